@@ -5,6 +5,7 @@ usage: python tools/make_release_archive.py [CHECKOUT]
 CHECKOUT is the source of the release, by default this one. The result is
 tests/releases/VERSION-MIGRATION.tar.xz, holding `home`, a `backup` of it if the release makes
 backups, and in `expected.json` what the release read from it. Its key and logins guard nothing.
+Beside it, VERSION-offers.json lists the release's commands, routes, columns and Python names.
 """
 
 import json
@@ -81,6 +82,17 @@ def _anonymous(member: tarfile.TarInfo) -> tarfile.TarInfo | None:
     return member
 
 
+def list_offers(release: Release, archive: Path) -> None:
+    """A subject to a line, so that a change of the file can be read."""
+    with tarfile.open(archive) as packed:
+        packed.extractall(release.folder / "offers", filter="data")
+    token = json.loads((release.folder / "offers/expected.json").read_text())["token"]
+    offers = release.call("offers.py", "read", token, home="offers/home")
+    lines = (f"{json.dumps(subject)}: {json.dumps(words)}" for subject, words in offers.items())
+    target = RELEASES / f"{release.run('--version').strip()}-offers.json"
+    target.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
 def make(checkout: Path, folder: Path) -> Path:
     release, home = Release(checkout, folder), folder / "home"
     token = _fill(release)
@@ -103,6 +115,7 @@ def make(checkout: Path, folder: Path) -> Path:
     with tarfile.open(target, "w:xz", preset=9) as archive:
         for name in members:
             archive.add(folder / name, name, filter=_anonymous)
+    list_offers(release, target)
     return target
 
 

@@ -6,12 +6,13 @@ Names load on first use, so reading a file does not pay for importing Numba.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from analysis.core.aliases import keep_old_paths
 from analysis.version import __version__
 
 if TYPE_CHECKING:
-    from analysis.channel import Channel
-    from analysis.errors import FormatError
-    from analysis.reading import read
+    from analysis.core.errors import FormatError
+    from analysis.files.reading import read
+    from analysis.records.channel import Channel
     from analysis.spectra.damage import (
         DamageModel,
         DamageSpectrum,
@@ -30,28 +31,12 @@ if TYPE_CHECKING:
     from analysis.spectra.rotd import rotd_spectrum
     from analysis.spectra.sequences import SequenceSpectrum, sequence_spectrum
 
-_MODULES = {
-    "Channel": "analysis.channel",
-    "DamageModel": "analysis.spectra.damage",
-    "DamageSpectrum": "analysis.spectra.damage",
-    "Energy": "analysis.spectra.energy",
-    "FormatError": "analysis.errors",
-    "InelasticHistory": "analysis.spectra.history",
-    "InelasticSpectrum": "analysis.spectra.inelastic",
-    "ResponseSpectrum": "analysis.spectra.elastic",
-    "SequenceSpectrum": "analysis.spectra.sequences",
-    "constant_damage_spectrum": "analysis.spectra.damage",
-    "constant_ductility_spectrum": "analysis.spectra.inelastic",
-    "constant_reduction_spectrum": "analysis.spectra.inelastic",
-    "damage_spectrum": "analysis.spectra.damage",
-    "inelastic_history": "analysis.spectra.history",
-    "inelastic_spectrum": "analysis.spectra.inelastic",
-    "read": "analysis.reading",
-    "response_spectrum": "analysis.spectra.elastic",
-    "rotd_spectrum": "analysis.spectra.rotd",
-    "sequence_history": "analysis.spectra.history",
-    "sequence_spectrum": "analysis.spectra.sequences",
-}
+# Where the names of `__all__` are defined, the quickest to import first.
+_MODULES = (
+    *("core.errors", "records.channel", "files.reading", "spectra.elastic", "spectra.rotd"),
+    *("spectra.energy", "spectra.inelastic", "spectra.history", "spectra.damage"),
+    "spectra.sequences",
+)
 
 __all__ = [
     "Channel",
@@ -78,7 +63,26 @@ __all__ = [
 ]
 
 
+keep_old_paths(
+    __name__,
+    {
+        **{name: f"core.{name}" for name in ("arrays", "errors", "limits", "units")},
+        **{name: f"records.{name}" for name in ("channel", "contents", "metadata", "motion")},
+        **{name: f"records.{name}" for name in ("heading", "instrument", "simulated")},
+        **{name: f"files.{name}" for name in ("describing", "reading")},
+        "measuring": "processing.measuring",
+        "spectra.drift": "structures.drift",
+    },
+)
+
+
 def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module 'analysis' has no attribute {name!r}")
-    return getattr(import_module(_MODULES[name]), name)
+    if name in __all__:
+        for module in (import_module(f"analysis.{path}") for path in _MODULES):
+            if hasattr(module, name):
+                return getattr(module, name)
+    raise AttributeError(f"module 'analysis' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,12 +1,13 @@
 """The Django app, and what every archive is given after a migration."""
 
 import csv
-from importlib.resources import files
 from typing import Any
 
 from django.apps import AppConfig
 from django.db import transaction
 from django.db.models.signals import post_migrate
+
+from analysis.core.fixtures import FIXTURES
 
 CURATOR_GROUP = "Curator"
 
@@ -28,7 +29,7 @@ def install_fixtures(sender: AppConfig, using: str, **_: Any) -> None:
 
     if SiteClass._meta.db_table not in connections[using].introspection.table_names():
         return
-    table = files("archive").joinpath("fixtures/site_classes.csv").read_text(encoding="utf-8")
+    table = (FIXTURES / "site_classes.csv").read_text(encoding="utf-8")
     with transaction.atomic(using):
         create_permissions(sender, verbosity=0, using=using)
         group = Group.objects.using(using).get_or_create(name=CURATOR_GROUP)[0]

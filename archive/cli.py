@@ -61,7 +61,7 @@ _THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 def usage() -> str:
-    from archive.site import home
+    from archive.storage import home
 
     lines = ["usage: shakebase COMMAND [options]"]
     for title, group in GROUPS.items():
@@ -96,12 +96,12 @@ def _refuse_unknown(name: str) -> None:
 def _archive_for(command: str) -> Iterator[None]:
     from django.db import Error as DatabaseFailure
 
-    from archive.site import home
-    from archive.transactions import outage_in
+    from archive.storage import home
+    from archive.storage.transactions import outage_in
 
     try:
         if command == "migrate":
-            from archive.backups.databases import keeping_sequences
+            from archive.storage.databases import keeping_sequences
 
             with home.migrating(), keeping_sequences():
                 yield
@@ -135,7 +135,7 @@ def _execute(name: str, words: list[str]) -> None:
 
 def _run(arguments: list[str]) -> None:
     from analysis.version import __version__
-    from archive.site import home
+    from archive.storage import home
 
     name, *words = arguments or ["help"]
     if name in _HELP and words and not words[0].startswith("-"):

@@ -13,7 +13,7 @@ from django.core.management.color import no_style
 from django.db import connection, transaction
 
 from analysis.measures.registry import all_measures
-from analysis.metadata import MECHANISMS
+from analysis.records.metadata import MECHANISMS
 from analysis.spectra.periods import PERIODS
 from archive.catalog import stations, summaries
 from archive.models import (
@@ -26,7 +26,7 @@ from archive.models import (
     Station,
     StationClass,
 )
-from archive.versions import REVISION
+from archive.processing.versions import REVISION
 
 BLOCK, EARTHQUAKES, STATIONS = 10_000, 400, 200
 _DIRECTIONS = ("rotd00", "rotd50", "rotd100", "geomean", "larger", "h1", "h2", "v")

@@ -14,8 +14,8 @@ import gmspy
 import numpy as np
 
 import analysis
-from analysis.arrays import Array
-from analysis.units import G
+from analysis.core.arrays import Array
+from analysis.core.units import G
 from benchmarks.setting import corpus, machine, race
 
 ROUNDS = 5

@@ -10,7 +10,7 @@ import time
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.gmm.registry import get_model
 from analysis.maps.amplitude import amplitude_layer
 from analysis.maps.grid import Grid

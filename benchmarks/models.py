@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 import pygmm
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.gmm.model import Scenario
 from analysis.gmm.registry import get_model
 from analysis.measures.intensity import PGA, PGV, IntensityMeasure

@@ -142,7 +142,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
         os.environ.update(SHAKEBASE_HOME=f"{folder}/home", DATABASE_URL="".join(sys.argv[1:]))
-        from archive.site.home import open_archive
+        from archive.storage.home import open_archive
 
         open_archive()
         from django.db import connection

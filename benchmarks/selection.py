@@ -11,11 +11,11 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.formats.peer import write_at2
-from analysis.metadata import Event
+from analysis.records.metadata import Event
 from analysis.spectra.periods import PERIODS
-from archive.site import home
+from archive.storage import home
 from benchmarks.setting import machine, race
 
 ROUNDS, BATCH, EARTHQUAKES = 5, 5000, 2000
@@ -40,7 +40,7 @@ def fill(folder: Path, count: int) -> None:
     from analysis.design.selection import choose_records
     from archive import models
     from archive.design.candidates import find_candidates
-    from archive.design.orders import read_order
+    from archive.design.requests import read_order
 
     random = np.random.default_rng(0)
     for label in ("0", "90"):

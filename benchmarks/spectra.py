@@ -11,7 +11,7 @@ import numpy as np
 import pyrotd
 
 import analysis
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.spectra.periods import PERIODS
 from benchmarks.setting import corpus, machine, race
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from urllib.parse import parse_qsl, unquote, urlencode
 
-from archive.querying import QueryError
+from archive.parameters.filters import QueryError
 from dashboard.units import UNITS, Units
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from dash import Dash, Input, Output, State, dcc, html
 from django.http import Http404
 
-from archive.querying import QueryError
+from archive.parameters.filters import QueryError
 from dashboard import controls, frame, parts, progress
 from dashboard.address import Address
 from dashboard.pages import earthquakes, home, maps, search, stations

@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
 
-from archive.access import current_user
+from archive.access.users import current_user
 from dashboard.parts import attributes
 from dashboard.units import UNITS
 

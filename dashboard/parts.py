@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import dcc, html
 
-from archive.querying import QueryError
+from archive.parameters.filters import QueryError
 from dashboard.address import Address
 from dashboard.figures.style import Figure
 

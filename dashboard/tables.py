@@ -7,7 +7,7 @@ from typing import Any
 from dash import html
 from django.db.models import QuerySet
 
-from archive.paging import page_keys
+from archive.search.paging import page_keys
 from dashboard.address import Address
 from dashboard.parts import UNKNOWN, stay
 

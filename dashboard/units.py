@@ -6,8 +6,8 @@ label and the numbers of a quantity from one `Shown`, so that neither can change
 
 from dataclasses import dataclass
 
+from analysis.core.units import G
 from analysis.measures.intensity import IntensityMeasure
-from analysis.units import G
 
 
 @dataclass(frozen=True)

@@ -78,4 +78,4 @@ def test_ingest_and_serve_work_once_installed(checkout, tmp_path):
             )
             assert needed and all(map(get, needed))
         assert get("/static/archive/review.js") and get("/static/plotly/plotly.min.js")
-    assert next(environment.rglob("analysis/maps/data/land.npz")).stat().st_size > 1e6
+    assert next(environment.rglob("analysis/fixtures/geography/land.npz")).stat().st_size > 1e6

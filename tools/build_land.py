@@ -1,4 +1,4 @@
-"""Rebuild analysis/maps/data/land.npz from Natural Earth's 1:10m countries (public domain).
+"""Rebuild fixtures/geography/land.npz from Natural Earth's 1:10m countries (public domain).
 
 usage: python tools/build_land.py countries-10m.json   (from the npm package world-atlas)
 """
@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-TARGET = Path(__file__).parent.parent / "analysis/maps/data/land.npz"
+TARGET = Path(__file__).parent.parent / "fixtures/geography/land.npz"
 
 
 def main() -> None:

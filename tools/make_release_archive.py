@@ -1,10 +1,9 @@
 """Make the small archive of a release that all later releases must open.
 
-usage: python tools/make_release_archive.py [CHECKOUT]
+usage: python tools/make_release_archive.py
 
-CHECKOUT is the source of the release, by default this one. The result is
-tests/releases/VERSION-MIGRATION.tar.xz, holding `home`, a `backup` of it if the release makes
-backups, and in `expected.json` what the release read from it. Its key and logins guard nothing.
+The result is tests/releases/VERSION-MIGRATION.tar.xz, holding `home`, a `backup` of it, and in
+`expected.json` what the release read from it. Its key and logins guard nothing.
 Beside it, VERSION-offers.json lists the release's commands, routes, columns and Python names.
 """
 
@@ -103,28 +102,22 @@ def make(checkout: Path, folder: Path) -> Path:
     shutil.copytree(home, folder / "read")
     expected = release.call("probe.py", "read", None, token, home="read") | {"token": token}
     (folder / "expected.json").write_text(json.dumps(expected))
-    members = ["expected.json", "home"]
-    if (checkout / "archive/management/commands/backup.py").exists():
-        release.run("backup", "backup")
-        members.append("backup")
+    release.run("backup", "backup")
     private = [str(folder), str(checkout), f"{socket.gethostname()}:"]
     for path in (folder / "expected.json", home / "archive.sqlite3"):
         if found := [text for text in private if text.encode() in path.read_bytes()]:
             sys.exit(f"{path.name} names this machine: {found[0]}")
     target = RELEASES / f"{release.run('--version').strip()}-{migration[:4]}.tar.xz"
     with tarfile.open(target, "w:xz", preset=9) as archive:
-        for name in members:
+        for name in ("expected.json", "home", "backup"):
             archive.add(folder / name, name, filter=_anonymous)
     list_offers(release, target)
     return target
 
 
 def main() -> None:
-    checkout = Path(sys.argv[1]).resolve() if sys.argv[1:] else ROOT
-    if not (checkout / "manage.py").is_file():
-        sys.exit(__doc__)
     with tempfile.TemporaryDirectory(prefix="shakebase-") as folder:
-        target = make(checkout, Path(folder))
+        target = make(ROOT, Path(folder))
     size = target.stat().st_size
     print(f"{target.relative_to(ROOT)}: {size:,} bytes")
     if size > LARGEST_BYTES:

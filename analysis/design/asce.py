@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.units import G
 from analysis.design.spectrum import (
     DesignError,
     DesignSpectrum,
@@ -14,7 +15,6 @@ from analysis.design.spectrum import (
     require_damping,
     require_positive,
 )
-from analysis.units import G
 
 EDITIONS = {
     "ibc-2000": "IBC 2000",

@@ -9,7 +9,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.units import G
 from analysis.design.spectrum import (
     DesignError,
     DesignSpectrum,
@@ -17,7 +18,6 @@ from analysis.design.spectrum import (
     look_up,
     require_positive,
 )
-from analysis.units import G
 
 # Intercept and slope on ln(damping in per cent) of A, V and D: equations 5.9 and 5.10.
 _AMPLIFICATION = {

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.design.spectrum import DesignError, DesignSpectrum, joined, tabulated_spectrum
+from analysis.gmm.correlation import period_correlation
 from analysis.gmm.model import GroundMotionModel, ModelError, Scenario
-from analysis.maps.correlation import period_correlation
 from analysis.measures.intensity import PGA, IntensityMeasure
 from analysis.spectra.periods import PERIODS
 

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.design.scaling import BROKEN, Goal, Indices, Scaling
 
 Verdict = Literal["met", "too-few", "impossible", "not-found"]

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.units import G
 from analysis.design.spectrum import (
     DesignError,
     DesignSpectrum,
@@ -14,7 +15,6 @@ from analysis.design.spectrum import (
     tabulated_spectrum,
 )
 from analysis.spectra.statistics import FEWEST, LEAST_SHARE
-from analysis.units import G
 
 # Regulatory Guide 1.60 by damping: the factors at control points B, C and D, and C's frequency.
 _GUIDE_DAMPING = (0.005, 0.02, 0.05, 0.07, 0.1)

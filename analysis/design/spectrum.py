@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.units import G
 from analysis.spectra.periods import DEFAULT_DAMPING, PERIODS
-from analysis.units import G
 
 
 class DesignError(ValueError):

@@ -4,14 +4,14 @@ import re
 from dataclasses import replace
 from datetime import datetime
 
-from analysis.channel import Channel
-from analysis.contents import Contents
-from analysis.errors import FormatError
-from analysis.metadata import Event, Recording, Site
+from analysis.core.errors import FormatError
 from analysis.parsing import headers
 from analysis.parsing.fortran import NUMBER, Cursor, checked_count
 from analysis.parsing.keyed import KeyedHeader
 from analysis.parsing.source import Format, Source
+from analysis.records.channel import Channel
+from analysis.records.contents import Contents
+from analysis.records.metadata import Event, Recording, Site
 from analysis.seismology.magnitudes import magnitude_type
 
 CREDIT = "Disaster and Emergency Management Presidency (AFAD), Türkiye"

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from analysis.channel import Channel, Correction
-from analysis.contents import Contents
-from analysis.errors import FormatError, UnrelatedFileError
+from analysis.core.errors import FormatError, UnrelatedFileError
+from analysis.core.limits import MAX_CHANNELS, MAX_FILE_BYTES
+from analysis.core.units import Unit, parse_unit
 from analysis.formats.quakeml import read_events
-from analysis.limits import MAX_CHANNELS, MAX_FILE_BYTES
-from analysis.metadata import Event
 from analysis.parsing import traces
 from analysis.parsing.fortran import checked_count
 from analysis.parsing.markup import parse_xml, xml_number
 from analysis.parsing.source import Format, Source
-from analysis.units import Unit, parse_unit
+from analysis.records.channel import Channel, Correction
+from analysis.records.contents import Contents
+from analysis.records.metadata import Event
 
 
 def _member(group: Any, name: str) -> Any:

@@ -2,13 +2,13 @@
 
 import re
 
-from analysis.channel import Channel
-from analysis.contents import Contents
-from analysis.errors import FormatError
-from analysis.metadata import Event, Orientation, Recording, Site
+from analysis.core.errors import FormatError
 from analysis.parsing import headers, volumes
 from analysis.parsing.fortran import Cursor, Header, Layout, split_numbers, to_number
 from analysis.parsing.source import Format, Source
+from analysis.records.channel import Channel
+from analysis.records.contents import Contents
+from analysis.records.metadata import Event, Orientation, Recording, Site
 
 CREDIT = "Road, Housing and Urban Development Research Center (BHRC), Iran"
 _OPENING = r"^\*\s*VOL1DS"

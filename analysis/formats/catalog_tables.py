@@ -5,9 +5,8 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from analysis.contents import Contents
-from analysis.errors import FormatError
-from analysis.metadata import HOUSINGS, TECTONIC_SETTINGS, Event, Layer, Site
+from analysis.core.errors import FormatError
+from analysis.core.text import simplified
 from analysis.parsing.columns import (
     LATITUDE,
     LENGTH_UNITS,
@@ -19,9 +18,10 @@ from analysis.parsing.columns import (
     titles,
 )
 from analysis.parsing.headers import utc
-from analysis.parsing.keyed import simplified
 from analysis.parsing.source import Format, Source
 from analysis.parsing.tables import Row, Table, encoding_notes, find_tables, has_table
+from analysis.records.contents import Contents
+from analysis.records.metadata import HOUSINGS, TECTONIC_SETTINGS, Event, Layer, Site
 from analysis.seismology.magnitudes import magnitude_type, moment_magnitude
 from analysis.seismology.mechanisms import mechanism, mechanism_from_words
 

@@ -6,14 +6,10 @@ from itertools import islice
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.channel import Channel, Correction
-from analysis.contents import Contents
-from analysis.errors import FormatError, UnrelatedFileError
-from analysis.heading import Heading
-from analysis.limits import MAX_SAMPLES
-from analysis.metadata import Orientation, Recording, Site
-from analysis.motion import Motion, integrate
+from analysis.core.arrays import Array
+from analysis.core.errors import FormatError, UnrelatedFileError
+from analysis.core.limits import MAX_SAMPLES
+from analysis.core.units import Unit, parse_unit
 from analysis.parsing import cells, remarks
 from analysis.parsing.fortran import NUMBER, split_numbers
 from analysis.parsing.headers import orientation
@@ -22,8 +18,12 @@ from analysis.parsing.printing import fixed_lines
 from analysis.parsing.series import Resampled, from_pairs
 from analysis.parsing.source import Format, Source
 from analysis.processing.baselines import drifts
-from analysis.simulated import MARK
-from analysis.units import Unit, parse_unit
+from analysis.records.channel import Channel, Correction
+from analysis.records.contents import Contents
+from analysis.records.heading import Heading
+from analysis.records.metadata import Orientation, Recording, Site
+from analysis.records.motion import Motion, integrate
+from analysis.records.simulated import MARK
 
 # Fewer rows of numbers than this are a table in a document, not a record.
 FEWEST_ROWS = 4

@@ -4,16 +4,16 @@ import re
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from analysis.arrays import Array
-from analysis.channel import Channel, Correction
-from analysis.contents import Contents
-from analysis.errors import FormatError, UnrelatedFileError
-from analysis.instrument import pendulum
-from analysis.metadata import Event, Orientation, Recording, Site
+from analysis.core.arrays import Array
+from analysis.core.errors import FormatError, UnrelatedFileError
+from analysis.core.units import G
 from analysis.parsing import headers, remarks
 from analysis.parsing.fortran import NUMBER, Cursor, Header, Layout, Slots, checked_count
 from analysis.parsing.source import Format, Source
-from analysis.units import G
+from analysis.records.channel import Channel, Correction
+from analysis.records.contents import Contents
+from analysis.records.instrument import pendulum
+from analysis.records.metadata import Event, Orientation, Recording, Site
 
 _OPENING = r"\(Format v\s*[\d.]+ with\s*(\d+) text lines\)"
 # Tables 2, 6 and 11 of the format: units, station types and directions.

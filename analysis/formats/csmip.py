@@ -3,16 +3,16 @@
 import re
 from datetime import datetime
 
-from analysis.arrays import Array
-from analysis.channel import Channel, Correction
-from analysis.contents import Contents, PublishedSpectrum
-from analysis.errors import FormatError
-from analysis.metadata import Event, Recording, Site
+from analysis.core.arrays import Array
+from analysis.core.errors import FormatError
+from analysis.core.units import G, parse_unit
 from analysis.parsing import headers, volumes
 from analysis.parsing.fortran import NUMBER, Cursor, Header, Layout, checked_count
 from analysis.parsing.series import Resampled
 from analysis.parsing.source import Format, Source
-from analysis.units import G, parse_unit
+from analysis.records.channel import Channel, Correction
+from analysis.records.contents import Contents, PublishedSpectrum
+from analysis.records.metadata import Event, Recording, Site
 
 CREDIT = "California Geological Survey, Strong Motion Instrumentation Program"
 INCH = 0.0254

@@ -5,16 +5,16 @@ from datetime import datetime
 
 import numpy as np
 
-from analysis.channel import Channel
-from analysis.contents import Contents
-from analysis.errors import FormatError
-from analysis.metadata import Event, Recording, Site
+from analysis.core.errors import FormatError
+from analysis.core.units import parse_unit
 from analysis.parsing.fortran import NUMBER, Cursor, Layout, checked_count
 from analysis.parsing.headers import orientation, year_first
 from analysis.parsing.keyed import KeyedHeader
 from analysis.parsing.source import Format, Source
+from analysis.records.channel import Channel
+from analysis.records.contents import Contents
+from analysis.records.metadata import Event, Recording, Site
 from analysis.seismology.magnitudes import magnitude_type
-from analysis.units import parse_unit
 
 CREDIT = "Central Weather Bureau, Taiwan"
 

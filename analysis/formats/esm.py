@@ -5,23 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.channel import Channel, Correction
-from analysis.contents import Contents, PublishedSpectrum
-from analysis.errors import UnrelatedFileError
-from analysis.heading import Heading
-from analysis.instrument import pendulum
-from analysis.metadata import Event, Orientation, Recording, Site, clean_text
+from analysis.core.arrays import Array
+from analysis.core.errors import UnrelatedFileError
+from analysis.core.units import parse_unit
 from analysis.parsing import remarks
 from analysis.parsing.fortran import Cursor, checked_count
 from analysis.parsing.headers import event_name, orientation, year_first
 from analysis.parsing.keyed import KeyedHeader
 from analysis.parsing.printing import fixed_lines
 from analysis.parsing.source import Format, Source
+from analysis.records.channel import Channel, Correction
+from analysis.records.contents import Contents, PublishedSpectrum
+from analysis.records.heading import Heading
+from analysis.records.instrument import pendulum
+from analysis.records.metadata import Event, Orientation, Recording, Site, clean_text
+from analysis.records.simulated import MARK
 from analysis.seismology.geodesy import project
 from analysis.seismology.mechanisms import mechanism_from_words
-from analysis.simulated import MARK
-from analysis.units import parse_unit
 
 CREDIT = "Engineering Strong-Motion Database (ORFEUS, INGV)"
 _HELD = {

@@ -3,13 +3,13 @@
 import re
 from functools import partial
 
-from analysis.channel import Correction
-from analysis.contents import Amplitudes, Contents, ReportedRecord
 from analysis.formats import exported
 from analysis.formats.esm import CREDIT
-from analysis.metadata import Event, Recording, Site
 from analysis.parsing.source import Format, Source
 from analysis.parsing.tables import Row, encoding_notes, find_tables, has_table
+from analysis.records.channel import Correction
+from analysis.records.contents import Amplitudes, Contents, ReportedRecord
+from analysis.records.metadata import Event, Recording, Site
 from analysis.seismology.mechanisms import mechanism, mechanism_from_words
 
 _DIRECTIONS = {"U": "h1", "V": "h2", "W": "v"}

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from analysis.channel import Channel
-from analysis.contents import Contents
-from analysis.errors import FormatError
-from analysis.instrument import pendulum
-from analysis.metadata import Orientation, Recording, Site
+from analysis.core.errors import FormatError
+from analysis.core.units import G
 from analysis.parsing.fortran import checked_count
 from analysis.parsing.headers import orientation
 from analysis.parsing.source import Format, Source
-from analysis.units import G
+from analysis.records.channel import Channel
+from analysis.records.contents import Contents
+from analysis.records.instrument import pendulum
+from analysis.records.metadata import Orientation, Recording, Site
 
 # Sync letter, byte order, version, instrument, type, structure length, data length, id, checksum.
 _TAG = "cBBBIHHHH"

@@ -4,13 +4,13 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from analysis.contents import Contents, ReportedRecord
-from analysis.errors import FormatError, UnrelatedFileError
-from analysis.metadata import Event, Layer, Site
+from analysis.core.errors import FormatError, UnrelatedFileError
 from analysis.parsing import remarks
 from analysis.parsing.markup import parse_json
 from analysis.parsing.source import Format, Source
 from analysis.parsing.tables import Row
+from analysis.records.contents import Contents, ReportedRecord
+from analysis.records.metadata import Event, Layer, Site
 from analysis.seismology.rupture import Rupture
 
 _APPENDED_TEXT = (

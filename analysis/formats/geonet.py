@@ -3,14 +3,14 @@
 import re
 from datetime import datetime, timedelta
 
-from analysis.channel import Channel, Correction
-from analysis.contents import Contents
-from analysis.errors import FormatError
-from analysis.instrument import pendulum
-from analysis.metadata import Event, Orientation, Recording, Site
+from analysis.core.errors import FormatError
 from analysis.parsing import headers
 from analysis.parsing.fortran import Cursor, Header, Layout, Slots, checked_count
 from analysis.parsing.source import Format, Source
+from analysis.records.channel import Channel, Correction
+from analysis.records.contents import Contents
+from analysis.records.instrument import pendulum
+from analysis.records.metadata import Event, Orientation, Recording, Site
 
 CREDIT = "GeoNet, GNS Science"
 _OPENING = r"^\s*(Un)?corrected accelerogram"

@@ -5,18 +5,18 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.channel import Channel, Correction
-from analysis.contents import Contents, PublishedSpectrum
-from analysis.errors import FormatError
-from analysis.metadata import Event, Orientation, Recording, Site
+from analysis.core.errors import FormatError
+from analysis.core.units import parse_unit
 from analysis.parsing import headers
 from analysis.parsing.fortran import NUMBER, Cursor, Layout, checked_count
 from analysis.parsing.keyed import KeyedHeader
 from analysis.parsing.source import Format, Source
 from analysis.parsing.tables import Row, find_table
+from analysis.records.channel import Channel, Correction
+from analysis.records.contents import Contents, PublishedSpectrum
+from analysis.records.metadata import Event, Orientation, Recording, Site
 from analysis.seismology.magnitudes import magnitude_type
 from analysis.seismology.mechanisms import mechanism_from_words
-from analysis.units import parse_unit
 
 CREDIT = "ITACA (INGV and the Italian Civil Protection Department), through SIGMA"
 

@@ -3,13 +3,13 @@
 import re
 from datetime import timedelta
 
-from analysis.channel import Channel
-from analysis.contents import Contents
-from analysis.metadata import Event, Recording, Site
 from analysis.parsing.fortran import NUMBER, Cursor, checked_count
 from analysis.parsing.headers import ZONES, orientation, year_first
 from analysis.parsing.keyed import KeyedHeader
 from analysis.parsing.source import Format, Source
+from analysis.records.channel import Channel
+from analysis.records.contents import Contents
+from analysis.records.metadata import Event, Recording, Site
 
 CREDIT = "National Research Institute for Earth Science and Disaster Resilience (NIED), Japan"
 # "Record Time" is the trigger; the logger keeps 15 s before it.

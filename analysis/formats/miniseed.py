@@ -9,17 +9,17 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from analysis.arrays import Array
-from analysis.channel import Channel
-from analysis.contents import Contents
-from analysis.errors import FormatError, UnrelatedFileError
-from analysis.heading import SeedCodes
-from analysis.limits import MAX_SAMPLES
-from analysis.metadata import Recording, Site
+from analysis.core.arrays import Array
+from analysis.core.errors import FormatError, UnrelatedFileError
+from analysis.core.limits import MAX_SAMPLES
 from analysis.parsing import traces
 from analysis.parsing.headers import orientation
 from analysis.parsing.markup import xml_root_name
 from analysis.parsing.source import Format, Source
+from analysis.records.channel import Channel
+from analysis.records.contents import Contents
+from analysis.records.heading import SeedCodes
+from analysis.records.metadata import Recording, Site
 
 MAX_FILE_SAMPLES = 50 * MAX_SAMPLES
 

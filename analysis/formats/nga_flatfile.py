@@ -4,18 +4,18 @@ import re
 from datetime import date
 from functools import partial
 
-from analysis.channel import Correction
-from analysis.contents import Amplitudes, Contents, ReportedRecord
-from analysis.errors import FormatError
+from analysis.core.errors import FormatError
+from analysis.core.units import G
 from analysis.formats import exported
 from analysis.formats.peer import AGENCY, CREDIT
-from analysis.metadata import Event, Recording, Site
 from analysis.parsing.headers import placement, utc
 from analysis.parsing.source import Format, Source
 from analysis.parsing.tables import Row, encoding_notes, find_tables, has_table
+from analysis.records.channel import Correction
+from analysis.records.contents import Amplitudes, Contents, ReportedRecord
+from analysis.records.metadata import Event, Recording, Site
 from analysis.seismology.magnitudes import magnitude_type
 from analysis.seismology.mechanisms import mechanism
-from analysis.units import G
 
 SIMULATED = " (simulated)"
 PEAKS = {"pga": ("PGA (g)", G), "pgv": ("PGV (cm/sec)", 0.01), "pgd": ("PGD (cm)", 0.01)}

@@ -5,20 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.channel import Channel, Correction
-from analysis.contents import Contents
-from analysis.errors import FormatError
-from analysis.heading import Heading
-from analysis.metadata import Event, Recording, Site, clean_text
+from analysis.core.arrays import Array
+from analysis.core.errors import FormatError
+from analysis.core.units import G, parse_unit
 from analysis.parsing import remarks
 from analysis.parsing.fortran import NUMBER, Cursor, Header, checked_count, to_number
 from analysis.parsing.headers import event_name, orientation, utc
 from analysis.parsing.printing import fixed_lines
 from analysis.parsing.series import differentiate, undo_trapezoid
 from analysis.parsing.source import Format, Source
-from analysis.simulated import MARK
-from analysis.units import G, parse_unit
+from analysis.records.channel import Channel, Correction
+from analysis.records.contents import Contents
+from analysis.records.heading import Heading
+from analysis.records.metadata import Event, Recording, Site, clean_text
+from analysis.records.simulated import MARK
 
 AGENCY = "PEER"
 CREDIT = "Pacific Earthquake Engineering Research Center ground motion database"

@@ -4,13 +4,13 @@ import re
 from dataclasses import replace
 from urllib.parse import unquote
 
-from analysis.contents import Contents
-from analysis.errors import FormatError
-from analysis.metadata import Event
+from analysis.core.errors import FormatError
 from analysis.parsing import remarks
 from analysis.parsing.dates import iso_time
 from analysis.parsing.markup import Element, parse_xml, xml_number, xml_root_name, xml_text
 from analysis.parsing.source import Format, Source
+from analysis.records.contents import Contents
+from analysis.records.metadata import Event
 from analysis.seismology.magnitudes import magnitude_type
 from analysis.seismology.mechanisms import mechanism_from_planes, nodal_planes
 

@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.channel import Channel, Correction
-from analysis.contents import Contents
-from analysis.errors import FormatError
-from analysis.heading import Heading
-from analysis.metadata import Event, Orientation, Recording, Site
+from analysis.core.arrays import Array
+from analysis.core.errors import FormatError
+from analysis.core.units import parse_unit
 from analysis.parsing import remarks
 from analysis.parsing.fortran import checked_count
 from analysis.parsing.headers import orientation
 from analysis.parsing.source import Format, Source
-from analysis.units import parse_unit
+from analysis.records.channel import Channel, Correction
+from analysis.records.contents import Contents
+from analysis.records.heading import Heading
+from analysis.records.metadata import Event, Orientation, Recording, Site
 
 HEADER_BYTES = 632
 # KUSER1 of our own files, whose KUSER0 is their unit, and KUSER2 of simulated ones.

@@ -4,10 +4,8 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from analysis.contents import Contents
-from analysis.errors import FormatError
+from analysis.core.errors import FormatError
 from analysis.formats import usgs_geojson
-from analysis.metadata import Event
 from analysis.parsing.dates import iso_time
 from analysis.parsing.fortran import NUMBER, to_number
 from analysis.parsing.headers import ZONES, utc
@@ -20,6 +18,8 @@ from analysis.parsing.markup import (
     xml_root_name,
 )
 from analysis.parsing.source import Format, Source
+from analysis.records.contents import Contents
+from analysis.records.metadata import Event
 from analysis.seismology.mechanisms import mechanism, mechanism_from_words
 from analysis.seismology.rupture import Rupture
 

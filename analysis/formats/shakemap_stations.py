@@ -5,10 +5,9 @@ import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from analysis.contents import Amplitudes, Contents, FeltIntensity, ReportedRecord
-from analysis.errors import FormatError
+from analysis.core.errors import FormatError
+from analysis.core.units import parse_unit
 from analysis.formats.shakemap_source import borrow_subject, described_event
-from analysis.metadata import Event, Recording, Site
 from analysis.parsing.markup import (
     is_json,
     json_number,
@@ -18,7 +17,8 @@ from analysis.parsing.markup import (
     xml_root_name,
 )
 from analysis.parsing.source import Format, Source
-from analysis.units import parse_unit
+from analysis.records.contents import Amplitudes, Contents, FeltIntensity, ReportedRecord
+from analysis.records.metadata import Event, Recording, Site
 
 _FELT_NETWORKS = {"CIIM", "DYFI", "INTENSITY", "MMI"}
 _PEAKS = {"acc": "pga", "pga": "pga", "vel": "pgv", "pgv": "pgv"}

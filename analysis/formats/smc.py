@@ -3,15 +3,15 @@
 import re
 from datetime import datetime, timedelta
 
-from analysis.channel import Channel, Correction
-from analysis.contents import Contents
-from analysis.errors import UnrelatedFileError
-from analysis.instrument import pendulum
-from analysis.metadata import Event, Orientation, Recording, Site
+from analysis.core.errors import UnrelatedFileError
 from analysis.parsing import headers
 from analysis.parsing.fortran import Cursor, Header, Layout, Slots, checked_count
 from analysis.parsing.series import Resampled, from_pairs
 from analysis.parsing.source import Format, Source
+from analysis.records.channel import Channel, Correction
+from analysis.records.contents import Contents
+from analysis.records.instrument import pendulum
+from analysis.records.metadata import Event, Orientation, Recording, Site
 
 CREDIT = "U.S. Geological Survey, National Strong-Motion Project"
 _OPENING = r"\s*([0-6]) +(UNCORRECTED ACC|CORRECTED ACC|VELOCITY|DISPLACEMENT|RESPONSE|FOURIER)"

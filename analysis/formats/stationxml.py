@@ -2,10 +2,10 @@
 
 import re
 
-from analysis.contents import Contents
 from analysis.parsing.markup import xml_root_name
 from analysis.parsing.source import Format, Source
 from analysis.parsing.traces import parse_inventory, site_of
+from analysis.records.contents import Contents
 
 
 def _detect(source: Source) -> bool:

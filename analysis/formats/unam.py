@@ -4,16 +4,17 @@ import re
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from analysis.channel import Channel
-from analysis.contents import Contents
-from analysis.errors import FormatError
-from analysis.instrument import pendulum
-from analysis.metadata import Event, Orientation, Recording, Site
+from analysis.core.errors import FormatError
+from analysis.core.text import simplified
+from analysis.core.units import parse_unit
 from analysis.parsing import headers
 from analysis.parsing.fortran import NUMBER, Cursor, Layout, checked_count, to_number
-from analysis.parsing.keyed import KeyedHeader, simplified
+from analysis.parsing.keyed import KeyedHeader
 from analysis.parsing.source import Format, Source
-from analysis.units import parse_unit
+from analysis.records.channel import Channel
+from analysis.records.contents import Contents
+from analysis.records.instrument import pendulum
+from analysis.records.metadata import Event, Orientation, Recording, Site
 
 
 def _detect(source: Source) -> bool:

@@ -2,12 +2,12 @@
 
 import re
 
-from analysis.channel import Channel
-from analysis.contents import Contents
-from analysis.metadata import Event, Recording, Site
 from analysis.parsing import headers, volumes
 from analysis.parsing.fortran import Cursor, Header
 from analysis.parsing.source import Format, Source
+from analysis.records.channel import Channel
+from analysis.records.contents import Contents
+from analysis.records.metadata import Event, Recording, Site
 
 CREDIT = "University of Southern California strong-motion network"
 _OPENING = r"OF UNCORRECTED ACCELEROGRAM DATA OF VOLUME I\b"

@@ -4,12 +4,12 @@ import re
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from analysis.contents import Contents
-from analysis.errors import FormatError
-from analysis.metadata import Event
+from analysis.core.errors import FormatError
 from analysis.parsing.dates import iso_time
 from analysis.parsing.markup import is_json, json_number, json_text, parse_json
 from analysis.parsing.source import Format, Source
+from analysis.records.contents import Contents
+from analysis.records.metadata import Event
 from analysis.seismology.magnitudes import magnitude_type
 from analysis.seismology.mechanisms import mechanism_from_planes
 

@@ -1,9 +1,9 @@
 """Vs30 grids for maps. Nothing in such a file says what it holds, so its name must."""
 
-from analysis.contents import Contents
-from analysis.parsing.keyed import simplified
+from analysis.core.text import simplified
 from analysis.parsing.rasters import DRIVERS, Vs30Raster
 from analysis.parsing.source import Format, Source
+from analysis.records.contents import Contents
 
 
 def _detect(source: Source) -> bool:

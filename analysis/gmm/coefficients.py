@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.gmm.model import GroundMotionModel, ModelError, Prediction
 from analysis.measures.intensity import PGA, IntensityMeasure
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.gmm.coefficients import Row, Table
 from analysis.gmm.model import Prediction, Scenario
 from analysis.measures.intensity import IntensityMeasure

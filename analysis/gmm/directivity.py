@@ -9,7 +9,7 @@ from operator import attrgetter
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.gmm.categories import checked_option
 from analysis.gmm.coefficients import Table
 from analysis.gmm.model import ModelError, Prediction, Scenario

@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.units import G
 from analysis.gmm.categories import Mask, checked_option, site_inputs, variant_name, variant_title
 from analysis.gmm.coefficients import PGA_PERIOD, Row, Table
 from analysis.gmm.model import GroundMotionModel, Prediction, Scenario, either
 from analysis.measures.intensity import PGA, IntensityMeasure
-from analysis.units import G
 
 _BOUNDARY = Table.read("usgs2002_bc")
 _LAST_CAPPED, _FIRST_FREE = 0.5, 1.0

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.measures.intensity import IntensityMeasure
-from analysis.metadata import MECHANISMS, TECTONIC_SETTINGS
+from analysis.records.metadata import MECHANISMS, TECTONIC_SETTINGS
 
 _WORDS = {"mechanism": MECHANISMS, "tectonic_setting": TECTONIC_SETTINGS}
 _SIGNED = ("rake", "rx_km", "depth_km", "magnitude")

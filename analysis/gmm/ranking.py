@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 
 
 @dataclass(frozen=True)

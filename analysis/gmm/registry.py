@@ -7,7 +7,7 @@ from importlib import import_module
 from analysis.gmm import published
 from analysis.gmm.model import GroundMotionModel, ModelError
 from analysis.measures.intensity import IntensityMeasure
-from analysis.metadata import TECTONIC_SETTINGS
+from analysis.records.metadata import TECTONIC_SETTINGS
 
 _CRUSTAL = ("bssa14", "travasarou03")
 # In order of preference; a later model serves the measures and periods that the earlier lack.

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.gmm.fitting.variance import Groups, fit_mixed
 
 # Below these, a variance would be a guess: earthquakes, stations that recorded more than one, and

@@ -6,7 +6,7 @@ from functools import reduce
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.gmm.coefficients import shared_periods
 from analysis.gmm.components import in_component
 from analysis.gmm.model import GroundMotionModel, ModelError, Prediction, Scenario

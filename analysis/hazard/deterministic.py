@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.hazard.motions import Cautions, predicted, scenario_of
 from analysis.hazard.study import SeismicSource, Site, Study
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.gmm.correlation import period_correlation
 from analysis.hazard.curves import Contribution, Tick, contributions
 from analysis.hazard.exceedance import limits
 from analysis.hazard.study import Site, Study
-from analysis.maps.correlation import period_correlation
 from analysis.measures.intensity import PGA
 
 EPSILON_EDGES = (-2.0, -1.0, 0.0, 1.0, 2.0)

@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from analysis.errors import FormatError
+from analysis.core.errors import FormatError
 from analysis.hazard.sphere import Position
-from analysis.metadata import NAME_LENGTH, clean_text
+from analysis.records.metadata import NAME_LENGTH, clean_text
 
 Path = tuple[str | int, ...]
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numba import njit
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.hazard.motions import Motions
 from analysis.hazard.ruptures import Index
 from analysis.hazard.study import Calculation

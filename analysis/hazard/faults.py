@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.gmm.directivity import Directivity
 from analysis.hazard import sphere
 from analysis.hazard.ruptures import (

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.hazard.curves import Tick, mean_curves
 from analysis.hazard.levels import last_reaching, level_at, standard_levels
 from analysis.hazard.motions import Cautions

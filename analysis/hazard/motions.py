@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.gmm.components import in_component
 from analysis.gmm.directivity import with_directivity
 from analysis.gmm.model import GroundMotionModel, ModelError, Prediction, Scenario

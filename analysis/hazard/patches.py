@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numba import njit
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

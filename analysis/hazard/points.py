@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.hazard import polygons, sphere
 from analysis.hazard.ruptures import (
     Effort,

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.hazard import sphere
 
 

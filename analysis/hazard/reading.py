@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.errors import FormatError
+from analysis.core.errors import FormatError
 from analysis.gmm.components import ln_ratio
 from analysis.gmm.model import GroundMotionModel, ModelError
 from analysis.gmm.registry import all_models, get_model
@@ -21,8 +21,8 @@ from analysis.hazard.source_entries import Nodes, nodes_of, position, read_sourc
 from analysis.hazard.study import Calculation, MapArea, SeismicSource, Site, Study
 from analysis.maps.grid import Grid
 from analysis.measures.intensity import IntensityMeasure
-from analysis.metadata import TECTONIC_SETTINGS
 from analysis.parsing.source import Hints, Source
+from analysis.records.metadata import TECTONIC_SETTINGS
 
 MAX_CHARACTERS = 1_000_000
 MAX_SOURCES, MAX_VARIANTS, MAX_SITES = 2000, 5000, 200

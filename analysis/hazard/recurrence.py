@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.seismology.magnitudes import seismic_moment
 
 _MOMENT_SLOPE = 1.5 * math.log(10)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.gmm.directivity import Directivity
 from analysis.hazard.sphere import Position
 from analysis.seismology.scaling import rupture_size

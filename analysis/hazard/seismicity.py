@@ -9,9 +9,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.hazard import sphere
-from analysis.metadata import Event
+from analysis.records.metadata import Event
 
 FEWEST = 5
 MOST_EARTHQUAKES = 200_000

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.units import G
 from analysis.hazard import tree
 from analysis.hazard.curves import SiteCurves, Tick, mean_curves, site_curves
 from analysis.hazard.deterministic import Scenarios, scenarios
@@ -12,7 +13,6 @@ from analysis.hazard.disaggregation import Disaggregation, disaggregate
 from analysis.hazard.levels import COUNT, last_reaching, level_at, standard_levels
 from analysis.hazard.motions import NOTABLE_SHARE, Cautions
 from analysis.hazard.study import Site, Study
-from analysis.units import G
 
 # A uniform-hazard value is found again among this many levels between the two that hold it.
 _REFINED = 17

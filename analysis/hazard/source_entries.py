@@ -17,7 +17,7 @@ from analysis.hazard.recurrence import Recurrence
 from analysis.hazard.ruptures import Faulting, Geometry
 from analysis.hazard.sphere import Position
 from analysis.hazard.study import SeismicSource, Variant
-from analysis.metadata import MECHANISMS, TECTONIC_SETTINGS
+from analysis.records.metadata import MECHANISMS, TECTONIC_SETTINGS
 from analysis.seismology.distances import assumed_dip
 from analysis.seismology.mechanisms import mechanism
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.gmm.model import GroundMotionModel
 from analysis.hazard.recurrence import Recurrence
 from analysis.hazard.ruptures import Geometry, Resolution

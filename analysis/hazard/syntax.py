@@ -6,7 +6,7 @@ import tomllib
 from collections import Counter
 from typing import Any
 
-from analysis.errors import FormatError
+from analysis.core.errors import FormatError
 from analysis.hazard.entries import Entries, Path, shown
 
 _HEADER = re.compile(r"\s*(\[\[?)\s*([\w.\"' -]+?)\s*\]\]?\s*(#.*)?$")

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.hazard.ruptures import Index
 from analysis.hazard.study import Choices, Study
 

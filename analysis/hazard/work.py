@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.hazard import tree
 from analysis.hazard.faults import Fault
 from analysis.hazard.levels import COUNT

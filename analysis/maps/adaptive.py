@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.spatial import KDTree
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.gmm.correlation import Correlation
 from analysis.maps.conditioning import Prior, log_likelihood
-from analysis.maps.correlation import Correlation
 
 # Normal priors on ln range (km), logit nugget and ln scale. They steady a fit to a few dozen
 # stations, and are overruled by a few hundred.

@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.gmm.correlation import standard_correlation
 from analysis.gmm.model import GroundMotionModel
-from analysis.maps.correlation import standard_correlation
 from analysis.maps.layer import (
     METHODS,
     DamageIndex,
@@ -26,7 +26,7 @@ from analysis.maps.screening import Mask, Sample, Screened, condition, count_pla
 from analysis.maps.source import Places, Source
 from analysis.maps.vs30 import Vs30Field
 from analysis.measures.intensity import IntensityMeasure
-from analysis.seismology.mercalli import CONVERSIONS
+from analysis.measures.mercalli import CONVERSIONS
 
 # Places with instruments that are needed to adapt a model, and to do without one.
 FEWEST_TO_ADAPT = 10

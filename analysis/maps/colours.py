@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.maps.contours import Contour, label_points, log_levels, positive_range
 from analysis.maps.grid import Grid
 

@@ -14,8 +14,8 @@ from scipy.linalg import blas, lapack
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from analysis.arrays import Array
-from analysis.maps.correlation import Correlation
+from analysis.core.arrays import Array
+from analysis.gmm.correlation import Correlation
 
 _PAIRS_AT_ONCE = 600_000
 # With more stations than this, a block of points takes its variance from the nearest so many.

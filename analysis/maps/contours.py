@@ -8,7 +8,7 @@ import contourpy
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.maps.grid import Grid
 
 # A Vs30 grid makes a layer grainy; lines follow it smoothed over this many cells.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.maps.source import Source
 from analysis.seismology.geodesy import wrap_longitude
 

@@ -1,11 +1,11 @@
 """Land and borders from Natural Earth (public domain), cut to a map's extent."""
 
 from functools import cache
-from importlib.resources import files
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.fixtures import FIXTURES
 
 # West, east, south, north. East may pass 180.
 Extent = tuple[float, float, float, float]
@@ -14,7 +14,7 @@ Extent = tuple[float, float, float, float]
 @cache
 def _rings() -> tuple[list[Array], Array]:
     """Each country's outer rings [point, (longitude, latitude)], and their extents."""
-    with files("analysis.maps").joinpath("data/land.npz").open("rb") as file:
+    with (FIXTURES / "geography/land.npz").open("rb") as file:
         data = dict(np.load(file))
     corners = np.cumsum(data["steps"], axis=1).T * data["scale"] + data["shift"]
     starts = np.cumsum(data["lengths"]) - data["lengths"]

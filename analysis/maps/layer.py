@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.maps.correlation import Correlation
+from analysis.core.arrays import Array
+from analysis.gmm.correlation import Correlation
 from analysis.maps.source import Places
 from analysis.measures.intensity import IntensityMeasure
 

@@ -9,17 +9,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.gmm.correlation import standard_correlation
 from analysis.maps.amplitude import FEWEST_TO_ADAPT, MAX_READINGS
 from analysis.maps.conditioning import Prior
-from analysis.maps.correlation import standard_correlation
 from analysis.maps.layer import Estimate, Layer, MapError, Quantity, Score, Verdict
 from analysis.maps.readings import Reading, places_of
 from analysis.maps.screening import Sample, condition, count_places, screen
 from analysis.maps.source import Places, Source
 from analysis.maps.vs30 import Vs30Field
 from analysis.measures.intensity import PGV
-from analysis.seismology.mercalli import CONVERSIONS
+from analysis.measures.mercalli import CONVERSIONS
 
 # The share of the conversion's sigma that all places have in common in one earthquake.
 _COMMON_SHARE = 0.5

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.errors import FormatError
+from analysis.core.arrays import Array
+from analysis.core.errors import FormatError
 from analysis.parsing.columns import LATITUDE, LONGITUDE, VS30, angle, quantity
 from analysis.parsing.rasters import PLAUSIBLE_M_S
 from analysis.parsing.source import Hints, Source

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.gmm.components import in_component
 from analysis.gmm.model import GroundMotionModel, Prediction, Scenario
 from analysis.maps.conditioning import Prior

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.maps.correlation import period_correlation
+from analysis.core.arrays import Array
+from analysis.gmm.correlation import period_correlation
 from analysis.maps.source import Places, Source
 from analysis.maps.vs30 import Vs30Field
 from analysis.measures.intensity import PGA, IntensityMeasure

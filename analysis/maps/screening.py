@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.gmm.correlation import Correlation
 from analysis.maps.adaptive import fit_correlation
 from analysis.maps.conditioning import Conditioned, Prior
-from analysis.maps.correlation import Correlation
 
 Mask = NDArray[np.bool_]
 

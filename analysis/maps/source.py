@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.gmm.model import Scenario
 from analysis.seismology import distances
 from analysis.seismology.geodesy import project

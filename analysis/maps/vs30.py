@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.parsing.rasters import Vs30Raster
 from analysis.seismology.geodesy import in_space
 

@@ -11,7 +11,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 
 Single = NDArray[np.float32]
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from analysis.core.units import G
 from analysis.measures.durations import significant_duration
 from analysis.measures.registry import Measure
-from analysis.motion import Motion
-from analysis.units import G
+from analysis.records.motion import Motion
 
 
 def arias_intensity(motion: Motion) -> float:

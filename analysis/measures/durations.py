@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from analysis.core.units import G
 from analysis.measures.registry import Measure
-from analysis.motion import Motion, husid
-from analysis.units import G
+from analysis.records.motion import Motion, husid
 
 
 def significant_duration(motion: Motion, end: float) -> float:

@@ -2,11 +2,11 @@
 
 import math
 
-from analysis.arrays import peak
+from analysis.core.arrays import peak
 from analysis.measures.intensity import PGV
+from analysis.measures.mercalli import CONVERSIONS
 from analysis.measures.registry import Measure
-from analysis.motion import Motion
-from analysis.seismology.mercalli import CONVERSIONS
+from analysis.records.motion import Motion
 
 
 def instrumental_mmi(motion: Motion) -> float:

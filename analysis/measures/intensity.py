@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
+from analysis.core.units import G
 from analysis.measures.registry import all_measures
 from analysis.spectra.periods import PERIODS
-from analysis.units import G
 
 _PSA = re.compile(r"(?:psa|sa)[_ ]?\(?(\d{1,3}(?:[.p]\d{0,9})?|\.\d{1,9})s?\)?")
 

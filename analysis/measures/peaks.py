@@ -1,7 +1,7 @@
 """Peak ground acceleration, velocity and displacement: the largest absolute samples."""
 
+from analysis.core.units import G
 from analysis.measures.registry import Measure
-from analysis.units import G
 
 MEASURES = [
     Measure("pga", "PGA", "g", G, 10, peak_of="acceleration"),

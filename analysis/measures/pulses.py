@@ -7,10 +7,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Array, checked_series, peak
-from analysis.limits import MAX_DT, MAX_SAMPLES, MIN_DT
+from analysis.core.arrays import Array, checked_series, peak
+from analysis.core.limits import MAX_DT, MAX_SAMPLES, MIN_DT
 from analysis.measures.registry import Measure
-from analysis.motion import Motion
+from analysis.records.motion import Motion
 
 SHORTEST_PERIOD, LONGEST_PERIOD = 0.25, 15.0
 # The period at which the wavelet's Fourier spectrum peaks, in units of its scale.

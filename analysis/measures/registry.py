@@ -7,8 +7,8 @@ from functools import cache
 from importlib import import_module
 
 from analysis import measures
-from analysis.arrays import Array
-from analysis.motion import Motion
+from analysis.core.arrays import Array
+from analysis.records.motion import Motion
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.units import G
 from analysis.measures.registry import Measure
 from analysis.spectra.periods import PERIODS
-from analysis.units import G
 
 
 def housner_intensity(psa: Array) -> float:

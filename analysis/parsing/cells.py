@@ -8,8 +8,8 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime, time
 
-from analysis.errors import FormatError
-from analysis.limits import MAX_FILE_BYTES, MAX_TABLE_CELLS
+from analysis.core.errors import FormatError
+from analysis.core.limits import MAX_FILE_BYTES, MAX_TABLE_CELLS
 from analysis.parsing.source import Source
 
 DELIMITERS = (",", ";", "\t", "|")

@@ -2,11 +2,11 @@
 
 import re
 
-from analysis.errors import FormatError
+from analysis.core.errors import FormatError
+from analysis.core.text import simplified
+from analysis.core.units import parse_unit
 from analysis.parsing import cells
-from analysis.parsing.keyed import simplified
 from analysis.parsing.tables import Row
-from analysis.units import parse_unit
 
 
 def titles(words: str, *suffixes: str) -> tuple[str, ...]:

@@ -17,8 +17,8 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
-from analysis import limits
-from analysis.errors import FormatError, UnrelatedFileError
+from analysis.core import limits
+from analysis.core.errors import FormatError, UnrelatedFileError
 from analysis.parsing.source import check_size
 
 _STREAMS: dict[bytes, Callable[[Path], Any]] = {

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
-from analysis.errors import FormatError
+from analysis.core.errors import FormatError
 from analysis.parsing.headers import MONTHS, ZONES, full_year
 
 _NUMERIC = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?![\d:])")

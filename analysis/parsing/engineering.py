@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping
 from itertools import pairwise, zip_longest
 
-from analysis.errors import FormatError
-from analysis.parsing.keyed import simplified
+from analysis.core.errors import FormatError
+from analysis.core.text import simplified
+from analysis.core.units import G
 from analysis.parsing.source import Source
 from analysis.parsing.tables import Row, Table, find_tables
-from analysis.units import G
 
 _KIP, _INCH, _FOOT = 4448.2216152605, 0.0254, 0.3048
 # The size in SI of each unit that may follow a column's name, as `simplified` leaves it.

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.errors import FormatError
-from analysis.limits import MAX_CHANNELS, MAX_SAMPLES
+from analysis.core.arrays import Array
+from analysis.core.errors import FormatError
+from analysis.core.limits import MAX_CHANNELS, MAX_SAMPLES
 from analysis.parsing.source import Source
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[EeDd][-+]?\d+)?"

@@ -3,8 +3,8 @@
 import re
 from datetime import UTC, datetime, timedelta
 
-from analysis.errors import FormatError
-from analysis.metadata import Orientation
+from analysis.core.errors import FormatError
+from analysis.records.metadata import Orientation
 from analysis.seismology.magnitudes import magnitude_type
 
 # Hours east of UTC.

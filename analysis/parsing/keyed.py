@@ -1,16 +1,11 @@
 """Headers of `key: value` lines."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 
-from analysis.errors import FormatError
+from analysis.core.errors import FormatError
+from analysis.core.text import simplified
 from analysis.parsing.fortran import NUMBER, to_number
-
-
-def simplified(text: str) -> str:
-    """Lower-case letters and digits only, without accents: the form in which names compare."""
-    return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKD", text).lower())
 
 
 class KeyedHeader:

@@ -6,7 +6,7 @@ from typing import Any
 
 from lxml import etree
 
-from analysis.errors import FormatError
+from analysis.core.errors import FormatError
 from analysis.parsing.fortran import to_number
 from analysis.parsing.source import Source
 

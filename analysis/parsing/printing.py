@@ -5,9 +5,9 @@ from typing import Any
 from lxml import etree
 from lxml.builder import ElementMaker
 
-from analysis.arrays import Array
-from analysis.metadata import clean_text
+from analysis.core.arrays import Array
 from analysis.parsing.remarks import text_of
+from analysis.records.metadata import clean_text
 
 _ELEMENT = ElementMaker()
 

@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.errors import FormatError
+from analysis.core.arrays import Array
+from analysis.core.errors import FormatError
+from analysis.records.contents import Extent
 from analysis.seismology.geodesy import wrap_longitude
 
 # Naming the driver keeps GDAL from the formats that refer to other files or to servers.
@@ -20,17 +21,6 @@ DRIVERS = {
 }
 PLAUSIBLE_M_S = (50.0, 5000.0)
 _TILE = 2048
-
-
-@dataclass(frozen=True)
-class Extent:
-    """What a grid covers, in degrees. `east` is the greater, past 180 if need be."""
-
-    west: float
-    south: float
-    east: float
-    north: float
-    spacing: float
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,14 @@ from datetime import date, datetime
 from typing import Any, NamedTuple
 from urllib.parse import quote_plus, unquote_plus
 
-from analysis.channel import Channel, Correction
-from analysis.contents import Contents
-from analysis.errors import FormatError
-from analysis.heading import Heading
-from analysis.metadata import (
+from analysis.core.errors import FormatError
+from analysis.parsing.dates import iso_time
+from analysis.parsing.fortran import to_number
+from analysis.parsing.source import Source
+from analysis.records.channel import Channel, Correction
+from analysis.records.contents import Contents
+from analysis.records.heading import Heading
+from analysis.records.metadata import (
     HOUSINGS,
     MECHANISMS,
     PLACEMENTS,
@@ -27,12 +30,9 @@ from analysis.metadata import (
     Site,
     clean_text,
 )
-from analysis.parsing.dates import iso_time
-from analysis.parsing.fortran import to_number
-from analysis.parsing.source import Source
+from analysis.records.simulated import MARK, SimulatedEvent, SimulatedSite
 from analysis.seismology.magnitudes import magnitude_type
 from analysis.seismology.rupture import Rupture
-from analysis.simulated import MARK, SimulatedEvent, SimulatedSite
 
 Remarks = Mapping[str, str]
 

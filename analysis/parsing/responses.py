@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.arrays import Array
-from analysis.errors import FormatError, UnrelatedFileError
-from analysis.instrument import Instrument
+from analysis.core.arrays import Array
+from analysis.core.errors import FormatError, UnrelatedFileError
+from analysis.core.units import parse_unit
 from analysis.parsing.series import differentiate
-from analysis.units import parse_unit
+from analysis.records.instrument import Instrument
 
 _DERIVATIVES = {"acceleration": 0, "velocity": 1, "displacement": 2}
 # Above this share of Nyquist the anti-alias filter falls too steeply to be divided out.

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.errors import FormatError
-from analysis.limits import MAX_SAMPLES, MIN_DT
+from analysis.core.arrays import Array
+from analysis.core.errors import FormatError
+from analysis.core.limits import MAX_SAMPLES, MIN_DT
 
 # The rate at which agencies publish digitised film records.
 FILM_DT = 0.005

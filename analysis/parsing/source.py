@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from analysis.contents import Contents
-from analysis.errors import FormatError
-from analysis.limits import MAX_DT, MAX_FILE_BYTES, MIN_DT
-from analysis.units import ACCELERATION_UNITS, Unit, parse_unit
+from analysis.core.errors import FormatError
+from analysis.core.limits import MAX_DT, MAX_FILE_BYTES, MIN_DT
+from analysis.core.units import ACCELERATION_UNITS, Unit, parse_unit
+from analysis.records.contents import Contents
 
 HEAD_BYTES = 16_384
 _MARKS = (

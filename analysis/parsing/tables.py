@@ -8,9 +8,9 @@ from functools import cached_property, lru_cache
 from itertools import islice, zip_longest
 from typing import TypeVar
 
-from analysis.errors import FormatError
+from analysis.core.errors import FormatError
+from analysis.core.text import simplified
 from analysis.parsing import cells, dates
-from analysis.parsing.keyed import simplified
 from analysis.parsing.source import Source
 
 # A header is looked for this far down, under any titles.

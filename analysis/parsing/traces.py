@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 from lxml import etree
 
-from analysis.arrays import Array
-from analysis.channel import Channel
-from analysis.errors import FormatError
-from analysis.limits import MAX_CHANNELS, MAX_SAMPLES
-from analysis.metadata import Authority, Orientation, Recording, Site
+from analysis.core.arrays import Array
+from analysis.core.errors import FormatError
+from analysis.core.limits import MAX_CHANNELS, MAX_SAMPLES
 from analysis.parsing import remarks
 from analysis.parsing.headers import orientation
 from analysis.parsing.markup import parse_xml
 from analysis.parsing.responses import scale_counts
 from analysis.parsing.source import Source
+from analysis.records.channel import Channel
+from analysis.records.metadata import Authority, Orientation, Recording, Site
 
 # A longer silence ends one record and starts another.
 LONGEST_GAP = 30.0

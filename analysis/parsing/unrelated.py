@@ -2,7 +2,7 @@
 
 import re
 
-from analysis.errors import FormatError, UnrelatedFileError
+from analysis.core.errors import FormatError, UnrelatedFileError
 from analysis.parsing.markup import is_json, parse_json, xml_root_name
 from analysis.parsing.source import Source
 

@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass
 
-from analysis.errors import FormatError
-from analysis.instrument import Instrument, pendulum
+from analysis.core.errors import FormatError
+from analysis.core.units import G, parse_unit
 from analysis.parsing.fortran import Cursor, Header, Layout, Slots, checked_count
 from analysis.parsing.series import Resampled, from_pairs
-from analysis.units import G, parse_unit
+from analysis.records.instrument import Instrument, pendulum
 
 INTEGERS = Layout(16, 5)
 REALS = Layout(8, 10)

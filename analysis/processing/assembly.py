@@ -6,9 +6,9 @@ from datetime import datetime
 
 import numpy as np
 
-from analysis.channel import Channel
-from analysis.limits import MAX_SAMPLES
-from analysis.metadata import Orientation
+from analysis.core.limits import MAX_SAMPLES
+from analysis.records.channel import Channel
+from analysis.records.metadata import Orientation
 
 
 @dataclass(frozen=True)

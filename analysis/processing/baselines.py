@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Array, peak
-from analysis.motion import husid, integrate
-from analysis.processing.filters import polynomial_trend
+from analysis.core.arrays import Array, peak
+from analysis.records.motion import husid, integrate
+from analysis.signal.filters import polynomial_trend
 
 # A level that bridges too short a time is a false pulse. It may reach this share of the peak.
 LARGEST_BRIDGE = 0.1

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Array, peak
-from analysis.processing.filters import Transform, detrend, polynomial_trend, taper
+from analysis.core.arrays import Array, peak
 from analysis.processing.windows import Windows, resolution
+from analysis.signal.filters import Transform, detrend, polynomial_trend, taper
 from analysis.spectra.fourier import smoothed_spectrum
 from analysis.spectra.periods import FREQUENCIES
 

@@ -5,14 +5,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from analysis.arrays import Array, peak
-from analysis.channel import Channel, Correction
-from analysis.motion import Motion, integrate
+from analysis.core.arrays import Array, peak
 from analysis.parsing.remarks import findings_in
-from analysis.processing import baselines, corners, filters, quality, rotation, windows
+from analysis.processing import baselines, corners, quality, windows
 from analysis.processing.assembly import Part, assemble
 from analysis.processing.quality import Finding
 from analysis.processing.recipe import Recipe
+from analysis.records.channel import Channel, Correction
+from analysis.records.motion import Motion, integrate
+from analysis.signal import filters, rotation
 
 # The lowest usable frequency, as a multiple of the high-pass corner (Abrahamson & Silva 1997).
 USABLE_FACTOR = 1.25

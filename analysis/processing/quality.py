@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Array, peak
-from analysis.channel import Channel
-from analysis.motion import husid
+from analysis.core.arrays import Array, peak
+from analysis.core.units import G
 from analysis.processing.windows import resolution
-from analysis.units import G
+from analysis.records.channel import Channel
+from analysis.records.motion import husid
 
 FINDINGS = {
     "dead-channel": "Dead channel",

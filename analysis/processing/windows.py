@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.motion import husid
-from analysis.processing.filters import detrend
+from analysis.core.arrays import Array
+from analysis.records.motion import husid
+from analysis.signal.filters import detrend
 
 # Seconds kept clear before the onset, and the least noise and signal that give a spectrum.
 MARGIN, SHORTEST_NOISE, SHORTEST_SIGNAL = 1.0, 1.0, 5.0

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.seismology.geodesy import project
 from analysis.seismology.rupture import Rupture
 from analysis.seismology.scaling import rupture_size

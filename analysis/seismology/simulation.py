@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.seismology.magnitudes import seismic_moment
 
 # The mean radiation of S waves, doubled at the free surface and shared between two components.

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import fft
 
-from analysis.arrays import Array, checked_series
-from analysis.limits import MAX_SAMPLES
-from analysis.motion import Motion
-from analysis.processing.filters import taper
-from analysis.processing.rotation import aligned
+from analysis.core.arrays import Array, checked_series
+from analysis.core.limits import MAX_SAMPLES
+from analysis.records.motion import Motion
+from analysis.signal.filters import taper
+from analysis.signal.rotation import aligned
 from analysis.spectra.fourier import averaged_count, fine_frequencies, konno_ohmachi
 
 FEWEST_SAMPLES = 16

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.spectra.inelastic import MAX_DUCTILITY, InelasticSpectrum, spectrum_for_demand
 from analysis.spectra.yielding import Model, Oscillators, checked_ground, passes_yield
 

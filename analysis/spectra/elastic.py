@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Array, checked_series
+from analysis.core.arrays import Array, checked_series
 from analysis.spectra.excitation import Interpolation, checked_periods, runs, stepped_periods
 from analysis.spectra.oscillator import response_peaks
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.spectra import hysteresis as kernel
 from analysis.spectra.yielding import Oscillators, has_yielded
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
-from analysis.arrays import Array
-from analysis.limits import MAX_PERIODS
+from analysis.core.arrays import Array
+from analysis.core.limits import MAX_PERIODS
 from analysis.spectra.oscillator import bank
 
 Interpolation = Literal["bandlimited", "linear"]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
-from analysis.arrays import Array, checked_series
+from analysis.core.arrays import Array, checked_series
 from analysis.spectra.periods import FREQUENCIES
 
 # Amplitudes are summed into bins 30 times narrower than the main lobe of a b = 40 window.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Array, peak
+from analysis.core.arrays import Array, peak
 from analysis.spectra import hysteresis as kernel
 from analysis.spectra.energy import Energy, energy_of
 from analysis.spectra.sequences import Records, checked_stages

@@ -13,7 +13,7 @@ compiling, so LLVM vectorises the loop over lanes without having to check for ov
 import numpy as np
 from numba import njit
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 
 # A step is a long chain of dependent operations; this many lanes keep the processor busy.
 LANES = 32

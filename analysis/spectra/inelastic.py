@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.units import G
 from analysis.spectra.energy import Energy, final_energy, peak_energy
 from analysis.spectra.strength import TRIALS, Demand, Trials, largest_yield_displacement
 from analysis.spectra.yielding import (
@@ -19,7 +20,6 @@ from analysis.spectra.yielding import (
     checked_ground,
     peak_displacement,
 )
-from analysis.units import G
 
 MAX_DUCTILITY = 100.0
 MAX_REDUCTION_FACTOR = 1000.0

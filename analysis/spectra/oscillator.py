@@ -15,7 +15,7 @@ import math
 import numpy as np
 from numba import njit
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 
 UNROLL = 8
 LANES = 8

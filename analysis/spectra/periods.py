@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 
 DEFAULT_DAMPING = 0.05
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Array, checked_series
-from analysis.motion import Motion
-from analysis.processing.rotation import perpendicular_pair
+from analysis.core.arrays import Array, checked_series
+from analysis.records.motion import Motion
+from analysis.signal.rotation import perpendicular_pair
 from analysis.spectra.cross import ratio
 from analysis.spectra.elastic import response_spectrum
 from analysis.spectra.fourier import fine_frequencies, smoothed_spectrum

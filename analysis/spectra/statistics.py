@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 
 FEWEST = 3
 # Where most records have dropped out, the rest no longer stand for the set.

@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.spectra import hysteresis as kernel
 from analysis.spectra.yielding import UNYIELDING, Ground, Oscillators, at_rest, peak_displacement
 

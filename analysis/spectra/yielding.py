@@ -8,11 +8,11 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.arrays import Array, checked_series, peak
-from analysis.limits import MAX_DT, MAX_SAMPLES, MIN_DT
+from analysis.core.arrays import Array, checked_series, peak
+from analysis.core.limits import MAX_DT, MAX_SAMPLES, MIN_DT
+from analysis.core.units import G
 from analysis.spectra import hysteresis as kernel
 from analysis.spectra import oscillator as linear
-from analysis.units import G
 
 Model = Literal["bilinear", "degrading"]
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.structures.checks import (
     LONGEST_PERIOD,
     MAX_STOREYS,

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Array, checked_series
-from analysis.limits import MAX_DT, MIN_DT
+from analysis.core.arrays import Array, checked_series
+from analysis.core.limits import MAX_DT, MIN_DT
 
 MAX_STOREYS = 200
 MAX_SPECTRUM_PERIODS = 1000

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.spectra.excitation import Interpolation
 from analysis.structures.checks import checked_damping, checked_periods, checked_record, within
 from analysis.structures.ground import Ground, groups, integrals, subdivisions

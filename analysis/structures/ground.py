@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.spectra.excitation import RINGING_SAMPLES, Interpolation, runs
 from analysis.structures.checks import check_work
 

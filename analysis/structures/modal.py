@@ -13,7 +13,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 
 Complex = NDArray[np.complex128]
 

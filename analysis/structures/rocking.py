@@ -17,7 +17,8 @@ import numpy as np
 from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.units import G
 from analysis.spectra.excitation import Interpolation
 from analysis.structures.checks import (
     LONGEST_PERIOD,
@@ -27,7 +28,6 @@ from analysis.structures.checks import (
     within,
 )
 from analysis.structures.ground import Ground, groups, integrals, subdivisions
-from analysis.units import G
 
 LANES = 8
 # Runge-Kutta then loses 1e-5 of the amplitude in a cycle.

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.limits import MAX_PERIODS
 from analysis.design.spectrum import joined
-from analysis.limits import MAX_PERIODS
 from analysis.spectra.elastic import response_spectrum
 from analysis.spectra.excitation import Interpolation
 from analysis.structures.building import Modes, ShearBuilding, building_modes

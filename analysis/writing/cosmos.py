@@ -4,14 +4,14 @@ import re
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.formats.cosmos import HELD
-from analysis.heading import Heading
-from analysis.metadata import Event, clean_text
-from analysis.motion import Motion
 from analysis.parsing import remarks
 from analysis.parsing.printing import fixed_lines
-from analysis.simulated import MARK
+from analysis.records.heading import Heading
+from analysis.records.metadata import Event, clean_text
+from analysis.records.motion import Motion
+from analysis.records.simulated import MARK
 
 _NULL = -999
 # Tables 1 and 2 of the format: each quantity's opening words, code, unit and unit code.

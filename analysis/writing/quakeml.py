@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from analysis.formats.quakeml import HELD
-from analysis.metadata import Event
 from analysis.parsing import remarks
 from analysis.parsing.printing import element, serialised
-from analysis.simulated import SimulatedEvent
+from analysis.records.metadata import Event
+from analysis.records.simulated import SimulatedEvent
 
 _ROOT = "smi:shakebase"
 

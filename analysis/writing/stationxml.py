@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from datetime import UTC, datetime
 from typing import Any
 
-from analysis.heading import Heading
-from analysis.metadata import Site
 from analysis.parsing import remarks
 from analysis.parsing.printing import element, opening, optional, serialised
 from analysis.parsing.traces import CHANNEL_HELD, STATION_HELD
-from analysis.simulated import MARK, SimulatedSite
+from analysis.records.heading import Heading
+from analysis.records.metadata import Site
+from analysis.records.simulated import MARK, SimulatedSite
 from analysis.version import __version__
 
 UNIT = "M/S**2"

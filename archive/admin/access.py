@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
 
-from archive import embargoes
+from archive.access import embargoes
 from archive.admin.base import ReadOnly
 from archive.models import Embargo, Record, Token
 

@@ -18,7 +18,7 @@ from archive.catalog import refreshing
 from archive.catalog.changes import Changes
 from archive.models.base import Sourced
 from archive.models.records import record_tally
-from archive.transactions import writing
+from archive.storage.transactions import writing
 
 MOST_MERGED = 20
 

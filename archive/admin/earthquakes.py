@@ -9,8 +9,9 @@ from django.http import HttpRequest, HttpResponse
 from analysis.seismology.mechanisms import mechanism
 from archive.admin.base import PartAdmin, RecordedAdmin, curated_fields, merge_page, outdate_maps
 from archive.admin.jobs import follow
-from archive.catalog import earthquakes, merging
+from archive.catalog import merging
 from archive.catalog.changes import Changes
+from archive.catalog.magnitudes import choose_magnitude
 from archive.models import Earthquake, EarthquakeAlias, FeltReport, Magnitude, Rupture
 
 
@@ -19,7 +20,7 @@ def _carry_through(earthquake: Earthquake, changes: Changes) -> None:
     EarthquakeAlias.objects.get_or_create(
         alias=earthquake.event_id, defaults={"earthquake": earthquake}
     )
-    if earthquakes.choose_magnitude(earthquake, list(earthquake.magnitudes.all())):
+    if choose_magnitude(earthquake, list(earthquake.magnitudes.all())):
         earthquake.save()
     changes.earthquakes.add(earthquake.pk)
 
@@ -100,9 +101,9 @@ class EarthquakeAdmin(RecordedAdmin):
     def make_maps(
         self, request: HttpRequest, queryset: QuerySet[Earthquake]
     ) -> HttpResponse | None:
-        from archive.jobs import maps
+        from archive.maps import job as map_job
 
-        return follow(request, lambda: maps.start(queryset, author=request.user))
+        return follow(request, lambda: map_job.start(queryset, author=request.user))
 
     @admin.action(description="Merge the selected earthquakes", permissions=["delete"])
     def merge(self, request: HttpRequest, queryset: QuerySet[Earthquake]) -> HttpResponse | None:

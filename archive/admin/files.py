@@ -15,17 +15,17 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html
 
+from analysis.core.units import ACCELERATION_UNITS
 from analysis.parsing.source import Hints
-from analysis.units import ACCELERATION_UNITS
 from archive.admin.access import EmbargoField
 from archive.admin.base import ReadOnly, links
 from archive.admin.jobs import follow
 from archive.catalog import earthquakes
-from archive.exports.text import file_name
+from archive.core.text import file_name
+from archive.ingest import job as ingest_job
 from archive.ingest.batch import Options
-from archive.jobs import ingest
 from archive.models import Job, Record, SourceFile
-from archive.processing import Request
+from archive.processing.records import Request
 
 
 class _ManyFiles(forms.ClearableFileInput):
@@ -92,7 +92,7 @@ def _ingest(uploads: list[Any], options: Options, author: Any) -> Job:
             with target.open("wb") as file:
                 file.writelines(upload.chunks())
         title = f"Upload of {uploads[0].name if len(uploads) == 1 else f'{len(uploads):,} files'}"
-        return ingest.start([Path(folder)], options, Request(), title, author, folder + os.sep)
+        return ingest_job.start([Path(folder)], options, Request(), title, author, folder + os.sep)
 
 
 @admin.register(SourceFile)

@@ -65,7 +65,9 @@ class HazardRunAdmin(admin.ModelAdmin):
 
 
 def _stop(runs: QuerySet[HazardRun]) -> int:
-    return sum(run.cancel() for run in runs)
+    from archive.hazard.runs import cancel
+
+    return sum(map(cancel, runs))
 
 
 @admin.register(HazardPart)

@@ -13,7 +13,7 @@ from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.utils.html import format_html
 
-from archive.access import may_curate
+from archive.access.users import may_curate
 from archive.admin.base import ReadOnly
 from archive.jobs import control, staging
 from archive.models import Job, Record
@@ -46,7 +46,7 @@ def _outcomes(job: Job) -> dict[str, Any]:
         return {"problems": list(islice(control.items(job, 0), MOST_SHOWN))}
     if job.kind not in ("ingest", "process"):
         return {}
-    from archive.jobs.ingest import files_of
+    from archive.ingest.job import files_of
 
     records = _listed(list(control.items(job, int(job.kind == "ingest"))))
     related = Record.objects.select_related("station", "earthquake", "summary")

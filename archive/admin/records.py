@@ -9,17 +9,18 @@ from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html, format_html_join
 
 from analysis.processing.quality import FINDINGS
-from archive import embargoes, reviewing
+from archive.access import embargoes
 from archive.admin.access import embargo_page
 from archive.admin.base import CuratedAdmin, ReadOnly, curated_fields, links, outdate_maps
 from archive.admin.jobs import follow
 from archive.admin.review import ReviewView
 from archive.catalog.changes import Changes
-from archive.jobs import process
+from archive.core.parallel import Workers
 from archive.models import AgencySpectrum, Component, Embargo, Processing, Record, SourceFile
-from archive.parallel import Workers
-from archive.processing import Request, process_records
-from archive.transactions import writing
+from archive.processing import job as processing_job
+from archive.processing import reviewing
+from archive.processing.records import Request, process_records
+from archive.storage.transactions import writing
 
 
 class QueueFilter(admin.SimpleListFilter):
@@ -214,7 +215,7 @@ class RecordAdmin(CuratedAdmin):
     @admin.action(description="Reprocess the selected records", permissions=["change"])
     def reprocess(self, request: HttpRequest, queryset: QuerySet[Record]) -> HttpResponse | None:
         asked = Request(force=True, author=request.user)
-        return follow(request, lambda: process.start(queryset, asked))
+        return follow(request, lambda: processing_job.start(queryset, asked))
 
     @admin.action(description="Embargo the selected records", permissions=["change"])
     def hide(self, request: HttpRequest, queryset: QuerySet[Record]) -> HttpResponse | None:

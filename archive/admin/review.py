@@ -11,15 +11,15 @@ from django.template.response import TemplateResponse
 from django.urls import reverse
 from django.views import View
 
-from analysis.arrays import peak
+from analysis.core.arrays import peak
 from analysis.processing.quality import FINDINGS
 from analysis.processing.recipe import METHODS, ROTATIONS, Recipe
+from analysis.signal.thinning import thin
 from analysis.spectra.periods import FREQUENCIES
-from analysis.thinning import thin
-from archive import processing, reviewing
+from archive.charts.style import COLOURS, SERIES, plain
+from archive.core.parallel import Workers
 from archive.models import Record
-from archive.parallel import Workers
-from archive.plotting import COLOURS, SERIES, plain
+from archive.processing import records, reviewing
 
 
 def _optional(label: str, placeholder: str = "automatic") -> forms.FloatField:
@@ -76,17 +76,17 @@ class ReviewView(View):
         self.record = get_object_or_404(Record, pk=kwargs["pk"])
         if not self.page.has_change_permission(request, self.record):
             raise PermissionDenied
-        self.editions = list(processing.editions(self.record))
+        self.editions = list(records.editions(self.record))
         shown = self.record.summary.processing
         self.edition = request.GET.get("edition") or (shown.edition if shown else "")
         if "edition" not in request.GET and self.edition not in self.editions:
-            self.edition = processing.default_edition(self.record)
+            self.edition = records.default_edition(self.record)
         if self.edition not in self.editions:
             raise Http404("This record has no such waveforms.")
         return super().dispatch(request, *args, **kwargs)
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponse:
-        current = processing.current_version(self.record, self.edition)
+        current = records.current_version(self.record, self.edition)
         recipe = Recipe.from_dict(current.recipe) if current else Recipe()
         return self._show(request, RecipeForm(recipe.to_dict()), previewing=False)
 
@@ -104,10 +104,10 @@ class ReviewView(View):
             return redirect(f"{reverse('admin:archive_record_changelist')}?attention=queue")
         form = RecipeForm(request.POST)
         if "save" in request.POST and (recipe := _recipe(form)):
-            order = processing.Request(
+            order = records.Request(
                 recipe=recipe, edition=self.edition, replace_curated=True, author=request.user
             )
-            [outcome] = processing.process_records(this, order, Workers(1))
+            [outcome] = records.process_records(this, order, Workers(1))
             if outcome.status != "failed":
                 saved = outcome.status == "processed"
                 messages.success(
@@ -124,7 +124,7 @@ class ReviewView(View):
         components = []
         if recipe := _recipe(form):
             try:
-                results = processing.preview(self.record, self.edition, recipe)
+                results = records.preview(self.record, self.edition, recipe)
                 components = [_component(*item) for item in results.items()]
             except (OSError, ValueError) as error:
                 form.add_error(None, f"This recipe cannot be applied: {error}.")

@@ -1,4 +1,4 @@
-"""Telling the API of a login by header, which `archive.site.visitors` has checked."""
+"""Telling the API of a login by header, which `archive.access.middleware` has checked."""
 
 from typing import Any
 

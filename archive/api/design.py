@@ -15,12 +15,13 @@ from rest_framework.response import Response
 from archive.api.downloads import CSV, CSV_RESPONSE, AnyAccept, attachment
 from archive.design import files, reports, wording
 from archive.design.parameters import AT_PERIODS, SELECTION, TARGET, merged_options
+from archive.design.pdf_report import sheet
+from archive.design.report_types import DesignReport, SelectionReport, Targets
 from archive.design.selecting import Selection, select
-from archive.design.sheet import sheet
 from archive.models import RecordSummary
-from archive.querying import QueryError
-from archive.search import RecordFilterSet
-from archive.spectra.parameters import Parameter
+from archive.parameters.filters import QueryError
+from archive.parameters.types import Parameter
+from archive.search.records import RecordFilterSet
 from archive.studies.parameters import refuse_others
 
 
@@ -51,7 +52,7 @@ class _View(GenericAPIView[RecordSummary]):
 class TargetsView(_View):
     """The kinds of design spectrum, each with the parameters that it takes."""
 
-    @_described("design_targets", None, {200: resolve_type_hint(reports.Targets)})
+    @_described("design_targets", None, {200: resolve_type_hint(Targets)})
     def get(self, request: Request) -> Response:
         refuse_others(request.query_params, ())
         return Response(reports.declarations())
@@ -60,7 +61,7 @@ class TargetsView(_View):
 class DesignSpectrumView(_View):
     """A design spectrum. The record filters are for the target archive-shape alone."""
 
-    @_described("design_spectrum", [AT_PERIODS], {200: resolve_type_hint(reports.DesignReport)})
+    @_described("design_spectrum", [AT_PERIODS], {200: resolve_type_hint(DesignReport)})
     def get(self, request: Request) -> Response:
         return Response(reports.design_spectrum(request.query_params))
 
@@ -77,12 +78,12 @@ class DesignTableView(_View):
 class SelectionView(_View):
     """Up to 50 records, chosen from up to 250,000 and scaled to a target; or why none will do."""
 
-    @_described("selection", SELECTION, {200: resolve_type_hint(reports.SelectionReport)})
+    @_described("selection", SELECTION, {200: resolve_type_hint(SelectionReport)})
     def get(self, request: Request) -> Response:
         return Response(reports.selection_report(select(request.query_params)))
 
 
-def _with_set(request: Request) -> tuple[Selection, reports.SelectionReport]:
+def _with_set(request: Request) -> tuple[Selection, SelectionReport]:
     found = select(request.query_params)
     report = reports.selection_report(found)
     if found.verdict != "met":

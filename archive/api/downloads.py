@@ -7,7 +7,7 @@ from drf_spectacular.types import OpenApiTypes
 from rest_framework.negotiation import BaseContentNegotiation
 from rest_framework.request import Request
 
-from archive.exports import text
+from archive.core import text
 
 CSV = "text/csv; charset=utf-8"
 CSV_RESPONSE = {(200, "text/csv"): OpenApiTypes.STR}

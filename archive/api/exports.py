@@ -10,9 +10,9 @@ from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_sche
 from rest_framework.generics import GenericAPIView
 from rest_framework.request import Request
 
-from archive.api import filtersets
+from archive.api import filtersets, geojson
 from archive.api.downloads import CSV, AnyAccept, attachment
-from archive.exports import geojson, records
+from archive.exports import records
 from archive.exports.choices import (
     CONVENTIONS,
     MOST_RECORDS,
@@ -22,8 +22,8 @@ from archive.exports.choices import (
 )
 from archive.exports.flatfile import Layout, flatfile, parquet
 from archive.models import Earthquake, RecordSummary, Station
-from archive.querying import QueryError, filtered
-from archive.search import RecordFilterSet, search_records
+from archive.parameters.filters import QueryError, filtered
+from archive.search.records import RecordFilterSet, search_records
 
 PARQUET, ZIP, GEOJSON = "application/vnd.apache.parquet", "application/zip", "application/geo+json"
 _LAYOUT = [

@@ -1,12 +1,12 @@
-"""Filters of the API's lists. Those of records are in `archive.search`."""
+"""Filters of the API's lists. Those of records are in `archive.search.records`."""
 
 from typing import Any
 
 import django_filters
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from analysis.metadata import HOUSINGS, MECHANISMS
-from analysis.motion import DIRECTIONS
+from analysis.records.metadata import HOUSINGS, MECHANISMS
+from analysis.records.motion import DIRECTIONS
 from archive.models import (
     AgencySpectrum,
     Component,
@@ -19,7 +19,17 @@ from archive.models import (
     Waveform,
 )
 from archive.models.base import choices
-from archive.querying import Choices, Flag, Moment, Number, Ordering, Whole, Wholes, Words, ranges
+from archive.parameters.filters import (
+    Choices,
+    Flag,
+    Moment,
+    Number,
+    Ordering,
+    Whole,
+    Wholes,
+    Words,
+    ranges,
+)
 
 
 class _Placed(django_filters.FilterSet):

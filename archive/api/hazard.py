@@ -18,15 +18,16 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from archive.access import may_curate
+from archive.access.users import may_curate
+from archive.api import hazard_serializers as serializers
 from archive.api.downloads import AnyAccept, attachment, file_responses
-from archive.hazard import examples, files, fitting, runs, shapes
+from archive.api.hazard_serializers import HazardRunDetailSerializer, HazardRunSerializer
+from archive.hazard import examples, files, fitting, runs
 from archive.hazard.results import PARAMETERS, Results, Selection, selection
-from archive.hazard.shapes import HazardRunDetailSerializer, HazardRunSerializer
 from archive.hazard.tables import TABLES
 from archive.jobs import control
 from archive.models import HazardRun
-from archive.querying import Ordering, QueryError, joined
+from archive.parameters.filters import Ordering, QueryError, joined
 
 MOST_ROWS = 300_000
 
@@ -68,7 +69,7 @@ def _body(request: Request, shape: Any) -> dict[str, str]:
 
 
 def _checked(request: Request) -> runs.Checked:
-    if len(given := _body(request, shapes.SourceModel)) != 1:
+    if len(given := _body(request, serializers.SourceModel)) != 1:
         raise ValidationError({"source_model": ["Give either this or example."]})
     with _refusals(next(iter(given))):
         return runs.check(given.get("source_model") or examples.text_of(given["example"]))
@@ -93,7 +94,7 @@ def _chosen(request: Request, run: HazardRun, on_map: bool) -> tuple[Results, Se
 class ExampleList(APIView):
     """The source models that ship with Shakebase. Their sources are invented."""
 
-    @extend_schema(operation_id="hazard_examples_list", responses=shapes.Example(many=True))
+    @extend_schema(operation_id="hazard_examples_list", responses=serializers.Example(many=True))
     def get(self, request: Request) -> Response:
         return Response(examples.catalog())
 
@@ -103,7 +104,7 @@ class ExampleView(APIView):
 
     @extend_schema(
         parameters=[OpenApiParameter("name", str, OpenApiParameter.PATH, enum=examples.NAMES)],
-        responses={200: shapes.ExampleText},
+        responses={200: serializers.ExampleText},
     )
     def get(self, request: Request, name: str) -> Response:
         if name not in examples.NAMES:
@@ -116,7 +117,7 @@ class CheckView(APIView):
 
     parser_classes = [JSONParser]
 
-    @extend_schema(request=shapes.SourceModel, responses={200: shapes.Check})
+    @extend_schema(request=serializers.SourceModel, responses={200: serializers.Check})
     def post(self, request: Request) -> Response:
         checked = _checked(request)
         work = {"work_motions": checked.work.total, "immediate": checked.immediate}
@@ -149,7 +150,7 @@ class RunList(ListAPIView[HazardRun]):
     @extend_schema(
         description="Compute a source model. A small or known one is done at once (200). A longer "
         "one needs a curator, and goes to the background (202).",
-        request=shapes.SourceModel,
+        request=serializers.SourceModel,
         responses={
             **dict.fromkeys((200, 202), HazardRunDetailSerializer),
             **_CONFLICT,
@@ -180,7 +181,7 @@ class CancelView(APIView):
     def post(self, request: Request, id: int) -> Response:
         if not may_curate(request.user):
             raise PermissionDenied("Only a curator may cancel a run.")
-        if not (run := _run(id)).cancel():
+        if not runs.cancel(run := _run(id)):
             raise Conflict(f"This run is {run.state}.")
         return Response(HazardRunSerializer(run).data)
 
@@ -192,7 +193,7 @@ def _table_route(name: str) -> URLPattern:
         @extend_schema(
             description=table.about,
             parameters=_CHOICES,
-            responses={200: shapes.table_shape(name), **_CONFLICT},
+            responses={200: serializers.table_shape(name), **_CONFLICT},
         )
         def get(self, request: Request, id: int) -> Response:
             results, chosen = _chosen(request, _run(id), name == "map")
@@ -242,7 +243,7 @@ class RecurrenceView(APIView):
             OpenApiParameter(name, str, description=about, required=name == "completeness")
             for name, about in fitting.PARAMETERS.items()
         ],
-        responses={200: shapes.Fit},
+        responses={200: serializers.Fit},
     )
     def get(self, request: Request) -> Response:
         with _refusals("catalog"):
@@ -250,11 +251,11 @@ class RecurrenceView(APIView):
 
     @extend_schema(
         description="Fit a and b to the catalog that is sent. Nothing is stored.",
-        request=shapes.CatalogFit,
-        responses={200: shapes.Fit},
+        request=serializers.CatalogFit,
+        responses={200: serializers.Fit},
     )
     def post(self, request: Request) -> Response:
-        given = _body(request, shapes.CatalogFit)
+        given = _body(request, serializers.CatalogFit)
         with _refusals("catalog"):
             read = fitting.read_events(given.pop("catalog").encode(), "")
             return Response(fitting.fit_catalog(given, read).report)

@@ -20,11 +20,12 @@ from analysis.maps.layer import MMI, MapError, Quantity
 from analysis.maps.points import Points
 from archive.api.downloads import AnyAccept, file_responses
 from archive.catalog.earthquakes import by_id
-from archive.exports import map_files, text
+from archive.core import text
+from archive.exports import map_files
 from archive.maps import options
 from archive.maps.making import Mapper
 from archive.models import ShakeMap
-from archive.querying import Flag, Ordering, QueryError, Words, joined
+from archive.parameters.filters import Flag, Ordering, QueryError, Words, joined
 
 _SITE = "site_vs30_m_s"
 _SHARED_FILES = ("grid.xml", "uncertainty.xml", "stationlist.json")

@@ -12,8 +12,8 @@ from rest_framework.renderers import JSONRenderer
 from archive.api.serializers import RecordSerializer, record_measures
 from archive.models import RecordSummary
 from archive.models.summaries import PSA_COLUMNS
-from archive.paging import page_keys
-from archive.search import among
+from archive.search.paging import page_keys
+from archive.search.records import among
 
 _JSON = ("measures", "distance_basis")
 

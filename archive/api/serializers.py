@@ -5,10 +5,11 @@ from typing import Any
 
 from rest_framework import serializers
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.units import G
 from analysis.measures.registry import all_measures
 from analysis.seismology.distances import DISTANCES
-from analysis.units import G
+from archive.charts.style import plain
 from archive.exports.series import spectrum_columns, waveform_columns
 from archive.models import (
     AgencySpectrum,
@@ -23,7 +24,6 @@ from archive.models import (
     Waveform,
 )
 from archive.models.summaries import PSA_COLUMNS
-from archive.plotting import plain
 
 Columns = dict[str, list[float | None]]
 

@@ -12,12 +12,12 @@ from rest_framework.response import Response
 
 from archive.api.downloads import CSV, AnyAccept, attachment
 from archive.exports.spectrum_images import picture
-from archive.querying import QueryError
+from archive.parameters.filters import QueryError
+from archive.parameters.types import Choice, Number
 from archive.spectra import reports
 from archive.spectra.declaration import Kind
 from archive.spectra.kinds import KINDS
-from archive.spectra.orders import read_order, read_values
-from archive.spectra.parameters import Choice, Number
+from archive.spectra.requests import read_order, read_values
 from archive.spectra.results import answer
 from archive.spectra.subjects import stored_subject
 

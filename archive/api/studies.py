@@ -17,9 +17,9 @@ from rest_framework.viewsets import GenericViewSet, ViewSet
 
 from analysis.gmm.model import ModelError
 from archive.api.downloads import CSV, AnyAccept, attachment
-from archive.gmm import find_model, known_models
+from archive.catalog.gmm import find_model, known_models
 from archive.models import RecordSummary, SavedFit
-from archive.search import RecordFilterSet
+from archive.search.records import RecordFilterSet
 from archive.studies import comparing, predicting, regressing, residuals
 from archive.studies.parameters import refuse_others
 

@@ -15,7 +15,7 @@ from archive.api import filtersets, serializers, spectra
 from archive.api.downloads import CSV, CSV_RESPONSE, AnyAccept, attachment
 from archive.api.record_rows import QuickRenderer, RecordRows
 from archive.catalog import earthquakes
-from archive.exports import text
+from archive.core import text
 from archive.exports.series import spectrum_columns, waveform_columns
 from archive.models import (
     AgencySpectrum,
@@ -29,7 +29,7 @@ from archive.models import (
     Waveform,
 )
 from archive.models.processing import MEASURED
-from archive.search import RecordFilterSet
+from archive.search.records import RecordFilterSet
 from archive.spectra.kinds import KINDS
 from archive.spectra.reports import KindDescription, describe
 

@@ -11,9 +11,9 @@ from typing import Any
 from django.core.files.storage import Storage
 from django.db.migrations.loader import MigrationLoader
 
-from archive import durable, storage
+from archive.core.parallel import in_threads
 from archive.integrity.files import STORED_FILES
-from archive.parallel import in_threads
+from archive.storage import durable, file_store
 
 MANIFEST = "backup.json"
 # Raised when a release writes backups that earlier ones would misread. It must still read theirs.
@@ -76,7 +76,7 @@ def sha256_of(path: Path) -> str:
 
 
 def files_in(folder: Path) -> Storage:
-    return storage.DurableStorage(folder, file_permissions_mode=0o600)
+    return file_store.DurableStorage(folder, file_permissions_mode=0o600)
 
 
 @dataclass
@@ -105,13 +105,13 @@ def copy_files(alias: str, source: Storage, target: Storage, progress: Progress)
 
     def copy(file: tuple[str, str]) -> bool | str:
         kind, sha256 = file
-        if not storage.fault(kind, sha256, target):
+        if not file_store.fault(kind, sha256, target):
             return False
         try:
-            data = storage.get(kind, sha256, source)
+            data = file_store.get(kind, sha256, source)
         except OSError as error:
-            return f"{storage.path_of(kind, sha256)} {storage.fault_in(error)}"
-        storage.put(kind, data, target)
+            return f"{file_store.path_of(kind, sha256)} {file_store.fault_in(error)}"
+        file_store.put(kind, data, target)
         return True
 
     copied = Copied()
@@ -126,7 +126,7 @@ def copy_files(alias: str, source: Storage, target: Storage, progress: Progress)
 
 
 def _named_files(alias: str) -> Iterator[tuple[str, str]]:
-    for kind in storage.KINDS:
+    for kind in file_store.KINDS:
         first, *others = (
             model._base_manager.using(alias).order_by().values_list("sha256")
             for model, its_kind in STORED_FILES.items()

@@ -19,12 +19,11 @@ from django.utils import timezone
 from filelock import FileLock, Timeout
 
 from analysis.version import __version__
-from archive import durable
-from archive.backups import databases, folders
+from archive.backups import folders
 from archive.backups.folders import Copied, FailedError, Manifest, Progress, RefusedError
 from archive.models import Record
-from archive.site import home
-from archive.transactions import reading
+from archive.storage import databases, durable, home
+from archive.storage.transactions import reading
 
 # Marks a folder in which a first backup has begun, so that a rerun may carry on in it.
 _UNFINISHED = "unfinished"

@@ -20,14 +20,13 @@ from django.db import Error as DatabaseFailure
 from django.db import connection
 from filelock import FileLock, Timeout
 
-from archive import durable
-from archive.backups import databases, folders
+from archive.backups import folders
 from archive.backups.folders import Copied, FailedError, Manifest, Progress, RefusedError
 from archive.jobs import control
 from archive.models import Job
 from archive.models.jobs import OPEN
-from archive.site import home
-from archive.transactions import writing
+from archive.storage import databases, durable, home
+from archive.storage.transactions import writing
 
 _ALIAS = "backup"
 # The tables that have rows in an archive which nobody has put anything into.

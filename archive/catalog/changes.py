@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from analysis.metadata import Authority
+from analysis.records.metadata import Authority
 from archive.models import Question
 from archive.models.base import Sourced, rank
 

@@ -6,16 +6,17 @@ from datetime import timedelta
 from django.db.models import Q
 from django.utils.text import slugify
 
-from analysis.metadata import Authority, Event
-from analysis.seismology import identity, rupture
-from analysis.simulated import SimulatedEvent
+from analysis.records import identity
+from analysis.records.metadata import Authority, Event
+from analysis.records.simulated import SimulatedEvent
+from analysis.seismology import rupture
 from archive.catalog.changes import Changes, offer, save_if_changed
+from archive.catalog.magnitudes import choose_magnitude
+from archive.catalog.merging import merge_earthquakes
 from archive.models import Earthquake, EarthquakeAlias, Magnitude, Rupture
-from archive.models.base import outranks, rank
+from archive.models.base import outranks
 
 _MADE_UP = re.compile(r"(\d{8}T\d{6}|\d{4}-\d\d-\d\d)(-\d+)?")
-# Of magnitudes equally well sourced, the scales that saturate last come first.
-_SCALES = ("Mw", "M", "Mj", "ML", "Ms", "mb")
 
 
 def by_id(identifier: str) -> Earthquake | None:
@@ -91,8 +92,6 @@ def resolve(event: Event, changes: Changes) -> Earthquake:
 
     A simulated one is known by its ids alone. Raises ValueError if a real one has any of them.
     """
-    from archive.catalog.merging import merge_earthquakes
-
     simulated = isinstance(event, SimulatedEvent)
     if simulated and (real := [e for e in map(by_id, event.ids) if e and not e.simulated]):
         raise ValueError(f"it is simulated, but {real[0].event_id} is a real earthquake here")
@@ -204,30 +203,6 @@ def _id_authority(earthquake: Earthquake, event: Event) -> Authority:
     return (
         "header" if earthquake.authorities.get("event_id") == event.authority else event.authority
     )
-
-
-def choose_magnitude(earthquake: Earthquake, sizes: list[Magnitude]) -> bool:
-    """Prefer the best-sourced magnitude, unless a curator chose. Says whether that changed it.
-
-    A magnitude of unstated type gives way to an Mw that agrees with it.
-    """
-    if earthquake.curated("magnitude") or not sizes:
-        return False
-
-    def merit(size: Magnitude) -> tuple[int, int]:
-        return rank(size.authority), -_SCALES.index(size.type) if size.type in _SCALES else -9
-
-    best = max(sizes, key=merit)
-    moment = next((size for size in sizes if size.type == "Mw"), None)
-    if (
-        moment
-        and (best.authority != "curator")
-        and (best.type != "M" or abs(moment.value - best.value) <= 0.15)
-    ):
-        best = moment
-    changed = (earthquake.magnitude, earthquake.magnitude_type) != (best.value, best.type)
-    earthquake.magnitude, earthquake.magnitude_type = best.value, best.type
-    return changed
 
 
 def _set_rupture(earthquake: Earthquake, geometry: rupture.Rupture, authority: Authority) -> bool:

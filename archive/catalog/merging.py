@@ -5,12 +5,13 @@ from collections.abc import Iterable
 
 from django.db.models import Max, QuerySet
 
-from archive import embargoes
-from archive.catalog import earthquakes, stations, summaries
-from archive.catalog.records import Window, same_sensor
+from archive.access import embargoes
+from archive.catalog import stations, summaries
+from archive.catalog.magnitudes import choose_magnitude
+from archive.catalog.windows import Window, same_sensor
 from archive.models import Earthquake, Embargo, Record, Rupture, Station
 from archive.models.base import Sourced, rank
-from archive.transactions import writing
+from archive.storage.transactions import writing
 
 _EARTHQUAKE_FIELDS = [
     *(("origin_time", "to_minute"), ("latitude", "longitude"), ("magnitude", "magnitude_type")),
@@ -81,7 +82,7 @@ def merge_earthquakes(kept: Earthquake, duplicate: Earthquake) -> None:
                 size.earthquake = kept
                 size.save()
                 sizes[size.type] = size
-        earthquakes.choose_magnitude(kept, list(sizes.values()))
+        choose_magnitude(kept, list(sizes.values()))
         ruptures = Rupture.objects.filter(earthquake__in=[kept, duplicate])
         best = max(
             ruptures,

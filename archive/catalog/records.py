@@ -1,50 +1,20 @@
 """Finding or creating the record that a channel, a spectrum or a flatfile row belongs to."""
 
-from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 from django.db.models import Q
 
-from analysis.metadata import Recording
 from analysis.processing.assembly import Span, fits
-from analysis.seismology import identity
+from analysis.records import identity
+from analysis.records.metadata import Recording
 from archive.catalog import earthquakes
 from archive.catalog.changes import Changes, offer, save_if_changed
+from archive.catalog.windows import SLACK, Window, same_sensor
 from archive.models import Component, Earthquake, Record, SourceFile, Station
 from archive.models.records import SUPERSEDED
 
 # An earthquake's slowest wave reaches the furthest station that we consider within this time.
 LONGEST_TRAVEL = timedelta(seconds=730)
-_SLACK = timedelta(seconds=1.5)
-
-
-@dataclass(frozen=True)
-class Window:
-    """The time that a channel covers; a spectrum may know only its start."""
-
-    start: datetime
-    end: datetime
-
-    @classmethod
-    def of(cls, record: Record) -> "Window | None":
-        return (
-            cls(record.start_time, record.end_time)
-            if record.start_time and record.end_time
-            else None
-        )
-
-    def shares(self, other: "Window") -> bool:
-        """Whether two windows are of one recording: mostly the same time, or one right after."""
-        overlap = min(self.end, other.end) - max(self.start, other.start)
-        shorter = min(self.end - self.start, other.end - other.start)
-        return overlap >= 0.7 * shorter or abs(overlap) <= _SLACK
-
-
-def same_sensor(record: Record, location: str, instrument: str, loosely: bool) -> bool:
-    """`loosely` takes location 00 for none, as tables and older headers do."""
-    places = [one.strip("0") if loosely else one for one in (record.location, location)]
-    codes = {record.instrument, instrument} - {""}
-    return places[0] == places[1] and len(codes) <= 1
 
 
 def find(
@@ -60,7 +30,7 @@ def find(
     """
     wanted = Q(earthquake=earthquake) if earthquake else Q(pk__in=[])
     if window:
-        wanted |= Q(start_time__lte=window.end + _SLACK, end_time__gte=window.start - _SLACK)
+        wanted |= Q(start_time__lte=window.end + SLACK, end_time__gte=window.start - SLACK)
     for record in station.records.filter(wanted).order_by("pk"):
         held = Window.of(record)
         if not same_sensor(record, recording.location, recording.instrument, not (held and window)):
@@ -86,7 +56,7 @@ def _another_cut(record: Record, channel: tuple[str, Span] | None) -> bool:
         if one.orientation.same_axis(span.orientation)
     ]
     return bool(parallel) and not any(
-        span.adjoins(one) or not (one.clock and span.clock) or abs(one.clock - span.clock) <= _SLACK
+        span.adjoins(one) or not (one.clock and span.clock) or abs(one.clock - span.clock) <= SLACK
         for one in parallel
     )
 

@@ -3,10 +3,10 @@
 from django.db.models import Q
 
 from analysis.formats.peer import AGENCY as PEER
-from analysis.metadata import Authority, Layer, Site
+from analysis.records.metadata import Authority, Layer, Site
+from analysis.records.simulated import SimulatedSite
+from analysis.records.site_parameters import average_velocity
 from analysis.seismology.geodesy import distance_km
-from analysis.seismology.sites import average_velocity
-from analysis.simulated import SimulatedSite
 from archive.catalog.changes import Changes, offer, save_if_changed
 from archive.models import ProfileLayer, SiteClass, Station, StationAlias, StationClass
 from archive.models.base import outranks

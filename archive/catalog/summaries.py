@@ -8,8 +8,8 @@ import numpy as np
 from django.db.models import Exists, OuterRef, QuerySet
 
 from analysis.measures.registry import all_measures
+from analysis.records.site_parameters import is_free_field
 from analysis.seismology import distances
-from analysis.seismology.sites import is_free_field
 from analysis.spectra.periods import DEFAULT_DAMPING
 from archive.models import (
     Component,

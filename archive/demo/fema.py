@@ -7,14 +7,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from analysis.channel import Correction
-from analysis.contents import Contents, ReportedRecord
+from analysis.core.units import G
 from analysis.formats import peer
-from analysis.metadata import Event, Recording, Site
+from analysis.records.channel import Correction
+from analysis.records.contents import Contents, ReportedRecord
+from analysis.records.metadata import Event, Recording, Site
 from analysis.seismology.mechanisms import mechanism_from_words
-from analysis.units import G
+from archive.core.parallel import Workers
 from archive.ingest.batch import Options, Outcome, ingest_files, store_file
-from archive.parallel import Workers
 
 EDITION = "fema_p695"
 FILES = 101

@@ -10,21 +10,21 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from analysis.arrays import Array
-from analysis.channel import Channel, Correction
-from analysis.contents import Contents
+from analysis.core.arrays import Array
+from analysis.gmm.correlation import Correlation
 from analysis.maps import land
-from analysis.maps.correlation import Correlation
-from analysis.metadata import Orientation, Recording
+from analysis.records.channel import Channel, Correction
+from analysis.records.contents import Contents
+from analysis.records.metadata import Orientation, Recording
+from analysis.records.simulated import SimulatedEvent, SimulatedSite
 from analysis.seismology.distances import point_distances, rupture_distances
 from analysis.seismology.geodesy import project
 from analysis.seismology.rupture import Rupture
 from analysis.seismology.simulation import PointSource, simulate
-from analysis.simulated import SimulatedEvent, SimulatedSite
-from archive import packing, storage
 from archive.ingest.batch import Options, Outcome, store_file
 from archive.models import Component, Record
-from archive.transactions import writing
+from archive.storage import file_store, packing
+from archive.storage.transactions import writing
 
 EVENT_ID = "simulated-demo"
 STATIONS = 80
@@ -107,7 +107,7 @@ def store() -> Outcome:
     made = channels()
     settings = {"simulated": True, "seed": _SEED, "stations": STATIONS, **asdict(_SOURCE)}
     data = json.dumps(settings).encode()
-    _add_start_times(storage.digest(data), made)
+    _add_start_times(file_store.digest(data), made)
     contents = Contents("simulation", made, events=[_EVENT])
     packed = [packing.pack_channel(one) for one in made]
     return store_file(f"{EVENT_ID}.json", data, contents, packed, Options())

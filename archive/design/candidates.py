@@ -8,12 +8,12 @@ import numpy as np
 from django.db.models import Case, Count, Exists, OuterRef, Q, Value, When
 from numpy.typing import NDArray
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.design.selection import Pool
 from analysis.spectra.periods import DEFAULT_DAMPING, PERIODS, interpolate
 from archive.models import Spectrum, Waveform
-from archive.querying import QueryError
-from archive.search import Summaries
+from archive.parameters.filters import QueryError
+from archive.search.records import Summaries
 
 Ids = NDArray[np.int64]
 

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from analysis.core.units import G
 from analysis.formats.peer import write_at2
-from analysis.metadata import Event
-from analysis.motion import Motion
-from analysis.units import G
+from analysis.records.metadata import Event
+from analysis.records.motion import Motion
+from archive.core import text
 from archive.design.members import Member
-from archive.design.reports import ChosenRecord, SelectionReport
+from archive.design.pdf_report import sheet
+from archive.design.report_types import ChosenRecord, SelectionReport
 from archive.design.selecting import Selection
-from archive.design.sheet import sheet
-from archive.exports import text
 
 MANIFEST = "selection.json"
 _COLUMNS = (

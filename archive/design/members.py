@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Array, peak
-from analysis.motion import ROTD_PERCENTILES, Motion
-from analysis.processing.rotation import aligned, perpendicular_pair
+from analysis.core.arrays import Array, peak
+from analysis.records.motion import ROTD_PERCENTILES, Motion
+from analysis.signal.rotation import aligned, perpendicular_pair
 from archive.design.candidates import COMBINED
 from archive.models import RecordSummary
 

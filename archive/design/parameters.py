@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from analysis.design.asce import EDITIONS
 from analysis.design.codes import ZONES
 from analysis.design.rules import RULES
-from analysis.metadata import MECHANISMS
+from analysis.records.metadata import MECHANISMS
 from analysis.seismology.distances import DISTANCES
-from archive.spectra.columns import DEGREES, SECONDS, SPEED, Unit
-from archive.spectra.parameters import Choice, Flag, Name, Number, Numbers, Parameter, Periods
+from archive.core.quantities import DEGREES, SECONDS, SPEED, Unit
+from archive.parameters.types import Choice, Flag, Name, Number, Numbers, Parameter, Periods
 
 MOST_POINTS, MOST_RECORDS = 5000, 50
 SHORTEST_S, LONGEST_S = 0.01, 20.0

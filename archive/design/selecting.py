@@ -10,13 +10,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.design.scaling import Goal, Scaling
 from analysis.design.selection import Choice, Pool, Verdict, choose_records
 from analysis.spectra.periods import PERIODS
 from archive.design.candidates import Candidates, find_candidates
 from archive.design.members import Member, measure_members
-from archive.design.orders import Order, read_order
+from archive.design.requests import Order, read_order
 from archive.design.targets import Parameters
 
 # A server reads this many records for a selection. The command has no limit.

@@ -9,9 +9,9 @@ from analysis.design.shapes import mean_shape_spectrum
 from analysis.design.spectrum import DesignSpectrum
 from analysis.measures.intensity import PGA, IntensityMeasure
 from analysis.spectra.periods import PERIODS
-from archive import amplitudes
-from archive.querying import QueryError
-from archive.search import for_statistics, search_records
+from archive.parameters.filters import QueryError
+from archive.search import amplitudes
+from archive.search.records import for_statistics, search_records
 
 MOST_SHAPES = 25_000
 FEWEST_PERIODS = 10
@@ -25,14 +25,14 @@ def site_shapes(
     site_class: str, filters: Mapping[str, str], pga_g: float, plus_sigma: bool
 ) -> DesignSpectrum:
     """Of the records that `filters` find, with this NEHRP class in place of any that they name."""
-    from archive import twins
+    from archive.search import duplicates
 
     rows = for_statistics(search_records({**filters, "site_class": site_class}))
     rows = rows.filter(horizontal="rotd50")
     if (count := rows.count()) > MOST_SHAPES:
         words = f"{count:,} records match; a shape may have {MOST_SHAPES:,}. Narrow the query."
         raise QueryError({"soil_class": [words]})
-    found = list(rows.values(*amplitudes.COLUMNS, *twins.COLUMNS))
+    found = list(rows.values(*amplitudes.COLUMNS, *duplicates.COLUMNS))
     stored = amplitudes.Amplitudes(rows, found)
     psa = [stored.values(IntensityMeasure("psa", one), "rotd50") for one in PERIODS.tolist()]
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -41,7 +41,7 @@ def site_shapes(
     outside = (shortest * (1 - 1e-6) > PERIODS) | (longest * (1 + 1e-6) < PERIODS)
     shapes[outside | ~np.isfinite(shapes) | (shapes <= 0)] = np.nan
     kept = np.isfinite(shapes).sum(axis=1) >= FEWEST_PERIODS
-    for pair in twins.twin_pairs(found):
+    for pair in duplicates.twin_pairs(found):
         if kept[list(pair)].all():
             kept[min(pair, key=lambda i: found[i]["has_waveform"])] = False
     subject = f"class {site_class} records"

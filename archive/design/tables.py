@@ -3,11 +3,11 @@
 import re
 from pathlib import Path
 
-from analysis.errors import FormatError
+from analysis.core.errors import FormatError
 from analysis.parsing.engineering import read_spectrum_table
 from analysis.parsing.source import Source
 from archive.design.parameters import MOST_POINTS
-from archive.parameters import number_list
+from archive.parameters.text import number_list
 
 
 def table_parameters(

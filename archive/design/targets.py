@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from analysis.core.units import G
 from analysis.design import asce, codes, newmark, scenarios, shapes
 from analysis.design.spectrum import (
     DesignError,
@@ -15,14 +16,13 @@ from analysis.design.spectrum import (
     tabulated_spectrum,
 )
 from analysis.gmm.model import GroundMotionModel, Scenario
-from analysis.units import G
+from archive.catalog.gmm import find_model
 from archive.design.parameters import SCENARIO, TARGET, TARGET_KEYS, TARGETS, Target
 from archive.design.site_shapes import site_shapes
-from archive.gmm import find_model
-from archive.querying import QueryError
-from archive.search import RecordFilterSet
-from archive.spectra.orders import read_values
-from archive.spectra.parameters import Parameter
+from archive.parameters.filters import QueryError
+from archive.parameters.types import Parameter
+from archive.search.records import RecordFilterSet
+from archive.spectra.requests import read_values
 from archive.studies.parameters import blaming, refuse_others
 
 Parameters = Mapping[str, Any]

@@ -1,18 +1,16 @@
 """Spectra and selections in words: the verdict, what limits it, and the commands' text."""
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from analysis.arrays import Array
-from archive.design.orders import FACTOR_STEPS
+from analysis.core.arrays import Array
 from archive.design.parameters import COMPONENTS
+from archive.design.report_types import DesignReport, SelectionReport
+from archive.design.requests import FACTOR_STEPS
 from archive.design.selecting import Selection
 from archive.studies.wording import table
-
-if TYPE_CHECKING:
-    from archive.design.reports import DesignReport, SelectionReport
 
 QUANTITIES = {
     **{"fa": "Fa", "fv": "Fv", "na": "Na", "nv": "Nv", "ca": "Ca", "cv": "Cv"},
@@ -59,11 +57,11 @@ RECORD_COLUMNS: dict[str, Callable[[Mapping[str, Any]], str]] = {
 }
 
 
-def quantities(report: "DesignReport") -> dict[str, str]:
+def quantities(report: DesignReport) -> dict[str, str]:
     return {QUANTITIES[key]: f"{value:.4g}" for key, value in report["quantities"].items()}
 
 
-def ordinate(report: "DesignReport") -> str:
+def ordinate(report: DesignReport) -> str:
     """The title of the spectrum's axis."""
     damping = "" if report["damping"] is None else f", {100 * report['damping']:g} % damping"
     return f"PSA{damping} (g)" if report["elastic"] else "Strength over mass (g)"
@@ -82,7 +80,7 @@ def losses(found: Selection) -> list[tuple[str, str, int]]:
     ]
 
 
-def funnel(report: "SelectionReport") -> str:
+def funnel(report: SelectionReport) -> str:
     lost = "; ".join(f"{one['records']:,} {one['reason']}" for one in report["left_out"])
     found = f"Records that the query finds: {report['records_matched']:,}."
     return found + f" Left out: {lost}." * bool(lost)
@@ -168,7 +166,7 @@ def warnings(found: Selection, ratio: Array) -> list[str]:
     return said
 
 
-def check_lines(report: "SelectionReport") -> list[str]:
+def check_lines(report: SelectionReport) -> list[str]:
     return [
         f"{one['text']}: {one['value']:.4g} (needs {one['limit']:.4g} or more)"
         + ": not met" * (not one["met"])
@@ -176,13 +174,13 @@ def check_lines(report: "SelectionReport") -> list[str]:
     ]
 
 
-def design_text(report: "DesignReport") -> str:
+def design_text(report: DesignReport) -> str:
     listed = ", ".join(f"{name} {value}" for name, value in quantities(report).items())
     warned = (f"Warning: {one}" for one in report["warnings"])
     return "\n".join(filter(None, [report["title"], listed, *report["notes"], *warned]))
 
 
-def selection_text(report: "SelectionReport") -> str:
+def selection_text(report: SelectionReport) -> str:
     rows = [
         [*(cell(one) for cell in RECORD_COLUMNS.values()), ", ".join(one["marks"])]
         for one in report["records"]

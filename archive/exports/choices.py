@@ -15,8 +15,6 @@ RECORD_FORMATS = {
 }
 FLATFILE_FORMATS = {"csv": "CSV", "parquet": "Parquet"}
 CONVENTIONS = {"shakebase": "Shakebase", "ngawest2": "NGA-West2", "esm": "ESM"}
-# The name of our one FDSN catalog, by which `fetch` knows another Shakebase.
-CATALOG = "Shakebase"
 
 # Limits of one HTTP request. The command has none.
 MOST_ROWS = 1_000_000

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from analysis.core.units import G
 from analysis.formats import esm_flatfile, nga_flatfile
 from analysis.measures.registry import all_measures
-from analysis.motion import DIRECTIONS, ROTD_PERCENTILES
+from analysis.records.motion import DIRECTIONS, ROTD_PERCENTILES
 from analysis.seismology.distances import DISTANCES
 from analysis.spectra.periods import PERIODS
-from analysis.units import G
 from archive.exports.rows import (
     Batch,
     Column,

@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from analysis.motion import DIRECTIONS, ROTD_PERCENTILES
+from analysis.records.motion import DIRECTIONS, ROTD_PERCENTILES
 from analysis.spectra.periods import DEFAULT_DAMPING
-from archive.chunking import chunks
-from archive.exports import conventions, text
+from archive.core import text
+from archive.core.chunking import chunks
+from archive.exports import conventions
 from archive.exports.choices import CONVENTIONS
 from archive.exports.headings import keys_of
 from archive.exports.rows import Batch, Column, Convention, Numbers, Twins
 from archive.exports.streams import Pipe
-from archive.querying import QueryError
-from archive.search import Summaries
+from archive.parameters.filters import QueryError
+from archive.search.records import Summaries
 
 CHUNK = 500
 CHUNKS_PER_ROW_GROUP = 10

@@ -8,12 +8,12 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from analysis.channel import Correction
-from analysis.heading import Heading, SeedCodes
-from analysis.metadata import Event, Recording, Site
-from analysis.motion import Motion
-from analysis.simulated import SimulatedEvent, SimulatedSite
-from archive.chunking import chunks
+from analysis.records.channel import Correction
+from analysis.records.heading import Heading, SeedCodes
+from analysis.records.metadata import Event, Recording, Site
+from analysis.records.motion import Motion
+from analysis.records.simulated import SimulatedEvent, SimulatedSite
+from archive.core.chunking import chunks
 from archive.exports import seed
 from archive.models import Earthquake, Record, Station, Waveform
 from archive.models.processing import METHODS

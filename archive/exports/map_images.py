@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.maps import colours, land
 from analysis.maps.colours import Painted
 from analysis.maps.contours import contours
 from analysis.maps.grid import Grid, scale_bar_km
 from analysis.seismology.geodesy import wrap_longitude
-from archive.exports.text import plain_label
+from archive.core.text import plain_label
 from archive.maps.reports import summary
 from archive.models import ShakeMap
 

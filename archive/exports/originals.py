@@ -9,13 +9,13 @@ from typing import Any
 from django.db.models import F, Q
 from django.db.models.functions import Abs
 
-from analysis.arrays import peak
-from analysis.errors import FormatError
+from analysis.core.arrays import peak
+from analysis.core.errors import FormatError
 from analysis.formats import itaca_sigma, miniseed, stationxml
 from analysis.parsing import remarks, traces
 from analysis.parsing.source import Source
-from archive import packing, storage
 from archive.models import AgencySpectrum, Component, Processing, SourceFile
+from archive.storage import file_store, packing
 
 
 def sources_of(records: list[int]) -> dict[int, list[SourceFile | None]]:
@@ -130,5 +130,5 @@ def _scales(inventory: Any, segment: traces.Segment, peaks: list[float]) -> bool
 
 
 def _stored_peak(component: Component) -> float:
-    data = storage.get("waveforms", component.sha256)
+    data = file_store.get("waveforms", component.sha256)
     return peak(packing.unpack_channel(data, component.orientation).acceleration)

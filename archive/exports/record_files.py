@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from analysis.formats import columns, esm, miniseed, peer, sac
-from analysis.heading import Heading
-from analysis.motion import Motion
 from analysis.parsing import remarks
+from analysis.records.heading import Heading
+from analysis.records.motion import Motion
 from analysis.writing import cosmos, stationxml
 from archive.models import Record
 

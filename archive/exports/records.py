@@ -13,17 +13,18 @@ from django.db.models import Sum
 
 from analysis.version import __version__
 from analysis.writing import quakeml
-from archive import storage
-from archive.chunking import chunks
-from archive.exports import originals, text
+from archive.core import text
+from archive.core.chunking import chunks
+from archive.exports import originals
 from archive.exports.choices import MOST_RECORDS, MOST_SAMPLES, RECORD_FORMATS
 from archive.exports.flatfile import Layout, flatfile_of
 from archive.exports.headings import Outgoing, events_of, keys_of, outgoing
 from archive.exports.record_files import WRITERS, Parts, UnfitError
 from archive.exports.streams import Pipe
 from archive.models import RecordSummary, SourceFile, Waveform
-from archive.querying import QueryError
-from archive.search import Summaries
+from archive.parameters.filters import QueryError
+from archive.search.records import Summaries
+from archive.storage import file_store
 
 CHUNK = 50
 _README = """\
@@ -194,7 +195,7 @@ class Bundle:
             files = WRITERS[self.format](Parts(_stem(row), row.record, channels, processed))
         except OSError as error:
             self.damaged = True
-            return f"a stored waveform {storage.fault_in(error)}"
+            return f"a stored waveform {file_store.fault_in(error)}"
         except UnfitError as error:
             return str(error)
         for name, content in files.items():
@@ -230,7 +231,7 @@ class Bundle:
             data = file.read()
         except OSError as error:
             self.damaged = True
-            return f"the stored copy of {file.name} {storage.fault_in(error)}"
+            return f"the stored copy of {file.name} {file_store.fault_in(error)}"
         try:
             companions, complete = self._companions.of(file, data)
             beside = {one: one.read() for one in companions}

@@ -15,7 +15,7 @@ import orjson
 from django.db.models import TextField
 from django.db.models.functions import Cast
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.seismology.distances import DISTANCES
 from analysis.spectra.periods import interpolate
 from archive.models import (
@@ -199,10 +199,10 @@ class Twins:
         )
         counts = Counter(earthquake for earthquake, _ in sources.distinct())
         for earthquake in (key for key, count in counts.items() if count > 1):
-            from archive import twins  # SciPy is slow to import.
+            from archive.search import duplicates  # SciPy is slow to import.
 
-            group = list(rows.filter(earthquake=earthquake).values("pk", *twins.COLUMNS))
-            for first, second in twins.twin_pairs(group):
+            group = list(rows.filter(earthquake=earthquake).values("pk", *duplicates.COLUMNS))
+            for first, second in duplicates.twin_pairs(group):
                 self.found.setdefault(group[first]["pk"], group[second]["pk"])
                 self.found.setdefault(group[second]["pk"], group[first]["pk"])
 

@@ -1,6 +1,6 @@
 """One waveform or spectrum as columns whose names give their units."""
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from archive.models import AgencySpectrum, Spectrum, Waveform
 
 UNITS = {"sd": "m", "sv": "m_s", "sa": "m_s2", "psv": "m_s", "psa": "m_s2", "fas": "m_s"}

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-from archive.exports.text import plain_label
+from archive.core.text import plain_label
 from archive.spectra import reports
 from archive.spectra.charts import Axis, Panel, panels
 from archive.spectra.results import Part

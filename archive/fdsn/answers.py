@@ -6,8 +6,8 @@ from itertools import chain
 
 from django.http import StreamingHttpResponse
 
-from analysis.metadata import clean_text
-from archive.exports.text import FORMULA
+from analysis.records.metadata import clean_text
+from archive.core.text import FORMULA
 
 XML, TEXT = "application/xml", "text/plain; charset=utf-8"
 

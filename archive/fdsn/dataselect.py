@@ -9,8 +9,7 @@ from typing import NamedTuple
 from django.http import HttpResponseBase, StreamingHttpResponse
 
 from analysis.formats import miniseed
-from archive import storage
-from archive.chunking import chunks
+from archive.core.chunking import chunks
 from archive.exports.headings import outgoing
 from archive.fdsn import selecting
 from archive.fdsn.parameters import (
@@ -26,6 +25,7 @@ from archive.fdsn.parameters import (
     number,
 )
 from archive.models import Waveform
+from archive.storage import file_store
 
 MINISEED = "application/vnd.fdsn.mseed"
 MOST_TRACES, MOST_SAMPLES = 5_000, 100_000_000
@@ -103,7 +103,7 @@ def _records(cuts: list[_Cut]) -> Iterator[bytes]:
                 except OSError as error:
                     # Once the answer has begun, this breaks it off: miniSEED cannot tell of a loss.
                     name = ".".join(one.heading.codes)
-                    fault = storage.fault_in(error)
+                    fault = file_store.fault_in(error)
                     raise RefusalError(f"The stored waveform of {name} {fault}.", 500) from error
                 start += timedelta(seconds=cut.first * cut.dt)
                 yield miniseed.write(one.heading.codes, start, cut.dt, samples)

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.http import HttpResponseBase
 
-from analysis.metadata import Event
+from analysis.records.metadata import Event
 from analysis.writing import quakeml
 from archive.catalog import earthquakes
-from archive.chunking import chunks
-from archive.exports.choices import CATALOG
+from archive.core.chunking import chunks
+from archive.core.fdsn import CATALOG
 from archive.exports.headings import events_of
 from archive.fdsn import answers, selecting
 from archive.fdsn.parameters import (

@@ -4,21 +4,18 @@ They follow the FDSN Web Service Specifications 1.2: event 1.2, station 1.1 and 
 """
 
 import math
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from django.http import HttpResponseBase
 
 from analysis.parsing.source import Source
+from archive.core.fdsn import EMPTY, codes
 
 MOST_LINES = 1000
-MOST_CODES, MOST_WILDCARDS = 1000, 50
-EMPTY = "--"
 
 Values = dict[str, Any]
 
@@ -29,43 +26,6 @@ class RefusalError(Exception):
     def __init__(self, reason: str, status: int = 400) -> None:
         super().__init__(reason)
         self.status = status
-
-
-class Codes(NamedTuple):
-    """Upper-case patterns. A code must match one that is wanted, and none that is barred."""
-
-    wanted: tuple[str, ...]
-    barred: tuple[str, ...] = ()
-
-    def admits(self, code: str) -> bool:
-        def matches(patterns: tuple[str, ...]) -> bool:
-            return any(fnmatchcase(code.upper(), one) for one in patterns)
-
-        return matches(self.wanted) and not matches(self.barred)
-
-
-def codes(text: str) -> Codes | None:
-    """None if any code will do. A leading minus bars a pattern, and `--` is the empty code."""
-    wanted: list[str] = []
-    barred: list[str] = []
-    for word in dict.fromkeys(one.strip().upper() for one in text.split(",")):
-        if not re.fullmatch(r"[A-Z0-9*?_. -]{0,100}", word):
-            raise ValueError("give codes separated by commas, with * and ? as wildcards")
-        excluded = word.startswith("-") and word != EMPTY
-        pattern = re.sub(r"\*+", "*", word[1:] if excluded else word)
-        (barred if excluded else wanted).append("" if pattern == EMPTY else pattern)
-    wild = [one for one in (*wanted, *barred) if is_wild(one)]
-    if len(wanted) + len(barred) > MOST_CODES or len(wild) > MOST_WILDCARDS:
-        raise ValueError(f"give at most {MOST_CODES:,} codes, {MOST_WILDCARDS} with wildcards")
-    if any(one.count("*") > 4 for one in wild):
-        raise ValueError("give at most four * in a code")
-    if not wanted or "*" in wanted:
-        return Codes(("*",), tuple(barred)) if barred else None
-    return Codes(tuple(wanted), tuple(barred))
-
-
-def is_wild(pattern: str) -> bool:
-    return "*" in pattern or "?" in pattern
 
 
 def _time(text: str) -> datetime | None:

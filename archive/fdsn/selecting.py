@@ -10,10 +10,11 @@ from django.db.models import CharField, Exists, F, Lookup, OuterRef, Q, QuerySet
 from django.db.models.functions import Cast, Concat, Cos, Radians, Upper
 from django.db.models.lookups import GreaterThanOrEqual, In, LessThanOrEqual
 
-from analysis.limits import MAX_DT, MAX_SAMPLES
-from archive.chunking import chunks
+from analysis.core.limits import MAX_DT, MAX_SAMPLES
+from archive.core.chunking import chunks
+from archive.core.fdsn import Codes, is_wild
 from archive.exports import seed
-from archive.fdsn.parameters import Codes, RefusalError, Values, is_wild
+from archive.fdsn.parameters import RefusalError, Values
 from archive.models import Embargo, RecordSummary, Station, Waveform
 
 # Channel codes are worked out record by record, so a search that finds none must be cut short.

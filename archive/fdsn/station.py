@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 from django.db.models import Min, OuterRef, QuerySet, Subquery
 from django.http import HttpResponseBase
 
-from analysis.metadata import Site
+from analysis.records.metadata import Site
 from analysis.writing import stationxml
-from archive.chunking import chunks
+from archive.core.chunking import chunks
+from archive.core.fdsn import Codes
 from archive.exports import seed
 from archive.exports.headings import Outgoing, outgoing, sites_of
 from archive.fdsn import answers, selecting
@@ -22,7 +23,6 @@ from archive.fdsn.parameters import (
     REGION,
     TIME,
     WINDOW,
-    Codes,
     Parameter,
     RefusalError,
     Service,

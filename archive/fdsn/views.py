@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.views.decorators.csrf import csrf_exempt
 
 from analysis.parsing.printing import element, serialised
-from archive.exports.choices import CATALOG
+from archive.core.fdsn import CATALOG
 from archive.fdsn import dataselect, event, station
 from archive.fdsn.answers import TEXT, XML
 from archive.fdsn.parameters import Parameter, RefusalError, Service

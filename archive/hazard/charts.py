@@ -6,13 +6,13 @@ from itertools import cycle
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.units import G
 from analysis.hazard.levels import COUNT
 from analysis.hazard.seismicity import RecurrenceFit
-from analysis.units import G
+from archive.charts.papers import Guide
 from archive.hazard.results import Results, Selection
 from archive.spectra.charts import PALETTE, Axis, Line, Panel
-from archive.spectra.papers import Guide
 
 _INK, *_COLOURS = (*PALETTE, "#e69f00", "#56b4e9")
 _GREY = "#8a94a3"

@@ -1,14 +1,15 @@
 """The source models that ship with Shakebase."""
 
 from functools import cache
-from importlib.resources import files
+
+from analysis.core.fixtures import FIXTURES
 
 NAMES = ("valley", "island", "example-4.1", "example-5.1", "example-6.1", "example-6.1-crouse")
 
 
 @cache
 def _texts() -> dict[str, str]:
-    shipped = files("archive").joinpath("fixtures/hazard").iterdir()
+    shipped = (FIXTURES / "hazard").iterdir()
     return {one.name.rpartition(".")[0]: one.read_text(encoding="utf-8") for one in shipped}
 
 

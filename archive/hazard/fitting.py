@@ -12,18 +12,18 @@ import numpy as np
 from django.db.models import Max, Q
 from django.utils import timezone
 
-from analysis.errors import FormatError
+from analysis.core.errors import FormatError
+from analysis.files.reading import detect, read_source
 from analysis.hazard import polygons
 from analysis.hazard.seismicity import Catalog, RecurrenceFit, fit_recurrence, mainshocks
 from analysis.hazard.sphere import Position
-from analysis.metadata import Event
 from analysis.parsing.source import Hints, Source
-from analysis.reading import detect, read_source
+from analysis.records.metadata import Event
 from archive.hazard import runs
 from archive.hazard.outline import Outline
 from archive.maps.options import number, numbers
 from archive.models import Earthquake
-from archive.querying import QueryError
+from archive.parameters.filters import QueryError
 
 PARAMETERS = {
     "completeness": "Since which year each magnitude is complete, such as 1980:4.5,1900:6",

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from analysis.seismology.geodesy import wrap_longitude
+from archive.core.text import plain_label
 from archive.exports import map_images
 from archive.exports.spectrum_images import draw_panel
-from archive.exports.text import plain_label
 from archive.hazard import charts, outline, wording
 from archive.hazard.charts import EPSILON_COLOURS, EPSILON_SPAN
 from archive.hazard.results import Results, Selection

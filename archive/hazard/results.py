@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.hazard.levels import COUNT
 from analysis.hazard.mapping import MapCells
 from analysis.hazard.motions import NOTABLE_SHARE
@@ -20,7 +20,7 @@ from analysis.measures.intensity import IntensityMeasure
 from analysis.seismology.geodesy import wrap_longitude
 from archive.hazard import outline, packing
 from archive.models import HazardRun
-from archive.querying import QueryError
+from archive.parameters.filters import QueryError
 
 PARAMETERS = ("site", "measure", "return_period_yr")
 

@@ -9,20 +9,20 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from analysis.errors import FormatError
+from analysis.core.errors import FormatError
 from analysis.hazard import work
 from analysis.hazard.mapping import map_cells
 from analysis.hazard.reading import parse_study
 from analysis.hazard.sites import site_hazard
 from analysis.hazard.study import Study
 from analysis.version import __version__
-from archive.access import may_curate
-from archive.gmm import find_model
+from archive.access.users import may_curate
+from archive.catalog.gmm import find_model
 from archive.hazard import examples, packing
 from archive.hazard.outline import Outline, cell_count, outline_of
 from archive.jobs import control
 from archive.models import HazardPart, HazardRun, SavedFit
-from archive.transactions import writing
+from archive.storage.transactions import writing
 
 # Raise this when a change alters results, so that the same text is computed anew.
 REVISION = 1
@@ -217,3 +217,8 @@ def watched(key: int) -> HazardRun | None:
     if run and run.job and run.job.is_open:
         control.revive()
     return run
+
+
+def cancel(run: HazardRun) -> bool:
+    """Whether it was under way. Its finished parts stay, for when it is started again."""
+    return not run.finished and run.job is not None and control.cancel(run.job)

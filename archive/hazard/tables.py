@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from analysis.core.units import G
 from analysis.hazard.deterministic import PERCENTILES
 from analysis.hazard.disaggregation import EPSILON_EDGES
 from analysis.measures.intensity import IntensityMeasure
 from analysis.seismology.geodesy import wrap_longitude
-from analysis.units import G
-from archive.exports import text
+from archive.core import text
 from archive.hazard.outline import probability
 from archive.hazard.results import Results, Selection
 

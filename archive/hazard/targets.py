@@ -6,14 +6,14 @@ from functools import lru_cache
 import numpy as np
 from django.db.models import QuerySet
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.hazard import work
 from analysis.hazard.deterministic import PERCENTILES
 from analysis.hazard.disaggregation import CORRELATED_S
 from analysis.hazard.reading import parse_study
 from analysis.hazard.sites import SiteHazard, site_hazard
 from analysis.measures.intensity import IntensityMeasure
-from archive.gmm import find_model
+from archive.catalog.gmm import find_model
 from archive.hazard import outline, runs
 from archive.hazard.results import Results, position
 from archive.models import HazardRun

@@ -6,20 +6,20 @@ from pathlib import Path
 
 from django.db import Error as DatabaseFailure
 
-from analysis.contents import Contents
-from analysis.errors import FormatError, UnrelatedFileError
-from analysis.metadata import clean_text
+from analysis.core.errors import FormatError, UnrelatedFileError
 from analysis.parsing.containers import Entry, expand, walk
 from analysis.parsing.source import Hints, Source, read_bytes
-from archive import storage
+from analysis.records.contents import Contents
+from analysis.records.metadata import clean_text
+from archive.access.embargoes import Embargoed
 from archive.catalog import earthquakes, records, refreshing
 from archive.catalog.changes import OVERRULED, Changes
-from archive.embargoes import Embargoed
+from archive.core.parallel import DiedError, Workers
 from archive.ingest.storing import Importer
 from archive.models import Embargo, Record, SourceFile
-from archive.parallel import DiedError, Workers
-from archive.tasks import read_file
-from archive.transactions import outage_in, writing
+from archive.processing.computing import read_file
+from archive.storage import file_store
+from archive.storage.transactions import outage_in, writing
 
 
 @dataclass(frozen=True)
@@ -95,10 +95,12 @@ def _task(
     except FormatError as error:
         return _refusal(entry.name, error), None
     try:
-        known = SourceFile.objects.filter(sha256=storage.digest(data)).first()
-        mended = bool(known and options.keep_originals and storage.fault("originals", known.sha256))
+        known = SourceFile.objects.filter(sha256=file_store.digest(data)).first()
+        mended = bool(
+            known and options.keep_originals and file_store.fault("originals", known.sha256)
+        )
         if mended:
-            storage.put("originals", data)
+            file_store.put("originals", data)
         if known and known.imported and not options.force:
             outcome = _again(entry.name, known, options)
             note = "; its damaged copy is mended" * mended
@@ -167,7 +169,9 @@ def _public_records(source_file: SourceFile) -> list[int]:
 
 
 def _source_file(name: str, data: bytes, options: Options) -> SourceFile:
-    sha256 = storage.put("originals", data) if options.keep_originals else storage.digest(data)
+    sha256 = (
+        file_store.put("originals", data) if options.keep_originals else file_store.digest(data)
+    )
     plain = clean_text(name.replace("\\", "/").rpartition("/")[2], 255)
     return SourceFile.objects.get_or_create(
         sha256=sha256, defaults={"name": plain, "size": len(data)}

@@ -16,16 +16,16 @@ from pathlib import Path
 from urllib.error import HTTPError
 from urllib.parse import urlencode, urlsplit
 
-from analysis.limits import MAX_FILE_BYTES
+from analysis.core.limits import MAX_FILE_BYTES
 from analysis.seismology.distances import DISTANCES
-from archive import storage
 from archive.catalog import summaries
-from archive.chunking import chunks
-from archive.exports.text import file_name
-from archive.fdsn.parameters import codes
+from archive.core.chunking import chunks
+from archive.core.fdsn import codes
+from archive.core.text import file_name
 from archive.ingest.fetching import Download, FetchError, Selection, Service, brief, keep
 from archive.models import Record
-from archive.transactions import writing
+from archive.storage import file_store
+from archive.storage.transactions import writing
 
 EDITION = "shakebase"
 BATCH = 20
@@ -120,7 +120,7 @@ class Copy:
         """Give each ingested copy what only its row tells: the review and supplied distances."""
         for row in rows:
             if self._path(row).exists():
-                digest = storage.digest(self._path(row).read_bytes())
+                digest = file_store.digest(self._path(row).read_bytes())
                 with writing():
                     held = Record.objects.filter(components__source_file__sha256=digest)
                     for record in held.distinct():

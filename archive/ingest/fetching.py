@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 from urllib.request import BaseHandler, Request, build_opener
 
-from archive.exports.choices import CATALOG
-from archive.exports.text import file_name
+from archive.core.fdsn import CATALOG
+from archive.core.text import file_name
 
 KM_PER_DEGREE = 111.195
 ATTEMPTS = 2

@@ -3,16 +3,15 @@
 from dataclasses import asdict, dataclass, field
 from datetime import timedelta
 
-from analysis.channel import Channel
-from analysis.contents import Contents, ReportedRecord
-from analysis.metadata import Event, Recording, Site
-from analysis.parsing.rasters import Extent
 from analysis.processing.assembly import Span
-from archive import embargoes, storage, versions
+from analysis.records.channel import Channel
+from analysis.records.contents import Contents, Extent, ReportedRecord
+from analysis.records.metadata import Event, Recording, Site
+from archive.access import embargoes
+from archive.access.embargoes import Embargoed
 from archive.catalog import earthquakes, merging, records, refreshing, stations
 from archive.catalog.changes import Changes
-from archive.catalog.records import Window
-from archive.embargoes import Embargoed
+from archive.catalog.windows import Window
 from archive.models import (
     AgencySpectrum,
     Component,
@@ -25,6 +24,8 @@ from archive.models import (
     Vs30Grid,
 )
 from archive.models.records import SUPERSEDED
+from archive.processing import versions
+from archive.storage import file_store
 
 
 @dataclass
@@ -231,7 +232,7 @@ class Importer:
         else:
             record = self._record(channel.recording, window, (name, span))
         self._last = channel.recording, window, record
-        sha256 = storage.put("waveforms", data)
+        sha256 = file_store.put("waveforms", data)
         # The same samples, in a file that was only saved differently.
         held = list(record.components.all())
         if any((one.span, one.sha256) == (span, sha256) for one in held):

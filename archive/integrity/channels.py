@@ -1,14 +1,15 @@
 """Mending the stored samples of channels from their originals."""
 
 from analysis.processing.recipe import Recipe
-from archive import storage, versions
 from archive.integrity.damage import UnmendableError
 from archive.integrity.remaking import made_from, same_measures
 from archive.integrity.rereading import Originals
 from archive.models import Component, Processing
-from archive.processing import stored_channels
-from archive.tasks import Job, run_job
-from archive.transactions import writing
+from archive.processing import versions
+from archive.processing.computing import Job, run_job
+from archive.processing.records import stored_channels
+from archive.storage import file_store
+from archive.storage.transactions import writing
 
 
 def mend_channel(component: Component, originals: Originals) -> None:
@@ -48,15 +49,15 @@ def mend_channel(component: Component, originals: Originals) -> None:
 
 def _choices(component: Component, originals: Originals) -> list[bytes]:
     """Readings that could be the channel; none if it is sound, or is now mended exactly."""
-    if not storage.fault("waveforms", component.sha256):
+    if not file_store.fault("waveforms", component.sha256):
         return []
     found = []
     for contents, packed in originals.readings(component.source_file):
         if component.index >= len(packed):
             continue
         channel, data = contents.channels[component.index], packed[component.index]
-        if storage.digest(data) == component.sha256:
-            storage.put("waveforms", data)
+        if file_store.digest(data) == component.sha256:
+            file_store.put("waveforms", data)
             return []
         if (channel.acceleration.size, channel.dt) == (component.sample_count, component.dt_s):
             found.append(data)
@@ -79,7 +80,7 @@ def _reproduces(version: Processing, components: list[Component], chosen: dict[i
 
 def _replace(chosen: dict[int, bytes], made: dict[Processing, list[Component]]) -> None:
     """Give channels new hashes, and keep each version that was made from them current."""
-    hashes = {key: storage.put("waveforms", data) for key, data in chosen.items()}
+    hashes = {key: file_store.put("waveforms", data) for key, data in chosen.items()}
     with writing():
         for key, sha256 in hashes.items():
             Component.objects.filter(pk=key).update(sha256=sha256)

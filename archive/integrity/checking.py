@@ -6,12 +6,12 @@ from functools import partial
 from django.db import DatabaseError, connection
 
 from archive.catalog.summaries import batches
+from archive.core.parallel import Workers
 from archive.integrity import arrays, database, files, records, remaking
 from archive.integrity.damage import Damage, UnmendableError
 from archive.integrity.rereading import Originals
 from archive.models import AgencySpectrum, Processing
-from archive.parallel import Workers
-from archive.transactions import outage_in
+from archive.storage.transactions import outage_in
 
 Check = Callable[[], Iterator[Damage]]
 

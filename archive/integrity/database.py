@@ -7,9 +7,9 @@ from django.apps import apps
 from django.db import connection
 from django.db.models import Exists, OuterRef
 
-from archive.backups.databases import tables_of
 from archive.integrity.damage import Damage
 from archive.models import Record, RecordSummary
+from archive.storage.databases import tables_of
 
 # How a row leads to its record.
 _TO_RECORD = {"record": "record_id", "processing": "processing__record_id"}

@@ -8,11 +8,11 @@ from typing import Any
 
 from django.core.files.storage import default_storage
 
-from archive import durable, storage
 from archive.catalog.summaries import batches
+from archive.core.parallel import in_threads
 from archive.integrity.damage import Damage
 from archive.models import AgencySpectrum, Component, Processing, SourceFile, Waveform
-from archive.parallel import in_threads
+from archive.storage import durable, file_store
 
 # Each model whose `sha256` names a stored file, and the kind of that file.
 STORED_FILES: dict[Any, str] = {
@@ -34,7 +34,7 @@ def _faults(model: Any, *columns: str) -> Iterator[tuple[Any, ...]]:
 
     def look(row: tuple[Any, ...]) -> tuple[Any, ...]:
         key, sha256, *rest = row
-        return storage.path_of(kind, sha256), storage.fault(kind, sha256), key, *rest
+        return file_store.path_of(kind, sha256), file_store.fault(kind, sha256), key, *rest
 
     return (found for found in in_threads(look, rows_of(model, "sha256", *columns)) if found[1])
 
@@ -78,9 +78,9 @@ def leftovers() -> Iterator[Leftover]:
     with closing(sqlite3.connect("")) as named:
         named.execute("CREATE TABLE files (name PRIMARY KEY) WITHOUT ROWID")
         for model, kind in STORED_FILES.items():
-            paths = ((storage.path_of(kind, sha256),) for _, sha256 in rows_of(model, "sha256"))
+            paths = ((file_store.path_of(kind, sha256),) for _, sha256 in rows_of(model, "sha256"))
             named.executemany("INSERT OR IGNORE INTO files VALUES (?)", paths)
-        for name in (name for kind in storage.KINDS for name in _listed(kind)):
+        for name in (name for kind in file_store.KINDS for name in _listed(kind)):
             if name.endswith(durable.DRAFT):
                 yield Leftover("draft", name)
             elif not name.isascii() or not named.execute(_NAMED, [name]).fetchone():

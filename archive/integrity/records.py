@@ -7,15 +7,15 @@ from typing import Any
 
 from django.db.models import Prefetch
 
-from analysis.motion import COMPONENT_DIRECTIONS
+from analysis.records.motion import COMPONENT_DIRECTIONS
 from analysis.spectra.periods import DEFAULT_DAMPING
-from archive import processing
 from archive.catalog import summaries
 from archive.integrity import arrays
 from archive.integrity.damage import Damage
 from archive.models import Processing, Record, RecordSummary, Spectrum
 from archive.models.processing import MEASURED
-from archive.transactions import reading
+from archive.processing import records
+from archive.storage.transactions import reading
 
 # What a JSON column or an array of the wrong form makes the code that trusts it raise.
 MISSHAPEN = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
@@ -63,7 +63,7 @@ def _versions(keys: list[int]) -> Iterator[Damage]:
                 problem = f"cannot be read ({error!r})"
             if problem:
                 yield Damage("version", name_of(version), problem, (record.pk,), version.pk)
-        if not record.stale and (late := processing.outdated(record, processing.editions(record))):
+        if not record.stale and (late := records.outdated(record, records.editions(record))):
             problem = f"has no version of its channels as they are now ({', '.join(late)})"
             yield Damage("record", name, problem, (record.pk,), record.pk)
 

@@ -12,16 +12,17 @@ from typing import Any
 from django.db.models import Model
 
 from analysis.processing.recipe import Recipe
-from archive import packing, processing, storage, versions
+from archive.core.parallel import Workers
 from archive.integrity import arrays
 from archive.integrity.damage import UnmendableError
 from archive.integrity.records import MISSHAPEN, lacking_waveforms
 from archive.integrity.rereading import Originals
 from archive.models import AgencySpectrum, Component, Processing, Spectrum
 from archive.models.processing import MEASURED, PackedSpectrum
-from archive.parallel import Workers
-from archive.tasks import Job, Product, run_job
-from archive.transactions import writing
+from archive.processing import records, versions
+from archive.processing.computing import Job, Product, run_job
+from archive.storage import file_store, packing
+from archive.storage.transactions import writing
 
 _PACKED = ("ordinates", "values", "abscissa")
 
@@ -37,7 +38,7 @@ class Corrections:
 
     def apply(self) -> None:
         for data in self.files:
-            storage.put("waveforms", data)
+            file_store.put("waveforms", data)
         with writing():
             for row, values in self.changes:
                 type(row)._base_manager.filter(pk=row.pk).update(**values)
@@ -129,7 +130,7 @@ def _job(version: Processing) -> tuple[list[Component], Job]:
     dampings = tuple(sorted({one for one in held if one is not None}))
     try:
         motions = {
-            one.direction: (storage.get("waveforms", one.sha256), one.orientation)
+            one.direction: (file_store.get("waveforms", one.sha256), one.orientation)
             for one in version.waveforms.all()
         }
         if motions and not lacking_waveforms(version):
@@ -140,7 +141,7 @@ def _job(version: Processing) -> tuple[list[Component], Job]:
     if components is None:
         raise UnmendableError("the channels that it was made from are not known any more")
     try:
-        channels = processing.stored_channels(components)
+        channels = records.stored_channels(components)
     except OSError:
         raise UnmendableError("a channel that it was made from is damaged too") from None
     return components, Job(dampings, Recipe.from_dict(version.recipe), channels)
@@ -162,7 +163,7 @@ def _of_processed(
     for direction, row in due.items():
         if direction not in held:
             found.missing.append(row)
-        elif storage.fault("waveforms", held[direction].sha256):
+        elif file_store.fault("waveforms", held[direction].sha256):
             found.changes.append((held[direction], {"sha256": row.sha256}))
         else:
             continue

@@ -9,8 +9,8 @@ from itertools import groupby
 from django.core.files.storage import Storage
 from django.db import IntegrityError
 
-from archive import storage
 from archive.catalog import summaries
+from archive.core.parallel import Workers
 from archive.integrity import checking, remaking
 from archive.integrity.channels import mend_channel
 from archive.integrity.damage import Damage, UnmendableError
@@ -25,9 +25,9 @@ from archive.models import (
     ShakeMap,
     Spectrum,
 )
-from archive.parallel import Workers
-from archive.processing import UNREADABLE, Request, process_records
-from archive.transactions import writing
+from archive.processing.records import UNREADABLE, Request, process_records
+from archive.storage import file_store
+from archive.storage.transactions import writing
 
 _FILES = ("original", "channel", "waveform")
 
@@ -68,7 +68,7 @@ class Repair:
             return False
         kind, *_, sha256 = damage.name.split("/")
         try:
-            storage.put(kind, storage.get(kind, sha256, self.backup))
+            file_store.put(kind, file_store.get(kind, sha256, self.backup))
         except OSError:
             return False
         return True

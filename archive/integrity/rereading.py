@@ -13,17 +13,17 @@ from pathlib import Path
 
 from django.db.models import Q
 
-from analysis.contents import Contents
-from analysis.errors import FormatError
+from analysis.core.errors import FormatError
 from analysis.formats import itaca_sigma, stationxml
 from analysis.parsing import remarks
 from analysis.parsing.source import Hints, Source
-from archive import packing, storage
+from analysis.records.contents import Contents
 from archive.catalog.summaries import batches
 from archive.integrity.damage import UnmendableError
 from archive.models import SourceFile
-from archive.tasks import read_file
-from archive.versions import Reported
+from archive.processing.computing import read_file
+from archive.processing.versions import Reported
+from archive.storage import file_store, packing
 
 # Files by the name to give them, in order.
 Beside = tuple[tuple[str, SourceFile], ...]
@@ -44,7 +44,7 @@ class Originals:
 
     def readings(self, source: SourceFile) -> Iterator[Reading]:
         """What a file holds beside each likely set of neighbours. Raises UnmendableError."""
-        if fault := storage.fault("originals", source.sha256):
+        if fault := file_store.fault("originals", source.sha256):
             raise UnmendableError(f"its original, {source.name}, {fault}")
         refusal, read = None, False
         for beside in self._neighbours(source):
@@ -120,7 +120,7 @@ def _read(source: SourceFile, beside: Beside) -> Reading:
         return Contents(channels=channels), [packing.pack_channel(one) for one in channels]
     with tempfile.TemporaryDirectory(prefix="shakebase-") as folder:
         for name, neighbour in beside:
-            if not storage.fault("originals", neighbour.sha256):
+            if not file_store.fault("originals", neighbour.sha256):
                 Path(folder, name).write_bytes(neighbour.read())
         path = Path(folder, _own_name(source))
         return read_file(Source(path, source.read(), Hints(**source.hints)))

@@ -12,7 +12,7 @@ from archive.jobs import sending
 from archive.jobs.stages import stages_of
 from archive.models import Job, JobStep
 from archive.models.jobs import OPEN
-from archive.transactions import writing
+from archive.storage.transactions import writing
 
 # A step that has killed so many workers would kill the next one too.
 MOST_ATTEMPTS = 3

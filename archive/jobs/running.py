@@ -15,12 +15,12 @@ from django.db import DatabaseError, connection
 from django.db.models import Avg, Q, QuerySet
 from django.utils import timezone
 
-from archive.audience import looking
+from archive.core.parallel import Workers
 from archive.jobs import control
 from archive.jobs.stages import Step, Stopped, stages_of
 from archive.models import Job, JobStep
-from archive.parallel import Workers
-from archive.transactions import writing
+from archive.models.managers import looking
+from archive.storage.transactions import writing
 
 logger = logging.getLogger(__name__)
 

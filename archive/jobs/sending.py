@@ -26,14 +26,14 @@ def send(job: Job, only: Collection[int] | None = None) -> None:
 def _to_broker(job: Job, only: Collection[int] | None) -> None:
     from kombu.exceptions import OperationalError
 
-    from archive.site.celery import run_step
+    from archive.jobs.broker import RUN_STEP, app
 
     waiting = job.steps.filter(state="waiting")
     if only is not None:
         waiting = waiting.filter(pk__in=only)
     try:
         for key in waiting.values_list("pk", flat=True):
-            run_step.delay(key)
+            app.send_task(RUN_STEP, [key], ignore_result=True)
     except OperationalError as error:
         logger.warning("Job %s waits, since the broker cannot be reached: %s", job.pk, error)
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
+from archive.core.parallel import Workers
 from archive.models import Job
-from archive.parallel import Workers
 
 # Named by string, so that starting or watching a job imports none of its work.
 KINDS = {
-    "ingest": "archive.jobs.ingest",
-    "process": "archive.jobs.process",
-    "maps": "archive.jobs.maps",
+    "ingest": "archive.ingest.job",
+    "process": "archive.processing.job",
+    "maps": "archive.maps.job",
     "hazard": "archive.hazard.job",
 }
 

@@ -16,7 +16,7 @@ from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import default_storage
 
-from analysis.errors import FormatError, UnrelatedFileError
+from analysis.core.errors import FormatError, UnrelatedFileError
 from analysis.parsing.containers import Entry, walk
 
 FILES_A_STEP = 50

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from django.core.management import BaseCommand, CommandError
 from django.core.management.base import CommandParser, DjangoHelpFormatter
 
-from analysis.units import ACCELERATION_UNITS
+from analysis.core.units import ACCELERATION_UNITS
 
 if TYPE_CHECKING:
     from django.http import QueryDict
@@ -47,7 +47,7 @@ class ArchiveCommand(BaseCommand):
         return parser
 
     def execute(self, *args: Any, **options: Any) -> Any:
-        from archive.audience import looking
+        from archive.models.managers import looking
 
         with looking(public=bool(options.get("public"))):
             result = super().execute(*args, **options)
@@ -239,7 +239,7 @@ def _embargo(text: str) -> Any:
 
     if not apps.ready:
         django.setup()
-    from archive import embargoes
+    from archive.access import embargoes
 
     try:
         return embargoes.parse(text)

@@ -8,12 +8,12 @@ from pathlib import Path
 from django.core.management import CommandError
 
 from analysis.processing.quality import FINDINGS
+from archive.core.parallel import WORTH_A_POOL, Workers
 from archive.ingest.batch import Options, count_files, ingest_files
 from archive.management.base import ArchiveCommand, Report, progress, usage_errors
 from archive.models import RecordSummary
-from archive.parallel import WORTH_A_POOL, Workers
-from archive.processing import Outcome, Request, process_records, unprocessed
-from archive.tasks import load_kernels
+from archive.processing.computing import load_kernels
+from archive.processing.records import Outcome, Request, process_records, unprocessed
 
 _TOLD = ("earthquake__event_id", "quality", "processing__findings")
 
@@ -55,12 +55,13 @@ def run_ingest_job(
     background: bool,
     as_json: bool = False,
 ) -> None:
-    from archive.jobs import ingest, process
+    from archive.ingest import job as ingest_job
     from archive.management import waiting
+    from archive.processing import job as processing_job
 
     try:
         with usage_errors():
-            job = ingest.start(paths, options, request, f"Ingest {', '.join(map(str, paths))}")
+            job = ingest_job.start(paths, options, request, f"Ingest {', '.join(map(str, paths))}")
     except OSError as error:
         raise CommandError(f"the files cannot be copied to the storage: {error}") from None
     if background:
@@ -69,8 +70,8 @@ def run_ingest_job(
     waiting.wait(job)
     _report(
         Report(command, as_json),
-        ingest.files_of(job),
-        process.outcomes(job, 1) if request else None,
+        ingest_job.files_of(job),
+        processing_job.outcomes(job, 1) if request else None,
     )
 
 

@@ -7,15 +7,16 @@ from pathlib import Path
 from django.db import DatabaseError, close_old_connections, connection
 
 from analysis.maps.layer import MapError
-from archive.exports import map_files, text
+from archive.core import text
+from archive.core.parallel import Workers
+from archive.exports import map_files
 from archive.ingest.batch import Options, ingest_files
 from archive.ingest.watching import POLL_SECONDS, Watcher
 from archive.management.base import ArchiveCommand
 from archive.maps import reports
 from archive.maps.making import Mapper
 from archive.models import Earthquake
-from archive.parallel import Workers
-from archive.processing import Request, process_records, unprocessed
+from archive.processing.records import Request, process_records, unprocessed
 
 
 class Watch:

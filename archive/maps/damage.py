@@ -7,7 +7,7 @@ from analysis.maps.layer import DamageIndex
 from analysis.measures.intensity import IntensityMeasure
 from archive.maps.inputs import Inputs, Sensors
 from archive.spectra.damage import damage_at_period
-from archive.spectra.orders import read_order
+from archive.spectra.requests import read_order
 
 
 def damage_sensors(

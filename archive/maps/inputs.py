@@ -15,7 +15,7 @@ from analysis.measures.intensity import IntensityMeasure
 from analysis.parsing.rasters import Vs30Raster
 from analysis.seismology.geodesy import project, wrap_longitude
 from archive.models import Earthquake, Embargo, FeltReport, RecordSummary, Vs30Grid
-from archive.observations import RecordSet
+from archive.search.observations import RecordSet
 
 # Beyond this, a station says nothing of the mapped area, and more likely has a wrong position.
 FURTHEST_KM = 1000.0

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.errors import FormatError
+from analysis.core.errors import FormatError
 from analysis.gmm.model import GroundMotionModel, ModelError
 from analysis.gmm.registry import default_model
 from analysis.maps.amplitude import amplitude_layer
@@ -21,14 +21,14 @@ from analysis.maps.priors import ModelPrior
 from analysis.maps.source import Places
 from analysis.measures.intensity import PGA, PGV, IntensityMeasure
 from analysis.version import __version__
-from archive import packing
-from archive.gmm import find_model
+from archive.catalog.gmm import find_model
 from archive.maps import reports
 from archive.maps.inputs import Inputs, Sensors
 from archive.maps.options import STANDARD_LAYERS, MapOptions
 from archive.models import Earthquake, ShakeMap
-from archive.observations import usual_component
-from archive.transactions import writing
+from archive.search.observations import usual_component
+from archive.storage import packing
+from archive.storage.transactions import writing
 
 # Raise this when the same inputs would give another map.
 REVISION = 1

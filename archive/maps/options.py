@@ -8,9 +8,9 @@ from pathlib import Path
 from analysis.maps.grid import Bounds
 from analysis.maps.layer import METHODS, MapError, Quantity
 from analysis.parsing.rasters import PLAUSIBLE_M_S
-from archive import observations
-from archive.parameters import number_in
-from archive.querying import QueryError
+from archive.parameters.filters import QueryError
+from archive.parameters.text import number_in
+from archive.search import observations
 
 COMPONENTS = {name: observations.COMPONENTS[name] for name in ("larger", "rotd50", "geomean")}
 STANDARD_LAYERS = ("mmi", "pga", "pgv", "psa_0.300", "psa_1.000", "psa_3.000")

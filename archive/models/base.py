@@ -6,7 +6,7 @@ from functools import cached_property
 from django.db import models
 from django.db.models import Q
 
-from analysis.metadata import AUTHORITIES, Authority
+from analysis.records.metadata import AUTHORITIES, Authority
 
 
 def choices(values: Iterable[str]) -> list[tuple[str, str]]:

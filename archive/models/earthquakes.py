@@ -6,7 +6,13 @@ from django.db import models
 from django.db.models import Q
 from simple_history.models import HistoricalRecords
 
-from analysis.metadata import AUTHORITIES, CODE_LENGTH, MECHANISMS, NAME_LENGTH, TECTONIC_SETTINGS
+from analysis.records.metadata import (
+    AUTHORITIES,
+    CODE_LENGTH,
+    MECHANISMS,
+    NAME_LENGTH,
+    TECTONIC_SETTINGS,
+)
 from analysis.seismology.magnitudes import equivalent_magnitude
 from analysis.seismology.rupture import Rupture as Geometry
 from archive.models.base import Sourced, choices, one_of, position_constraints, within

@@ -4,8 +4,8 @@ from django.conf import settings
 from django.core.validators import RegexValidator
 from django.db import models
 
-from analysis.metadata import NAME_LENGTH
-from archive import audience
+from analysis.records.metadata import NAME_LENGTH
+from archive.models import managers
 
 FIT_NAME_LENGTH = 60
 
@@ -41,7 +41,7 @@ class SavedFit(models.Model):
     created = models.DateTimeField(auto_now_add=True)
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True)
 
-    objects = audience.Fits["SavedFit"]()
+    objects = managers.Fits["SavedFit"]()
 
     class Meta:
         ordering = ["name"]

@@ -3,7 +3,7 @@
 from django.conf import settings
 from django.db import models
 
-from analysis.metadata import NAME_LENGTH
+from analysis.records.metadata import NAME_LENGTH
 from archive.models.base import choices, one_of
 from archive.models.jobs import Job
 
@@ -55,12 +55,6 @@ class HazardRun(models.Model):
     @property
     def error(self) -> str:
         return self.job.error if self.job and not self.finished else ""
-
-    def cancel(self) -> bool:
-        """Whether it was under way. Its finished parts stay, for when it is started again."""
-        from archive.jobs import control
-
-        return not self.finished and self.job is not None and control.cancel(self.job)
 
 
 class HazardPart(models.Model):

@@ -4,13 +4,14 @@ from functools import cached_property
 
 from django.db import models
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.maps.grid import Grid
 from analysis.maps.layer import METHODS, Quantity
-from archive import audience, packing
+from archive.models import managers
 from archive.models.base import choices, one_of
 from archive.models.earthquakes import Earthquake
 from archive.models.records import SourceFile
+from archive.storage import packing
 
 
 class Vs30Grid(models.Model):
@@ -56,7 +57,7 @@ class ShakeMap(models.Model):
     report = models.JSONField(help_text="Grid, notes, scores, stations and distance curves.")
     values = models.BinaryField(help_text="Median (SI), sigma and Vs30 of each cell, as float32.")
 
-    objects = audience.Hiding["ShakeMap"]()
+    objects = managers.Hiding["ShakeMap"]()
 
     class Meta:
         verbose_name = "shaking map"

@@ -5,13 +5,14 @@ from django.conf import settings
 from django.db import models
 from django.db.models.functions import Coalesce
 
-from analysis.arrays import Array
-from analysis.metadata import CODE_LENGTH, Orientation
-from analysis.motion import COMPONENT_DIRECTIONS, DIRECTIONS, PAIR_DIRECTIONS, Motion
+from analysis.core.arrays import Array
+from analysis.records.metadata import CODE_LENGTH, Orientation
+from analysis.records.motion import COMPONENT_DIRECTIONS, DIRECTIONS, PAIR_DIRECTIONS, Motion
 from analysis.spectra.periods import FREQUENCIES, PERIODS, interpolate
-from archive import audience, packing, storage
+from archive.models import managers
 from archive.models.base import one_of, within
 from archive.models.records import Component, Record, SourceFile
+from archive.storage import file_store, packing
 
 METHODS = {
     "filter": "Filtered",
@@ -53,7 +54,7 @@ class Processing(models.Model):
     findings = models.JSONField(default=dict, blank=True)
     notes = models.JSONField(default=list, blank=True)
 
-    objects = audience.PartsOfRecords["Processing"]()
+    objects = managers.PartsOfRecords["Processing"]()
 
     class Meta:
         verbose_name = "processing version"
@@ -111,7 +112,7 @@ class Waveform(models.Model):
     steps = models.JSONField(default=list, blank=True)
     sha256 = models.CharField("SHA-256 of the samples", max_length=64)
 
-    objects = audience.PartsOfVersions["Waveform"]()
+    objects = managers.PartsOfVersions["Waveform"]()
 
     class Meta:
         ordering = ["pk"]
@@ -130,7 +131,7 @@ class Waveform(models.Model):
         return Orientation(self.label, self.azimuth, self.dip)
 
     def motion(self) -> Motion:
-        return packing.unpack_motion(storage.get("waveforms", self.sha256), self.orientation)
+        return packing.unpack_motion(file_store.get("waveforms", self.sha256), self.orientation)
 
 
 class PackedSpectrum(models.Model):
@@ -180,7 +181,7 @@ class Spectrum(PackedSpectrum):
     parameters = models.CharField(max_length=200, blank=True)
     details = models.JSONField(null=True, blank=True, help_text="What was asked for, and totals.")
 
-    objects = audience.PartsOfVersions["Spectrum"]()
+    objects = managers.PartsOfVersions["Spectrum"]()
 
     class Meta:
         verbose_name_plural = "spectra"
@@ -223,7 +224,7 @@ class AgencySpectrum(PackedSpectrum):
     dip = models.FloatField(null=True, blank=True)
     damping = models.FloatField(help_text="As a fraction of critical.")
 
-    objects = audience.PartsOfRecords["AgencySpectrum"]()
+    objects = managers.PartsOfRecords["AgencySpectrum"]()
 
     class Meta:
         verbose_name_plural = "agency spectra"

@@ -5,13 +5,14 @@ from django.db.models import Count, F, OuterRef, Q, Subquery
 from django.db.models.functions import Coalesce
 from simple_history.models import HistoricalRecords
 
-from analysis.metadata import CODE_LENGTH, PLACEMENTS, Orientation
 from analysis.processing.assembly import Span
+from analysis.records.metadata import CODE_LENGTH, PLACEMENTS, Orientation
 from analysis.seismology.geodesy import distance_km
-from archive import audience, storage
+from archive.models import managers
 from archive.models.base import Sourced, choices, one_of, rank, within
 from archive.models.earthquakes import Earthquake
 from archive.models.stations import Station
+from archive.storage import file_store
 
 # Two positions this close (km) are one place, as agencies round and resurvey them.
 SAME_PLACE_KM = 2.0
@@ -33,13 +34,13 @@ class SourceFile(models.Model):
     )
     added = models.DateTimeField(auto_now_add=True)
 
-    objects = audience.Files["SourceFile"]()
+    objects = managers.Files["SourceFile"]()
 
     def __str__(self) -> str:
         return self.name
 
     def read(self) -> bytes:
-        return storage.get("originals", self.sha256)
+        return file_store.get("originals", self.sha256)
 
 
 class Record(Sourced):
@@ -80,7 +81,7 @@ class Record(Sourced):
     failure = models.TextField(blank=True, help_text="Why it could not be processed.")
     history = HistoricalRecords(excluded_fields=["stale", "failure", "start_time", "end_time"])
 
-    objects = audience.Records["Record"]()
+    objects = managers.Records["Record"]()
 
     class Meta:
         indexes = [models.Index(name="record_failed", fields=["id"], condition=Q(failure__gt=""))]
@@ -143,7 +144,7 @@ class Component(Sourced):
     sha256 = models.CharField("SHA-256 of the samples", max_length=64)
     history = HistoricalRecords()
 
-    objects = audience.PartsOfRecords["Component"]()
+    objects = managers.PartsOfRecords["Component"]()
 
     class Meta:
         ordering = ["pk"]

@@ -6,7 +6,7 @@ from django.db import models
 from django.db.models import F, Q
 from simple_history.models import HistoricalRecords
 
-from analysis.metadata import AUTHORITIES, CODE_LENGTH, HOUSINGS, NAME_LENGTH, Layer
+from analysis.records.metadata import AUTHORITIES, CODE_LENGTH, HOUSINGS, NAME_LENGTH, Layer
 from archive.models.base import Sourced, choices, one_of, position_constraints, within
 
 SCHEMES = {

@@ -3,8 +3,8 @@
 from django.db import models
 from django.db.models import Q
 
-from analysis.motion import DIRECTIONS
-from archive import audience
+from analysis.records.motion import DIRECTIONS
+from archive.models import managers
 from archive.models.base import choices
 from archive.models.earthquakes import Earthquake
 from archive.models.processing import Processing, Spectrum
@@ -61,7 +61,7 @@ class RecordSummary(models.Model):
     psa_3p0 = models.FloatField(null=True)
     measures = models.JSONField(default=dict)
 
-    objects = audience.PartsOfRecords["RecordSummary"]()
+    objects = managers.PartsOfRecords["RecordSummary"]()
 
     class Meta:
         verbose_name_plural = "record summaries"

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from archive.site.home import ArchiveError
+from archive.storage.home import ArchiveError
 
 
 def flag(name: str) -> bool:
@@ -51,4 +51,4 @@ def storage(home: Path) -> tuple[Path, dict[str, Any] | None]:
     if address.scheme != "s3" or not address.netloc:
         raise ArchiveError(f"{name} is a folder or s3://BUCKET/PREFIX, not {given!r}")
     options = {"bucket_name": address.netloc, "location": address.path.strip("/")}
-    return home, {"BACKEND": "archive.site.s3.Bucket", "OPTIONS": options}
+    return home, {"BACKEND": "archive.storage.s3.Bucket", "OPTIONS": options}

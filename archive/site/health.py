@@ -30,7 +30,7 @@ def _storage() -> bool:
 
 
 def _broker() -> bool:
-    from archive.site.celery import app
+    from archive.jobs.broker import app
 
     with app.connection_for_write() as broker:
         broker.ensure_connection(max_retries=0)

@@ -7,9 +7,10 @@ from typing import Any
 
 import dj_database_url
 
-from analysis.motion import COMPONENT_DIRECTIONS, DIRECTIONS
+from analysis.records.motion import COMPONENT_DIRECTIONS, DIRECTIONS
 from analysis.version import __version__
-from archive.site import environment, home
+from archive.site import environment
+from archive.storage import home
 
 HOME = home.folder()
 SECRET_KEY = os.environ.get("SHAKEBASE_SECRET_KEY") or home.secret_key()
@@ -52,7 +53,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "archive.site.visitors.visitors",
+    "archive.access.middleware.visitors",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
@@ -92,7 +93,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 MEDIA_ROOT, _S3 = environment.storage(HOME)
 STORAGE_IS_S3 = _S3 is not None
 STORAGES = {
-    "default": _S3 or {"BACKEND": "archive.storage.DurableStorage"},
+    "default": _S3 or {"BACKEND": "archive.storage.file_store.DurableStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 STATIC_URL = "/static/"
@@ -126,11 +127,11 @@ REST_FRAMEWORK = {
         "archive.api.authentication.HeaderAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
-    "DEFAULT_FILTER_BACKENDS": ["archive.api.querying.StrictFilterBackend"],
-    "DEFAULT_PAGINATION_CLASS": "archive.api.querying.Pages",
+    "DEFAULT_FILTER_BACKENDS": ["archive.api.filtering.StrictFilterBackend"],
+    "DEFAULT_PAGINATION_CLASS": "archive.api.filtering.Pages",
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "EXCEPTION_HANDLER": "archive.api.refusals.answer",
+    "EXCEPTION_HANDLER": "archive.api.errors.answer",
     "URL_FORMAT_OVERRIDE": None,
 }
 SPECTACULAR_SETTINGS = {
@@ -141,7 +142,7 @@ SPECTACULAR_SETTINGS = {
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "POSTPROCESSING_HOOKS": [
         "drf_spectacular.hooks.postprocess_schema_enums",
-        "archive.api.refusals.describe",
+        "archive.api.errors.describe",
     ],
     "ENUM_NAME_OVERRIDES": {
         "Direction": list(DIRECTIONS.items()),

@@ -5,8 +5,8 @@ from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularSwaggerView
 
+from archive.access import errors
 from archive.api.schema import SchemaView
-from archive.site import errors
 from archive.site.health import health
 
 _LOGIN = LoginView.as_view(

@@ -2,7 +2,7 @@
 
 from django.core.wsgi import get_wsgi_application
 
-from archive.site.home import open_archive
+from archive.storage.home import open_archive
 
 open_archive()
 application = get_wsgi_application()

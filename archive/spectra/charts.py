@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.thinning import thin
-from archive.plotting import COLOURS
-from archive.spectra import papers
+from analysis.core.arrays import Array
+from analysis.signal.thinning import thin
+from archive.charts import papers
+from archive.charts.style import COLOURS
 from archive.spectra.declaration import Plot
 from archive.spectra.reports import label
 from archive.spectra.results import Part

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from archive.parallel import Workers
-from archive.spectra.orders import read_order
+from archive.core.parallel import Workers
+from archive.spectra.requests import read_order
 from archive.spectra.results import answer_all
 
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.limits import MAX_PERIODS
-from analysis.motion import COMPONENT_DIRECTIONS, Motion
+from analysis.core.arrays import Array
+from analysis.core.limits import MAX_PERIODS
 from analysis.parsing.source import Source
-from archive.parameters import number_list
-from archive.spectra.columns import SECONDS, Column
-from archive.spectra.parameters import Choice, Choices, Number, Parameter, Periods
+from analysis.records.motion import COMPONENT_DIRECTIONS, Motion
+from archive.core.quantities import SECONDS, Column
+from archive.parameters.text import number_list
+from archive.parameters.types import Choice, Choices, Number, Parameter, Periods
 from archive.spectra.traces import Band, Subject, Trace
 
 Values = Mapping[str, Any]

@@ -6,10 +6,10 @@ from itertools import chain, repeat
 from typing import Any, TypedDict
 
 from analysis.processing.quality import FINDINGS
-from archive.exports import text
-from archive.plotting import plain
+from archive.charts.style import plain
+from archive.core import text
 from archive.spectra.declaration import Kind
-from archive.spectra.orders import Order
+from archive.spectra.requests import Order
 from archive.spectra.results import Part
 
 

@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 from django.db import DatabaseError
 
-from analysis.arrays import Array
-from archive.parallel import Workers
-from archive.querying import QueryError
-from archive.spectra import keeping
+from analysis.core.arrays import Array
+from archive.core.parallel import Workers
+from archive.parameters.filters import QueryError
+from archive.spectra import cache
+from archive.spectra.computing import Task, run_task
 from archive.spectra.declaration import Inputs, ParameterError, Result
-from archive.spectra.orders import Order
+from archive.spectra.requests import Order
 from archive.spectra.subjects import stored_subject
 from archive.spectra.traces import Band, Subject, Trace, common_band
-from archive.spectra.working import Task, run_task
 
 logger = logging.getLogger(__name__)
 
@@ -99,7 +99,7 @@ class Part:
 
     def load(self, keep: bool) -> None:
         if self.subject.processing_id is not None:
-            self.stored = keeping.load(self.subject.processing_id, self.order.kind, self.key, keep)
+            self.stored = cache.load(self.subject.processing_id, self.order.kind, self.key, keep)
 
     def store(self, result: Result, keep: bool) -> None:
         self.stored, order = result, self.order
@@ -111,7 +111,7 @@ class Part:
                 for key, value in order.parameters.items()
                 if not isinstance(value, list) or len(value) <= 20
             }
-            keeping.store(*where, order.kind, self.key, brief, result, keep)
+            cache.store(*where, order.kind, self.key, brief, result, keep)
 
 
 def _parts(order: Order, subject: Subject) -> list[Part]:

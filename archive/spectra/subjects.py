@@ -7,9 +7,9 @@ from datetime import timedelta
 from functools import cache, partial
 from pathlib import Path
 
-from analysis.channel import Channel
-from analysis.errors import UnrelatedFileError
+from analysis.core.errors import UnrelatedFileError
 from analysis.parsing.source import Hints
+from analysis.records.channel import Channel
 from archive.models import Processing, Record, Waveform
 from archive.spectra.traces import Subject, Trace
 
@@ -74,8 +74,8 @@ def stored_subject(record_id: int | str, version: int | None = None) -> Subject:
 
 def _sensors(paths: Sequence[Path], hints: Hints) -> dict[str, list[Channel]]:
     """The channels of the files, by sensor, earthquake and form."""
+    from analysis.files.reading import read_entry
     from analysis.parsing.containers import expand, walk
-    from analysis.reading import read_entry
 
     found: dict[str, list[Channel]] = {}
     for entry in (member for path in paths for one in walk(path) for member in expand(one)):

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from analysis.metadata import Orientation
-from analysis.motion import Motion
+from analysis.records.metadata import Orientation
+from analysis.records.motion import Motion
 
 # The shortest and the longest usable period (s), where stated.
 Band = tuple[float | None, float | None]

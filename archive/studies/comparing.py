@@ -5,12 +5,12 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.gmm.model import GroundMotionModel, Scenario
 from analysis.measures.intensity import IntensityMeasure
 from analysis.seismology.distances import estimated_distances
-from archive.observations import Observations, RecordSet, usual_component
-from archive.querying import QueryError
+from archive.parameters.filters import QueryError
+from archive.search.observations import Observations, RecordSet, usual_component
 from archive.studies import parameters as given
 from archive.studies.predicting import Predicted, predicted
 from archive.studies.reports import Basis, Numbers, basis, number, numbers, unit_of

@@ -8,12 +8,12 @@ from rest_framework import serializers
 
 from analysis.gmm.model import GroundMotionModel
 from analysis.measures.intensity import PGA, IntensityMeasure
-from analysis.metadata import MECHANISMS
-from archive.gmm import find_model
-from archive.observations import COMPONENTS
-from archive.parameters import number_in, texts_of
-from archive.querying import QueryError, unknown
-from archive.search import Summaries, search_records
+from analysis.records.metadata import MECHANISMS
+from archive.catalog.gmm import find_model
+from archive.parameters.filters import QueryError, unknown
+from archive.parameters.text import number_in, texts_of
+from archive.search.observations import COMPONENTS
+from archive.search.records import Summaries, search_records
 
 Parameters = Mapping[str, Any]
 

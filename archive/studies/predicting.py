@@ -12,7 +12,7 @@ from analysis.gmm.model import GroundMotionModel, Scenario
 from analysis.gmm.registry import all_models
 from analysis.measures.intensity import IntensityMeasure
 from analysis.seismology.distances import DISTANCES
-from archive.querying import QueryError
+from archive.parameters.filters import QueryError
 from archive.studies import parameters as given
 from archive.studies.reports import Numbers, numbers, unit_of
 

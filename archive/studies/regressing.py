@@ -16,12 +16,12 @@ from analysis.gmm.registry import all_models
 from analysis.measures.intensity import IntensityMeasure
 from analysis.version import __version__
 from archive.models import SavedFit
-from archive.observations import Observations, RecordSet, usual_component
-from archive.querying import QueryError
+from archive.parameters.filters import QueryError
+from archive.search.observations import Observations, RecordSet, usual_component
+from archive.storage.transactions import writing
 from archive.studies import parameters as given
 from archive.studies.predicting import Predicted, predicted, public_name
 from archive.studies.reports import Basis, Numbers, basis, left_out_text, number, numbers
-from archive.transactions import writing
 
 CURVE_POINTS = 25
 # What a fit counts for towards a server's limit on values.
@@ -294,7 +294,7 @@ def as_saved(found: Regression, name: str, title: str = "", author: Any = None) 
 
 
 def save_fit(found: Regression, name: str, title: str = "", author: Any = None) -> SavedFit:
-    """Keep a fit under a new name, by which `archive.gmm.find_model` then finds it."""
+    """Keep a fit under a new name, by which `archive.catalog.gmm.find_model` then finds it."""
     with writing():
         check_name(name, title)
         saved = as_saved(found, name, title, author)

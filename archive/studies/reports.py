@@ -7,8 +7,8 @@ from typing import TypedDict
 from numpy.typing import ArrayLike
 
 from analysis.measures.intensity import IntensityMeasure
-from archive.observations import Observations
-from archive.plotting import plain
+from archive.charts.style import plain
+from archive.search.observations import Observations
 
 Numbers = list[float | None]
 

@@ -7,17 +7,17 @@ from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.gmm import ranking
 from analysis.gmm.model import GroundMotionModel, Prediction
 from analysis.gmm.registry import all_models
 from analysis.gmm.residuals import Partition, partition, trend
 from analysis.measures.intensity import IntensityMeasure
-from archive.exports import text
+from archive.core import text
 from archive.models import SavedFit, Station
-from archive.observations import Observations, RecordSet
-from archive.querying import QueryError
-from archive.search import Summaries
+from archive.parameters.filters import QueryError
+from archive.search.observations import Observations, RecordSet
+from archive.search.records import Summaries
 from archive.studies import parameters as given
 from archive.studies.reports import Basis, basis, number, unit_of
 

@@ -4,7 +4,7 @@ from django import template
 
 from archive.models import Job, Question, Record
 from archive.models.jobs import OPEN
-from archive.reviewing import IN_QUEUE
+from archive.processing.reviewing import IN_QUEUE
 
 register = template.Library()
 

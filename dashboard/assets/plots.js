@@ -14,7 +14,7 @@ function plainText(label) {
   return String(label).replace(/&(lt|gt|amp);|<br>|\u200b/g, (found) => entities[found]);
 }
 
-// As in archive/exports/text.py, text that a spreadsheet would run gets a leading apostrophe.
+// As in archive/core/text.py, text that a spreadsheet would run gets a leading apostrophe.
 function csvCell(value) {
   if (typeof value === "number") return Number.isFinite(value) ? String(value) : "";
   const text = /^(\s*[-=+@]|[\t\r])/.test(value ?? "") ? `'${value}` : String(value ?? "");

@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from analysis.units import G
-from archive.plotting import plain
+from analysis.core.units import G
+from archive.charts.papers import Guide, tripartite
+from archive.charts.style import plain
 from archive.spectra.charts import Axis, Line, Panel
-from archive.spectra.papers import Guide, tripartite
 from dashboard.figures.style import SOFT, Figure, axis, figure, text
 from dashboard.units import Units
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from archive.charts.style import COLOURS, plain
 from archive.design import wording
 from archive.design.parameters import COMPONENTS
-from archive.design.reports import DesignReport, SelectionReport
-from archive.plotting import COLOURS, plain
+from archive.design.report_types import DesignReport, SelectionReport
 from dashboard.figures.spectra import TARGET_COLOUR
 from dashboard.figures.style import ACCENT, INK, SOFT, Figure, axis, figure, saved, text
 from dashboard.units import Shown, Units

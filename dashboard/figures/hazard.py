@@ -7,10 +7,10 @@ import numpy as np
 
 from analysis.maps.grid import Grid
 from analysis.seismology.geodesy import wrap_longitude
+from archive.charts.style import plain
 from archive.hazard.charts import EPSILON_COLOURS, EPSILON_SPAN, Bubbles
 from archive.hazard.outline import Outline, grid_of
 from archive.hazard.results import Results
-from archive.plotting import plain
 from dashboard.figures import shaking
 from dashboard.figures.maps import base_map
 from dashboard.figures.style import ACCENT, INK, SOFT, Figure, Trace, axis, figure, saved, text

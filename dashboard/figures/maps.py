@@ -12,7 +12,7 @@ from analysis.maps import land
 from analysis.maps.contours import log_levels
 from analysis.seismology.geodesy import wrap_longitude
 from analysis.seismology.rupture import Rupture
-from archive.plotting import plain
+from archive.charts.style import plain
 from dashboard.figures.style import (
     ACCENT,
     COLOUR_BAR,

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.gmm.residuals import binned
-from archive.plotting import plain
+from archive.charts.style import plain
 from archive.studies.comparing import Comparison
 from archive.studies.regressing import Curve
 from archive.studies.residuals import Residuals

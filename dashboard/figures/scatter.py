@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from analysis.metadata import Layer
+from analysis.records.metadata import Layer
 from dashboard.figures.style import (
     ACCENT,
     SIMULATED,

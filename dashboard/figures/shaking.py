@@ -13,9 +13,9 @@ from analysis.maps.colours import Painted
 from analysis.maps.contours import contours
 from analysis.maps.grid import Grid, scale_bar_km
 from analysis.seismology.geodesy import wrap_longitude
+from archive.charts.style import plain
 from archive.exports.map_images import painted
 from archive.models import ShakeMap
-from archive.plotting import plain
 from dashboard.figures import tiles
 from dashboard.figures.maps import base_map, rupture_outline
 from dashboard.figures.style import (

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.units import G
 from analysis.design.spectrum import DesignSpectrum
 from analysis.spectra.periods import PERIODS
 from analysis.spectra.statistics import percentile_spectra
-from analysis.units import G
-from archive.plotting import COLOURS, plain
+from archive.charts.style import COLOURS, plain
 from dashboard.figures.style import INK, SOFT, Figure, axis, figure, saved, text
 from dashboard.units import Units
 

@@ -4,7 +4,7 @@ import html
 from collections.abc import Iterable, Sequence
 from typing import Any, TypedDict, Unpack
 
-from archive.plotting import plain
+from archive.charts.style import plain
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]

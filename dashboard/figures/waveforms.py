@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from analysis.arrays import peak
-from analysis.motion import Motion, husid
-from analysis.thinning import thin
-from archive.plotting import COLOURS, SERIES, plain
+from analysis.core.arrays import peak
+from analysis.records.motion import Motion, husid
+from analysis.signal.thinning import thin
+from archive.charts.style import COLOURS, SERIES, plain
 from dashboard.figures.style import SOFT, Figure, axis, figure, saved, text
 from dashboard.units import Units
 

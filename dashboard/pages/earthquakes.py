@@ -11,9 +11,9 @@ from archive.api.filtersets import EarthquakeFilterSet
 from archive.catalog.earthquakes import by_id
 from archive.models import Earthquake, RecordSummary
 from archive.models.records import record_tally
-from archive.paging import sample_keys
-from archive.querying import filtered
-from archive.search import search_records
+from archive.parameters.filters import filtered
+from archive.search.paging import sample_keys
+from archive.search.records import search_records
 from dashboard import controls, menus, parts, tables
 from dashboard.address import Address
 from dashboard.figures.maps import Place, place_map

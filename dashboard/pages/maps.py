@@ -7,13 +7,13 @@ from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 from analysis.maps.layer import METHODS, MMI, MapError, Quantity
 from analysis.measures.registry import all_measures
 from archive.api.filtersets import EarthquakeFilterSet
-from archive.gmm import known_models
-from archive.jobs import maps as mapping
+from archive.catalog.gmm import known_models
 from archive.jobs.control import BusyError
+from archive.maps import job as map_job
 from archive.maps import options, reports
 from archive.maps.making import Mapper, can_map
 from archive.models import Earthquake, ShakeMap
-from archive.querying import QueryError, filtered
+from archive.parameters.filters import QueryError, filtered
 from dashboard import controls, menus, parts, progress, tables
 from dashboard.address import Address
 from dashboard.figures import shaking
@@ -215,7 +215,7 @@ def page(address: Address) -> list[Any]:
         settings = options.MapOptions.parse(address.values, _OWN)
         mapper = Mapper(earthquake, settings, options.SERVED_CELLS)
         if not mapper.at_hand(quantity):
-            job = mapping.for_page(earthquake, address.without(*_OWN), quantity.key)
+            job = map_job.for_page(earthquake, address.without(*_OWN), quantity.key)
             return [parts.heading(parts.link(earthquake), quantity.label), progress.card(job)]
         made = mapper.stored(quantity)
     except (MapError, BusyError) as error:

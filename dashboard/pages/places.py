@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import QuerySet
 
 from archive.models import Earthquake, Station
-from archive.paging import sample_keys
+from archive.search.paging import sample_keys
 from dashboard import parts
 from dashboard.figures.maps import Place
 from dashboard.figures.style import MOST_POINTS

@@ -12,7 +12,7 @@ from django.http import Http404
 
 from archive.api.filtersets import EarthquakeFilterSet, StationFilterSet
 from archive.models import Earthquake, Record, Station
-from archive.querying import filtered
+from archive.parameters.filters import filtered
 from dashboard import menus, parts, tables
 from dashboard.address import Address, encode
 from dashboard.pages import earthquakes, stations

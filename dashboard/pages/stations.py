@@ -5,12 +5,12 @@ from typing import Any
 from dash import dcc, html
 from django.db.models import QuerySet
 
-from analysis.seismology.sites import quarter_wavelength
+from analysis.records.site_parameters import quarter_wavelength
 from archive.api.filtersets import StationFilterSet
 from archive.models import Earthquake, Station
 from archive.models.records import record_tally
-from archive.querying import filtered
-from archive.search import search_records
+from archive.parameters.filters import filtered
+from archive.search.records import search_records
 from dashboard import controls, menus, parts, tables
 from dashboard.address import Address
 from dashboard.figures.maps import place_map

@@ -21,8 +21,8 @@ def home(db, settings, tmp_path):
 @pytest.fixture(autouse=True)
 def jobs_at_once(monkeypatch):
     """Another process could not see the test's database, so jobs run as they are started."""
+    from archive.core.parallel import Workers
     from archive.jobs import running, sending
-    from archive.parallel import Workers
 
     monkeypatch.setattr(sending, "send", lambda job, only=None: running.run_here(job, Workers(1)))
 

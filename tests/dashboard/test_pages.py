@@ -6,9 +6,9 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from archive.charts.style import COLOURS
 from archive.models import RecordSummary
-from archive.paging import sample_keys
-from archive.plotting import COLOURS
+from archive.search.paging import sample_keys
 from dashboard.pages.records import listing
 from tests.archive.conftest import home, put, run  # noqa: F401
 from tests.dashboard.test_units import nodes, words

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from analysis.measures.registry import all_measures
+from archive.core.quantities import ACCELERATION
 from archive.models import HazardRun
-from archive.search import RecordFilterSet
-from archive.spectra.columns import ACCELERATION
+from archive.search.records import RecordFilterSet
 from archive.spectra.kinds import KINDS
 from tests.archive.conftest import home, jobs_at_once, network, put, run  # noqa: F401
 from tests.pages import shown

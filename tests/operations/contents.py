@@ -3,9 +3,9 @@
 from django.apps import apps
 from django.db import connection, transaction
 
-from archive import storage
 from archive.integrity.files import STORED_FILES
 from archive.models import Record, Station
+from archive.storage import file_store
 
 _CLOCKS = ("created", "added", "asked", "made", "history_date")
 
@@ -49,7 +49,7 @@ def substance():
         tables[name] = len(tables[name])
     return tables | {
         "files": {
-            sha256: len(storage.get(kind, sha256))
+            sha256: len(file_store.get(kind, sha256))
             for model, kind in STORED_FILES.items()
             for sha256 in model.objects.values_list("sha256", flat=True)
         }

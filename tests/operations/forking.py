@@ -45,7 +45,7 @@ def _command(place, arguments, mishap):
 
 
 def _call(place, function, arguments):
-    from archive.site import home
+    from archive.storage import home
 
     _settle_in(*place)
     home.open_archive()

@@ -71,7 +71,7 @@ def wait_after(table, mark):
 
 def fill_disk_after(count):
     """One stored file does not fit. Later ones do, as smaller ones would."""
-    from archive.storage import DurableStorage
+    from archive.storage.file_store import DurableStorage
 
     real, saved = DurableStorage._save, itertools.count()
 

@@ -12,8 +12,8 @@ django.setup()
 from django.conf import settings  # noqa: E402
 from django.db.migrations.loader import MigrationLoader  # noqa: E402
 
-from analysis.reading import known_formats  # noqa: E402
-from archive import tasks  # noqa: E402
+from analysis.files.reading import known_formats  # noqa: E402
+from archive.processing import computing  # noqa: E402
 
 settings.PASSWORD_HASHERS = [
     f"django.contrib.auth.hashers.{n}PasswordHasher" for n in ("MD5", "PBKDF2")
@@ -25,5 +25,5 @@ for name in ("archive.management.ingesting", "archive.site.urls", "django.test",
     importlib.import_module(name)
 MigrationLoader(None)
 known_formats()
-tasks.load_kernels()
+computing.load_kernels()
 gc.freeze()

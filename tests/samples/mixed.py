@@ -5,14 +5,14 @@ from datetime import UTC, datetime, timedelta
 
 from django.core.management import call_command
 
-from analysis.channel import Channel, Correction
-from analysis.contents import Amplitudes, Contents, ReportedRecord
-from analysis.metadata import Event, Orientation, Recording, Site
-from analysis.motion import integrate
-from analysis.simulated import SimulatedEvent, SimulatedSite
-from archive import packing
+from analysis.records.channel import Channel, Correction
+from analysis.records.contents import Amplitudes, Contents, ReportedRecord
+from analysis.records.metadata import Event, Orientation, Recording, Site
+from analysis.records.motion import integrate
+from analysis.records.simulated import SimulatedEvent, SimulatedSite
 from archive.ingest.batch import Options, store_file
 from archive.models import Record
+from archive.storage import packing
 from tests.samples import binary_formats as seed
 from tests.samples import catalogs
 from tests.samples.files import save

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.special import stdtrit
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.gmm.fitting.forms import Form, derivatives, evaluate
 from analysis.gmm.fitting.regression import Fit, ln_unit
 from analysis.gmm.model import GroundMotionModel, ModelError, Prediction, Scenario

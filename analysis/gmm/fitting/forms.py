@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.units import G
 from analysis.gmm.model import ModelError, Scenario
 from analysis.gmm.published.cb03 import setting_of
 from analysis.measures.intensity import IntensityMeasure
-from analysis.units import G
 
 Values = Mapping[str, Any]
 Variables = dict[str, Array]

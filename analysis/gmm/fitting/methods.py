@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.gmm.fitting.forms import (
     COMPLEX_STEP,
     FitError,

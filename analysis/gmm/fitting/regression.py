@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.gmm.fitting.forms import FitError, Form, evaluate
 from analysis.gmm.fitting.methods import METHODS, SPARE_RECORDS, Problem, Solution, require_rank
 from analysis.gmm.fitting.variance import Groups

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import linalg, optimize, sparse
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 
 # Bounds on a term's variance, as a multiple of that of e. The largest stands for "e is nothing".
 _LARGEST_RATIO = 1e6

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.gmm.categories import checked_option, variant_name, variant_title
 from analysis.gmm.coefficients import Row, Table
 from analysis.gmm.model import GroundMotionModel, Prediction, Scenario

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from analysis.core.units import G
 from analysis.gmm.coefficients import Row, Table
 from analysis.gmm.eastern import EasternModel, from_grid
 from analysis.gmm.model import Prediction, Scenario
 from analysis.measures.intensity import IntensityMeasure
-from analysis.units import G
 
 _QUADRATIC = Table.read("ab95")
 _BOUNDARY = Table.read_grids("ab95_bc")

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.units import G
 from analysis.gmm.categories import (
     SOIL_AND_ROCK,
     Mask,
@@ -20,7 +21,6 @@ from analysis.gmm.categories import (
 from analysis.gmm.coefficients import Row, Table
 from analysis.gmm.model import GroundMotionModel, Prediction, Scenario
 from analysis.measures.intensity import PGA, IntensityMeasure
-from analysis.units import G
 
 _TABLES = {"geomean": Table.read("as97_horizontal"), "v": Table.read("as97_vertical")}
 

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from analysis.core.units import G
 from analysis.gmm.categories import CATEGORY_VS30_RANGE
 from analysis.gmm.coefficients import Row, Table, ln_psa_per_psv
 from analysis.gmm.model import GroundMotionModel, ModelError, Prediction, Scenario
 from analysis.measures.intensity import PGA, IntensityMeasure
-from analysis.units import G
 
 TABLE = Table.read("bjf93")
 _LN10 = math.log(10)

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from analysis.core.units import G
 from analysis.gmm.categories import CATEGORY_VS30_RANGE, checked_option, faulting
 from analysis.gmm.coefficients import Row, Table
 from analysis.gmm.model import GroundMotionModel, Prediction, Scenario
 from analysis.measures.intensity import IntensityMeasure
-from analysis.units import G
 
 TABLE = Table.read("bjf97")
 

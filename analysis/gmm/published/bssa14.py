@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.units import G
 from analysis.gmm.categories import Faulting, checked_option, faulting, variant_name
 from analysis.gmm.coefficients import Row, Table
 from analysis.gmm.model import GroundMotionModel, Prediction, Scenario
 from analysis.measures.intensity import PGA, PGV, IntensityMeasure
-from analysis.units import G
 
 TABLE = Table.read("bssa14")
 # Corner velocity, power and slope of the mean depth to Vs = 1 km/s.

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.units import G
 from analysis.gmm.categories import (
     Mask,
     checked_option,
@@ -25,7 +26,6 @@ from analysis.gmm.model import GroundMotionModel, Prediction, Scenario
 from analysis.gmm.published import bjf97
 from analysis.measures.intensity import PGA, IntensityMeasure
 from analysis.seismology.distances import SEISMOGENIC_TOP_KM
-from analysis.units import G
 
 # Table 6: S_VFS, S_SR and S_FR.
 SITES = {

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.units import G
 from analysis.gmm.model import GroundMotionModel, Prediction, Scenario
 from analysis.measures.intensity import IntensityMeasure
 from analysis.seismology.magnitudes import equivalent_magnitude
-from analysis.units import G
 
 _SIGMA_BY_PGA_G = {0.01: 0.50, 0.05: 0.48, 0.10: 0.46, 0.15: 0.41, 0.30: 0.30}
 _CONVERTIBLE = (4.1, 8.2)

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.units import G
 from analysis.gmm.categories import (
     ROCK_VS30_RANGE,
     SOIL_AND_ROCK,
@@ -19,7 +20,6 @@ from analysis.gmm.categories import (
 from analysis.gmm.coefficients import Row, Table, shared_periods
 from analysis.gmm.model import GroundMotionModel, Prediction, Scenario, either
 from analysis.measures.intensity import PGA, IntensityMeasure
-from analysis.units import G
 
 _TABLES = {"rock": Table.read("sadigh97_rock"), "soil": Table.read("sadigh97_soil")}
 _VERTICAL = Table.read("sadigh93_vertical")

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from analysis.core.units import G
 from analysis.gmm.categories import (
     SOIL_AND_ROCK,
     checked_option,
@@ -17,7 +18,6 @@ from analysis.gmm.categories import (
 from analysis.gmm.coefficients import Row, Table, ln_psa_per_psv
 from analysis.gmm.model import GroundMotionModel, Prediction, Scenario
 from analysis.measures.intensity import PGA, IntensityMeasure
-from analysis.units import G
 
 TABLE = Table.read("sea99")
 _LN10 = math.log(10)

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from analysis.core.units import G
 from analysis.gmm.coefficients import Row, Table
 from analysis.gmm.eastern import EasternModel
 from analysis.gmm.model import Prediction, Scenario
 from analysis.measures.intensity import IntensityMeasure
-from analysis.units import G
 
 TABLE = Table.read("somerville01")
 _LN_HINGE = math.log(math.hypot(50, 6))

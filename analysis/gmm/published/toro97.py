@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.units import G
 from analysis.gmm.categories import checked_option
 from analysis.gmm.coefficients import Row, Table
 from analysis.gmm.eastern import EasternModel, usgs_sigma
 from analysis.gmm.model import Prediction, Scenario
 from analysis.measures.intensity import IntensityMeasure
-from analysis.units import G
 
 TABLE = Table.read("toro97")
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.gmm.categories import CATEGORY_VS30_RANGE, faulting
 from analysis.gmm.coefficients import Table
 from analysis.gmm.model import GroundMotionModel, Prediction, Scenario

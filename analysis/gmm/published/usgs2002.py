@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.gmm.categories import faulting
 from analysis.gmm.model import GroundMotionModel, Scenario
 from analysis.gmm.published.ab03 import AtkinsonBoore2003

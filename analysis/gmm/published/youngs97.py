@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from analysis.core.units import G
 from analysis.gmm.categories import (
     SOIL_AND_ROCK,
     checked_option,
@@ -17,7 +18,6 @@ from analysis.gmm.categories import (
 from analysis.gmm.coefficients import Row, Table, shared_periods
 from analysis.gmm.model import GroundMotionModel, Prediction, Scenario, either
 from analysis.measures.intensity import IntensityMeasure
-from analysis.units import G
 
 
 class Constants(NamedTuple):

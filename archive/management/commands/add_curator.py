@@ -14,8 +14,8 @@ class Command(base.ArchiveCommand):
         parser.add_argument("--administrator", action="store_true", help="may also manage logins")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        from archive import curators
+        from archive.access import logins
 
         with base.usage_errors():
-            password = curators.add(options["name"], options["administrator"])
+            password = logins.add(options["name"], options["administrator"])
         self.say(f"Admin login: {options['name']}  password: {password}  (shown only this once)")

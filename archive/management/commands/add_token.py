@@ -23,7 +23,7 @@ class Command(base.ArchiveCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         from django.contrib.auth.models import User
 
-        from archive import tokens
+        from archive.access import tokens
 
         user = User.objects.filter(username=options["name"], is_active=True).first()
         if user is None:

@@ -5,7 +5,7 @@ from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
 from archive.management import base
-from archive.site import home
+from archive.storage import home
 
 
 class Command(base.ArchiveCommand):

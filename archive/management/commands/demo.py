@@ -21,15 +21,15 @@ class Command(base.ArchiveCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         from django.contrib.auth.models import User
 
-        from archive import curators
+        from archive.access import logins
+        from archive.core.parallel import Workers
         from archive.demo import fema, simulated
         from archive.hazard import examples, runs
         from archive.maps.making import Mapper
         from archive.models import Earthquake, Record
-        from archive.parallel import Workers
-        from archive.processing import Request, process_records, unprocessed
+        from archive.processing.computing import load_kernels
+        from archive.processing.records import Request, process_records, unprocessed
         from archive.site.server import serve
-        from archive.tasks import load_kernels
 
         self.say("Loading the demo. The first run also compiles code, and takes a minute or two.")
         with Workers(options["jobs"]) as workers:
@@ -59,7 +59,7 @@ class Command(base.ArchiveCommand):
             "It also holds the hazard of an invented valley."
         )
         if not User.objects.exists():
-            password = curators.add("curator", administrator=True)
+            password = logins.add("curator", administrator=True)
             self.say(f"Admin login: curator  password: {password}  (shown only this once)")
         if not options["no_serve"]:
             serve(options["port"], self.say)

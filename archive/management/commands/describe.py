@@ -20,10 +20,10 @@ class Command(base.ArchiveCommand):
         base.add_hints(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        from analysis import describing
-        from analysis.errors import FormatError, UnrelatedFileError
+        from analysis.core.errors import FormatError, UnrelatedFileError
+        from analysis.files import describing
+        from analysis.files.reading import read_entry
         from analysis.parsing.containers import expand, walk
-        from analysis.reading import read_entry
 
         hints, failed, files = base.given_hints(options), False, []
         for entry in (m for path in options["paths"] for e in walk(path) for m in expand(e)):

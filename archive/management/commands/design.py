@@ -5,9 +5,8 @@ from typing import Any
 from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
-from archive.design import flags
 from archive.design.parameters import AT_PERIODS, DERIVED, TARGETS
-from archive.management import base
+from archive.management import base, design_flags
 
 
 def _listing() -> str:
@@ -35,8 +34,8 @@ class Command(base.ArchiveCommand):
         parser.add_argument(
             "--output", type=Path, metavar="FILE", help="a .csv or .json file (default: printed)"
         )
-        flags.add_options(parser, [AT_PERIODS])
-        flags.add_target_options(parser)
+        design_flags.add_options(parser, [AT_PERIODS])
+        design_flags.add_target_options(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
         from archive.design import reports, wording
@@ -48,7 +47,7 @@ class Command(base.ArchiveCommand):
         try:
             if path and path.suffix.lower() not in (".csv", ".json"):
                 raise ValueError(f"--output {path}: end it in .csv or .json")
-            report = reports.design_spectrum(flags.parameters(options))
+            report = reports.design_spectrum(design_flags.parameters(options))
             forms = {".csv": reports.design_csv(report), ".json": json.dumps(report) + "\n"}
             if path:
                 with base.writing_to(path):

@@ -22,9 +22,9 @@ class Command(base.ArchiveCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         from django.db.models import Count
 
-        from archive import embargoes
+        from archive.access import embargoes
         from archive.models import Embargo
-        from archive.search import search_records
+        from archive.search.records import search_records
 
         parameters, term = base.given_selection(options), options["until"]
         if (term or options["lift"]) and not parameters:

@@ -75,7 +75,7 @@ class Command(base.ArchiveCommand):
 
     def _records(self, form: str, options: dict[str, Any]) -> None:
         from archive.exports.records import Bundle
-        from archive.search import search_records
+        from archive.search.records import search_records
 
         filters, target = base.given_selection(options), options["output"]
         with base.usage_errors():
@@ -138,7 +138,7 @@ def _format(options: dict[str, Any]) -> str:
 
 def _flatfile(form: str, options: dict[str, Any]) -> tuple[Any, Iterable[Any]]:
     from archive.exports.flatfile import Layout, flatfile, parquet
-    from archive.search import search_records
+    from archive.search.records import search_records
 
     damping = ",".join(map(str, options["damping"] or ()))
     layout = Layout.parse(options["psa"], damping, options["convention"])
@@ -147,10 +147,10 @@ def _flatfile(form: str, options: dict[str, Any]) -> tuple[Any, Iterable[Any]]:
 
 
 def _places(options: dict[str, Any]) -> tuple[Any, Iterable[Any]]:
+    from archive.api import geojson
     from archive.api.filtersets import EarthquakeFilterSet, StationFilterSet
-    from archive.exports import geojson
     from archive.models import Earthquake, Station
-    from archive.querying import filtered
+    from archive.parameters.filters import filtered
 
     given = base.given_selection(options)
     if options["kind"] == "earthquakes":

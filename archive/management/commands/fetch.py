@@ -10,7 +10,7 @@ from django.conf import settings
 from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
-from archive.exports.text import file_name
+from archive.core.text import file_name
 from archive.ingest.fetching import TOKEN_VARIABLE, Download, FetchError, Selection, Service
 from archive.management import base
 
@@ -100,8 +100,8 @@ class Command(base.ArchiveCommand):
         folder: Path,
         options: dict[str, Any],
     ) -> int:
-        from archive.embargoes import Embargoed
-        from archive.fdsn.parameters import codes
+        from archive.access.embargoes import Embargoed
+        from archive.core.fdsn import codes
         from archive.ingest.copying import EDITION, Copy
 
         with base.usage_errors():
@@ -165,7 +165,7 @@ class Command(base.ArchiveCommand):
     def _ingest(self, folder: Path, earthquake: Any, options: dict[str, Any], **more: Any) -> None:
         from archive.ingest.batch import Options
         from archive.management.ingesting import run_ingest
-        from archive.processing import Request
+        from archive.processing.records import Request
 
         # The folders below this one are ingested with options of their own.
         if files := sorted(path for path in folder.glob("*") if path.is_file()):
@@ -175,9 +175,9 @@ class Command(base.ArchiveCommand):
 
 def _import_event(path: Path, identifier: str) -> Any:
     """Store the service's answer, which may use another id than the one asked for."""
-    from analysis.errors import FormatError
+    from analysis.core.errors import FormatError
+    from analysis.files.reading import read_source
     from analysis.parsing.source import Source
-    from analysis.reading import read_source
     from archive.catalog import earthquakes
     from archive.ingest.batch import Options, store_file
 

@@ -113,9 +113,11 @@ class Command(base.ArchiveCommand):
             self.say(f"{run.pk:>5}  {run.created:%Y-%m-%d %H:%M}  {run.state:<10}  {run.title}")
 
     def _cancel(self, run: "HazardRun | None") -> None:
+        from archive.hazard import runs
+
         if run is None:
             raise ValueError("--cancel needs --run ID")
-        if not run.cancel():
+        if not runs.cancel(run):
             raise CommandError(f"hazard run {run.pk} is {run.state}")
         self.say(f"Cancelled hazard run {run.pk}.")
 
@@ -192,7 +194,7 @@ class Command(base.ArchiveCommand):
             self.say(f"  {line}")
 
     def _fit(self, options: dict[str, Any], checked: "Checked | None") -> None:
-        from analysis.errors import FormatError
+        from analysis.core.errors import FormatError
         from analysis.parsing.source import read_bytes
         from archive.hazard import fitting
 

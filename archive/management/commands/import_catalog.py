@@ -30,8 +30,8 @@ class Command(base.ArchiveCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         from django.db import transaction
 
+        from archive.core.parallel import Workers
         from archive.ingest.batch import Options, count_files, ingest_files
-        from archive.parallel import Workers
 
         paths, dry = options["paths"], options["dry_run"]
         reading = Options(

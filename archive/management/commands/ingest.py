@@ -37,7 +37,7 @@ class Command(base.ArchiveCommand):
         from archive.ingest.batch import Options
         from archive.management.ingesting import run_ingest, run_ingest_job
         from archive.management.waiting import on_workers
-        from archive.processing import Request
+        from archive.processing.records import Request
 
         with base.usage_errors():
             request = None if options["no_process"] else Request(base.given_dampings(options))

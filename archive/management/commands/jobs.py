@@ -51,8 +51,8 @@ def _run(job: Any) -> bool:
     """No more jobs run at once than there are cores; the others wait here."""
     from filelock import FileLock, Timeout
 
+    from archive.core.parallel import Workers, cores
     from archive.jobs.running import run_here
-    from archive.parallel import Workers, cores
 
     while job.is_open:
         for slot in range(max(cores(), 2)):

@@ -26,7 +26,7 @@ class Command(base.ArchiveCommand):
         studying.add_records(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        from archive.gmm import known_models
+        from archive.catalog.gmm import known_models
         from archive.studies import comparing, predicting, wording
         from archive.studies.parameters import refuse_others
 

@@ -17,7 +17,7 @@ def _summary(counts: Counter[str]) -> str:
 
 
 def _order(name: str, *pairs: str) -> Any:
-    from archive.spectra.orders import find_kind, read_order, table_parameters
+    from archive.spectra.requests import find_kind, read_order, table_parameters
 
     given: dict[str, list[str]] = {}
     for pair in pairs:
@@ -74,12 +74,12 @@ class Command(base.ArchiveCommand):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        from archive.jobs import process
+        from archive.core.parallel import Workers
         from archive.management import waiting
         from archive.models import Record
-        from archive.parallel import Workers
-        from archive.processing import Request, process_records
-        from archive.search import search_records
+        from archive.processing import job as processing_job
+        from archive.processing.records import Request, process_records
+        from archive.search.records import search_records
 
         chosen = {
             one.name: options[one.name]
@@ -109,12 +109,12 @@ class Command(base.ArchiveCommand):
         with Workers(options["jobs"]) as workers:
             if waiting.on_workers(options):
                 with base.usage_errors():
-                    job = process.start(records, request)
+                    job = processing_job.start(records, request)
                 if options["background"]:
                     waiting.leave(self, job)
                     return
                 waiting.wait(job)
-                outcomes = process.outcomes(job)
+                outcomes = processing_job.outcomes(job)
             else:
                 outcomes = process_records(records, request, workers)
             for one in base.progress(outcomes, "Processing", records.count()):

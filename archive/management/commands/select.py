@@ -5,9 +5,8 @@ from typing import Any
 from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
-from archive.design import flags
 from archive.design.parameters import SELECTION
-from archive.management import base, studying
+from archive.management import base, design_flags, studying
 
 
 class Command(base.ArchiveCommand):
@@ -39,8 +38,8 @@ class Command(base.ArchiveCommand):
             help="periods (s) to match (default: by the fundamental period, else 0.1 to 3)",
         )
         studying.add_simulated(parser)
-        flags.add_options(parser, SELECTION)
-        flags.add_target_options(parser)
+        design_flags.add_options(parser, SELECTION)
+        design_flags.add_target_options(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
         from archive.design import files, reports, wording
@@ -48,7 +47,7 @@ class Command(base.ArchiveCommand):
 
         folder = options["output"]
         try:
-            given = flags.parameters(options)
+            given = design_flags.parameters(options)
             for key, end in zip(("min", "max"), options["period_range"] or (), strict=False):
                 given.appendlist(f"period_{key}_s", end)
             if options["include_simulated"]:

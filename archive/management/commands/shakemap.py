@@ -72,8 +72,8 @@ class Command(base.ArchiveCommand):
         from analysis.maps.points import read_points
         from archive.catalog.earthquakes import by_id
         from archive.exports import map_files
-        from archive.jobs import maps as mapping
         from archive.management.waiting import wait
+        from archive.maps import job as map_job
         from archive.maps import reports
         from archive.maps.making import Mapper
         from archive.maps.options import OSCILLATOR, MapOptions, quantities
@@ -96,7 +96,7 @@ class Command(base.ArchiveCommand):
             mapper = Mapper(earthquake, chosen)
             if settings.CELERY_BROKER_URL and not options["vs30_grid"]:
                 asked = {name: value for name, value in given.items() if value}
-                wait(mapping.start([earthquake], asked, options["measure"]))
+                wait(map_job.start([earthquake], asked, options["measure"]))
             maps, problems = mapper.several(wanted)
         self.say(str(earthquake))
         for line in (*reports.account(maps), *(f"Not mapped: {one}." for one in problems)):
@@ -114,7 +114,7 @@ class Command(base.ArchiveCommand):
             self.say(older)
 
     def _table(self, mapper: "Mapper", layers: list["Quantity"], points: "Points") -> Iterator[str]:
-        from archive.exports import text
+        from archive.core import text
 
         own = sum(not math.isnan(one) for one in points.vs30)
         self.say(f"{own:,} of {points.vs30.size:,} points have a Vs30 of their own.")

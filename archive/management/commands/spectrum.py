@@ -95,7 +95,7 @@ class Command(base.ArchiveCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         from archive.spectra import reports
-        from archive.spectra.orders import read_order, table_parameters
+        from archive.spectra.requests import read_order, table_parameters
         from archive.spectra.results import answer
 
         kind, hints, raw = KINDS[options["kind"]], base.given_hints(options), options["no_process"]

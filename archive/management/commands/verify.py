@@ -10,7 +10,7 @@ from django.core.management.base import CommandParser
 
 from archive.integrity.damage import Damage
 from archive.management import base
-from archive.site import home
+from archive.storage import home
 
 # The most records, and leftovers, that lines name. JSON names all.
 _NAMED = 10
@@ -67,10 +67,10 @@ class Command(base.ArchiveCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         from archive.backups.folders import files_in
+        from archive.core.parallel import Workers
         from archive.integrity import checking, files
         from archive.integrity.repairing import Repair
         from archive.models import Record
-        from archive.parallel import Workers
 
         backup, self.as_json = options["backup"], options["json"]
         if backup and not (options["repair"] and backup.is_dir()):

@@ -15,7 +15,7 @@ class Command(base.ArchiveCommand):
         base.add_jobs(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        from archive.parallel import cores
+        from archive.core.parallel import cores
 
         if not settings.CELERY_BROKER_URL:
             raise CommandError(
@@ -24,7 +24,7 @@ class Command(base.ArchiveCommand):
             )
         from django.db import connection
 
-        from archive.site.celery import app
+        from archive.jobs.celery import app
 
         connection.close()
         count = options["jobs"] or cores()

@@ -4,11 +4,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from analysis.core.units import G
 from analysis.parsing.source import Source
 from analysis.structures.checks import MAX_STOREYS
-from analysis.units import G
-from archive.spectra import columns as units
-from archive.spectra.columns import PERIOD, TIME, Column
+from archive.core import quantities as units
+from archive.core.quantities import PERIOD, TIME, Column
+from archive.parameters.types import Number, Numbers
 from archive.spectra.declaration import (
     Inputs,
     Kind,
@@ -23,7 +24,6 @@ from archive.spectra.declaration import (
     samples,
 )
 from archive.spectra.kinds.given import GIVEN_SPECTRUM, SPECTRUM_FILE, check_given
-from archive.spectra.parameters import Number, Numbers
 from archive.spectra.traces import Trace
 
 if TYPE_CHECKING:

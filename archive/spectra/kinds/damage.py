@@ -2,8 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
-from analysis.arrays import Array
-from archive.spectra.columns import PERIOD, Column
+from analysis.core.arrays import Array
+from archive.core.quantities import PERIOD, Column
+from archive.parameters.types import Choice, Number
 from archive.spectra.declaration import (
     Inputs,
     Kind,
@@ -16,7 +17,6 @@ from archive.spectra.declaration import (
 from archive.spectra.kinds import yielding
 from archive.spectra.kinds.given import GIVEN_SPECTRUM, SPECTRUM_FILE
 from archive.spectra.kinds.inelastic import STRENGTHS
-from archive.spectra.parameters import Choice, Number
 
 if TYPE_CHECKING:
     from analysis.spectra.damage import DamageModel

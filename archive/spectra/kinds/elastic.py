@@ -2,16 +2,10 @@
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.motion import Motion
-from archive.spectra.columns import (
-    ACCELERATION,
-    DEGREES,
-    DISPLACEMENT,
-    PERIOD,
-    VELOCITY,
-    Column,
-)
+from analysis.core.arrays import Array
+from analysis.records.motion import Motion
+from archive.core.quantities import ACCELERATION, DEGREES, DISPLACEMENT, PERIOD, VELOCITY, Column
+from archive.parameters.types import Choice
 from archive.spectra.declaration import (
     Inputs,
     Kind,
@@ -27,7 +21,6 @@ from archive.spectra.declaration import (
     samples,
     steps,
 )
-from archive.spectra.parameters import Choice
 from archive.spectra.traces import Trace
 
 GROUP = "Elastic"

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.motion import COMPONENT_DIRECTIONS, Motion
-from archive.spectra.columns import DENSITY, FREQUENCY, HERTZ, PHASE, SECONDS, SPEED, Column
+from analysis.records.motion import COMPONENT_DIRECTIONS, Motion
+from archive.core.quantities import DENSITY, FREQUENCY, HERTZ, PHASE, SECONDS, SPEED, Column
+from archive.parameters.types import Choice, Number, Records
 from archive.spectra.declaration import (
     Inputs,
     Kind,
@@ -16,7 +17,6 @@ from archive.spectra.declaration import (
     View,
     one_view,
 )
-from archive.spectra.parameters import Choice, Number, Records
 from archive.spectra.traces import Subject, Trace
 
 GROUP = "Fourier"

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.parsing.source import Source
-from archive.spectra.columns import SECONDS, Unit
+from archive.core.quantities import SECONDS, Unit
+from archive.parameters.types import Numbers
 from archive.spectra.declaration import ParameterError, TableFile, Values
-from archive.spectra.parameters import Numbers
 
 MOST_POINTS = 500
 GIVEN_SPECTRUM = (

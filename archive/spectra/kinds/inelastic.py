@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from archive.spectra.columns import (
+from archive.core.quantities import (
     ACCELERATION,
     DISPLACEMENT,
     ENERGY,
@@ -11,6 +11,7 @@ from archive.spectra.columns import (
     VELOCITY,
     Column,
 )
+from archive.parameters.types import Number
 from archive.spectra.declaration import (
     Inputs,
     Kind,
@@ -23,7 +24,6 @@ from archive.spectra.declaration import (
 )
 from archive.spectra.kinds import yielding
 from archive.spectra.kinds.given import GIVEN_SPECTRUM, SPECTRUM_FILE
-from archive.spectra.parameters import Number
 from archive.spectra.traces import Trace
 
 GROUP = "Inelastic"

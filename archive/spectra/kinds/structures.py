@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from archive.spectra import columns as units
-from archive.spectra.columns import DISPLACEMENT, METRES, PERIOD, SECONDS, Column
+from archive.core import quantities as units
+from archive.core.quantities import DISPLACEMENT, METRES, PERIOD, SECONDS, Column
+from archive.parameters.types import Choice, Number
 from archive.spectra.declaration import (
     Inputs,
     Kind,
@@ -18,7 +19,6 @@ from archive.spectra.declaration import (
     period_views,
     periods,
 )
-from archive.spectra.parameters import Choice, Number
 from archive.spectra.traces import Subject, Trace
 
 GROUP = "Structures"
@@ -61,7 +61,7 @@ def _cost(seconds_a_step: float) -> Callable[[Values, list[Trace]], float]:
 
 
 def _drift(inputs: Inputs, values: Values) -> Result:
-    from analysis.spectra.drift import drift_spectrum
+    from analysis.structures.drift import drift_spectrum
 
     options = {name: values[name] for name in ("level", "height", "method")}
     found = drift_spectrum(*inputs.series, values["periods"], values["damping"], **options)
@@ -76,7 +76,7 @@ def _with_vertical(subject: Subject, direction: str, values: Values) -> list[Tra
 
 
 def _rocking(inputs: Inputs, values: Values) -> Result:
-    from analysis.processing.rotation import aligned
+    from analysis.signal.rotation import aligned
     from analysis.structures.rocking import rocking_spectrum
 
     level, vertical, notes = inputs.motions[0], None, []

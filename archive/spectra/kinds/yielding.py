@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from analysis.arrays import Array
-from archive.spectra.columns import DISPLACEMENT, ENERGY, SECONDS, Column
+from analysis.core.arrays import Array
+from archive.core.quantities import DISPLACEMENT, ENERGY, SECONDS, Column
+from archive.parameters.types import Choice, Number, Records
 from archive.spectra.declaration import Inputs, ParameterError, Values, damping, periods
 from archive.spectra.kinds.given import check_given, given_psa_g
-from archive.spectra.parameters import Choice, Number, Records
 from archive.spectra.traces import Subject, Trace
 
 if TYPE_CHECKING:

@@ -5,11 +5,11 @@ from typing import Any
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
 from analysis.parsing.source import Source
+from archive.catalog.gmm import known_models
 from archive.design import tables
 from archive.design.parameters import DERIVED, SCENARIO, SELECTION, TARGET, TARGETS
-from archive.gmm import known_models
-from archive.search import RecordFilterSet
-from archive.spectra.parameters import Choice, Flag, Parameter
+from archive.parameters.types import Choice, Flag, Parameter
+from archive.search.records import RecordFilterSet
 from dashboard import controls, uploads
 from dashboard.address import Address
 from dashboard.pages.records import form as records

@@ -6,7 +6,7 @@ from typing import Any
 from dash import dcc, html
 
 from archive.design import wording
-from archive.design.reports import DesignReport, SelectionReport
+from archive.design.report_types import DesignReport, SelectionReport
 from dashboard import controls, menus, parts, tables
 from dashboard.address import Address, encode
 from dashboard.figures.design import design_figure, selection_figure

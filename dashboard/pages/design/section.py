@@ -7,16 +7,16 @@ from django.http import Http404
 
 from analysis.design.rules import RULES
 from archive.design import reports, targets
-from archive.design.orders import read_rule
 from archive.design.parameters import SELECTION, TARGET, TARGETS, merged_options
+from archive.design.requests import read_rule
 from archive.design.selecting import MOST_CANDIDATES, select
 from archive.design.targets import Incomplete, StudyRequired
-from archive.querying import QueryError
-from archive.search import search_records
+from archive.parameters.filters import QueryError
+from archive.search.records import search_records
 from dashboard import menus, parts
 from dashboard.address import Address, encode
 from dashboard.pages.design import form, results
-from dashboard.pages.design.overlay import other_query, target_query
+from dashboard.pages.design_overlay import other_query, target_query
 
 filters = form.filters
 

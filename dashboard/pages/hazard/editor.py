@@ -5,10 +5,10 @@ from typing import Any
 from dash import ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, no_update
 from django.http import Http404
 
-from analysis.errors import FormatError
+from analysis.core.errors import FormatError
 from analysis.hazard.reading import decoded
 from analysis.hazard.work import in_words
-from archive.access import current_user, may_curate
+from archive.access.users import current_user, may_curate
 from archive.hazard import examples, outline, runs
 from dashboard import parts, uploads
 from dashboard.address import Address

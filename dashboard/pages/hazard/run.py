@@ -6,7 +6,7 @@ from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
 from django.http import Http404
 
 from analysis.measures.intensity import IntensityMeasure
-from archive.access import current_user, may_curate
+from archive.access.users import current_user, may_curate
 from archive.hazard import outline, runs
 from archive.hazard.results import Results, selection
 from archive.models import HazardRun
@@ -166,7 +166,7 @@ def watch(
             if stopped:
                 run = runs.start(runs.check(run.text), current_user())
             else:
-                run.cancel()
+                runs.cancel(run)
         elif run.state in ("waiting", "running"):
             return _progress(run), no_update
         return no_update, _body(Address(path, query), run)

@@ -6,9 +6,9 @@ from dash import dcc
 from django.http import Http404
 
 from analysis.gmm.model import ModelError
-from archive.gmm import find_model, known_models
+from archive.catalog.gmm import find_model, known_models
 from archive.models import SavedFit
-from archive.observations import COMPONENTS
+from archive.search.observations import COMPONENTS
 from archive.studies.predicting import Declaration, declaration
 from archive.studies.wording import predicted_measures
 from dashboard import parts, tables

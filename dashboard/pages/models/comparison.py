@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from archive.observations import COMPONENTS
+from archive.search.observations import COMPONENTS
 from archive.studies import comparing
 from dashboard import controls, parts
 from dashboard.address import Address

@@ -9,7 +9,7 @@ from analysis.gmm.fitting.forms import FORMS
 from analysis.gmm.fitting.methods import METHODS
 from analysis.gmm.fitting.regression import WEIGHTS
 from analysis.seismology.distances import DISTANCES
-from archive.observations import COMPONENTS
+from archive.search.observations import COMPONENTS
 from archive.studies.regressing import Fitted, Regression, RegressionReport, along_curve, regress
 from archive.studies.reports import unit_of
 from archive.studies.wording import HELD

@@ -8,11 +8,11 @@ from dash import dcc, html
 from analysis.gmm.model import GroundMotionModel
 from analysis.measures.intensity import IntensityMeasure
 from analysis.measures.registry import all_measures
-from analysis.metadata import MECHANISMS
-from archive.gmm import known_models
-from archive.observations import COMPONENTS
-from archive.querying import QueryError
-from archive.search import RecordFilterSet
+from analysis.records.metadata import MECHANISMS
+from archive.catalog.gmm import known_models
+from archive.parameters.filters import QueryError
+from archive.search.observations import COMPONENTS
+from archive.search.records import RecordFilterSet
 from archive.studies.parameters import SPECTRUM, SPECTRUM_PERIODS
 from archive.studies.reports import Basis
 from archive.studies.wording import grouped

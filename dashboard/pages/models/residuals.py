@@ -5,8 +5,8 @@ from statistics import fmean
 from typing import Any
 
 from analysis.measures.intensity import IntensityMeasure
-from archive.observations import COMPONENTS
-from archive.querying import QueryError
+from archive.parameters.filters import QueryError
+from archive.search.observations import COMPONENTS
 from archive.studies.parameters import SPECTRUM
 from archive.studies.reports import remedy
 from archive.studies.residuals import Residuals, residuals

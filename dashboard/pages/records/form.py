@@ -6,7 +6,7 @@ from typing import Any
 from dash import Dash, Input, Output, State, dcc
 from django.db.models import F, Q
 
-from analysis.metadata import MECHANISMS
+from analysis.records.metadata import MECHANISMS
 from archive.models import Earthquake, Record, SiteClass
 from archive.models.summaries import QUALITIES
 from dashboard import controls, parts

@@ -5,15 +5,15 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, html, no_update, set_props
 
+from archive.core.quantities import ACCELERATION
 from archive.models import Processing, Record
-from archive.querying import QueryError
+from archive.parameters.filters import QueryError
+from archive.parameters.types import Choice, Choices, Parameter, Records
 from archive.spectra import reports
 from archive.spectra.charts import MOST_POINTS, panels
-from archive.spectra.columns import ACCELERATION
 from archive.spectra.declaration import Kind
 from archive.spectra.kinds import KINDS
-from archive.spectra.orders import Order, find_kind, read_order
-from archive.spectra.parameters import Choice, Choices, Parameter, Records
+from archive.spectra.requests import Order, find_kind, read_order
 from archive.spectra.results import Part, answer
 from archive.spectra.subjects import stored_subject
 from archive.spectra.traces import Subject

@@ -5,8 +5,8 @@ from typing import Any
 from dash import MATCH, Dash, Input, Output, Patch, State, html, no_update
 
 from analysis.measures.registry import Measure, all_measures
-from analysis.motion import DIRECTIONS, Motion
 from analysis.processing.quality import FINDINGS
+from analysis.records.motion import DIRECTIONS, Motion
 from analysis.seismology.distances import DISTANCES
 from archive.models import Embargo, Processing, Record, Waveform
 from dashboard import menus, parts, tables

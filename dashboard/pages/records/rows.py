@@ -5,9 +5,9 @@ from typing import Any
 
 from dash import dcc, html
 
-from analysis.motion import PAIR_DIRECTIONS
+from analysis.records.motion import PAIR_DIRECTIONS
 from archive.models import RecordSummary
-from archive.search import ORDERINGS, Summaries
+from archive.search.records import ORDERINGS, Summaries
 from dashboard import menus, parts, tables
 from dashboard.address import Address, encode
 from dashboard.figures.scatter import Point

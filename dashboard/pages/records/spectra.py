@@ -3,14 +3,14 @@
 import numpy as np
 from dash import html
 
-from analysis.arrays import Array
-from analysis.motion import DIRECTIONS
+from analysis.core.arrays import Array
+from analysis.records.motion import DIRECTIONS
 from analysis.spectra.periods import DEFAULT_DAMPING
 from archive.models import AgencySpectrum, Processing, Record, Spectrum
 from dashboard import parts
 from dashboard.address import Address
 from dashboard.figures.spectra import ORDINATES, POWERS, Curve, fourier_spectra, response_spectra
-from dashboard.pages.design.overlay import find_overlay
+from dashboard.pages.design_overlay import find_overlay
 
 
 def _ordinate(spectrum: Spectrum | AgencySpectrum, name: str) -> Array | None:

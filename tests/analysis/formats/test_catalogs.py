@@ -10,9 +10,9 @@ import openpyxl
 import pytest
 
 from analysis import FormatError
-from analysis.metadata import Layer
+from analysis.files.reading import read_source
 from analysis.parsing.source import Hints, Source
-from analysis.reading import read_source
+from analysis.records.metadata import Layer
 from tests.samples import catalogs
 from tests.samples.files import save
 from tests.samples.motions import G

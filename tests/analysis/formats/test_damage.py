@@ -11,11 +11,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import analysis
-from analysis import FormatError, limits
-from analysis.errors import UnrelatedFileError
+from analysis import FormatError
+from analysis.core import limits
+from analysis.core.errors import UnrelatedFileError
+from analysis.files.reading import read_source
 from analysis.parsing.containers import Entry, expand
 from analysis.parsing.source import Hints, Source
-from analysis.reading import read_source
 from tests.samples import catalogs
 from tests.samples import text_formats as agency
 from tests.samples.files import samples, save

@@ -6,10 +6,10 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from analysis.errors import UnrelatedFileError
+from analysis.core.errors import UnrelatedFileError
+from analysis.files.reading import known_formats, read_entry
 from analysis.parsing.containers import Entry, expand
 from analysis.parsing.source import Hints, Source
-from analysis.reading import known_formats, read_entry
 from tests.corpus import RECORDS, needs_corpus, rows
 
 pytestmark = needs_corpus

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import analysis
+from analysis.files.reading import known_formats, read_entry
 from analysis.parsing.containers import Entry
 from analysis.parsing.source import Hints, Source
-from analysis.reading import known_formats, read_entry
 from tests.samples import text_formats as agency
 from tests.samples.files import samples, save
 from tests.samples.motions import DT, EAST, NORTH, UP, G

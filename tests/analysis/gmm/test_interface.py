@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from analysis.core.units import G
 from analysis.gmm.model import ModelError, Scenario
 from analysis.gmm.registry import all_models, default_model, get_model
 from analysis.measures.intensity import PGA, PGV, IntensityMeasure
-from analysis.units import G
 
 MODELS = all_models()
 every_model = pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)

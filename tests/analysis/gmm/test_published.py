@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from analysis.core.units import G
 from analysis.gmm.model import ModelError, Scenario
 from analysis.gmm.published.cb03 import CampbellBozorgnia2003
 from analysis.gmm.published.hanks81 import HanksMcGuire1981
 from analysis.gmm.published.youngs97 import Youngs1997
 from analysis.gmm.registry import get_model
-from analysis.units import G
 
 NEAR = Scenario(magnitude=7, rseis_km=10, rjb_km=10, vs30_m_s=620, mechanism="strike-slip")
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from analysis.core.units import G
 from analysis.gmm.model import ModelError, Scenario
 from analysis.gmm.registry import get_model
 from analysis.gmm.sets import ModelSet
-from analysis.units import G
 
 SITE = Scenario(magnitude=7, rjb_km=30, rrup_km=30, vs30_m_s=760)
 

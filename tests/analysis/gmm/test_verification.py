@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from analysis.core.units import G
 from analysis.gmm.directivity import Directivity, with_directivity
 from analysis.gmm.model import Scenario
 from analysis.gmm.published.ab03 import AtkinsonBoore2003
@@ -14,7 +15,6 @@ from analysis.gmm.published.toro97 import ToroAbrahamsonSchneider1997
 from analysis.gmm.published.youngs97 import Youngs1997
 from analysis.gmm.registry import get_model
 from analysis.measures.intensity import PGA, PGV, IntensityMeasure
-from analysis.units import G
 from tests.corpus import needs_corpus, rows
 
 pytestmark = needs_corpus

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from scipy.special import ndtr, ndtri
 
+from analysis.core.units import G
 from analysis.gmm.components import in_component
+from analysis.gmm.correlation import period_correlation
 from analysis.gmm.directivity import Directivity, with_directivity
 from analysis.gmm.model import Scenario
 from analysis.gmm.registry import get_model
@@ -14,9 +16,7 @@ from analysis.hazard import tree, work
 from analysis.hazard.levels import COUNT
 from analysis.hazard.mapping import map_cells
 from analysis.hazard.sites import site_hazard
-from analysis.maps.correlation import period_correlation
 from analysis.measures.intensity import PGA
-from analysis.units import G
 from tests.samples.sources import AREA, EXPONENTIAL, FAULT, SITE, hazard, single, study
 
 

@@ -1,19 +1,18 @@
 """The shipped worked examples, against an independent calculation of them."""
 
-from importlib.resources import files
-
 import numpy as np
 import pytest
 
+from analysis.core.fixtures import FIXTURES
+from analysis.core.units import G
 from analysis.hazard.levels import COUNT
 from analysis.hazard.reading import read_study
 from analysis.hazard.sites import site_hazard
-from analysis.units import G
 from tests import corpus
 
 
 def example(name):
-    study = read_study(files("archive") / "fixtures" / "hazard" / f"example-{name}.toml")
+    study = read_study(FIXTURES / "hazard" / f"example-{name}.toml")
     periods = np.array([one.period or 0 for one in study.calculation.measures])
     return site_hazard(study, study.sites[0]), 100 * periods / (2 * np.pi)
 

@@ -3,7 +3,6 @@
 import copy
 import json
 import tomllib
-from importlib.resources import files
 
 import numpy as np
 import pytest
@@ -11,13 +10,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analysis import FormatError
+from analysis.core.fixtures import FIXTURES
 from analysis.gmm.model import ModelError
 from analysis.hazard import work
 from analysis.hazard.reading import parse_study, read_study
 from analysis.hazard.sites import site_hazard
 from tests.samples.sources import AREA, EXPONENTIAL, FAULT, SITE, as_toml, single, study, toml
 
-SHIPPED = files("archive") / "fixtures" / "hazard"
+SHIPPED = FIXTURES / "hazard"
 VALLEY = (SHIPPED / "valley.toml").read_text()
 ISLAND = (SHIPPED / "island.geojson").read_text()
 

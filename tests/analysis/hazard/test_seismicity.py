@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from analysis.hazard.seismicity import Catalog, fit_recurrence, mainshocks
-from analysis.metadata import Event
+from analysis.records.metadata import Event
 from tests.samples.sources import catalog
 
 COMPLETE = [(1970, 4.0), (1900, 5.0)]

@@ -5,9 +5,9 @@ import pytest
 from scipy.spatial.distance import cdist
 from scipy.stats import multivariate_normal
 
+from analysis.gmm.correlation import Correlation, period_correlation, spatial_range_km
 from analysis.maps.adaptive import fit_correlation
 from analysis.maps.conditioning import Conditioned, Prior, log_likelihood
-from analysis.maps.correlation import Correlation, period_correlation, spatial_range_km
 from tests.corpus import needs_corpus, rows
 
 

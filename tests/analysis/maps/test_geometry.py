@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from analysis.errors import FormatError
+from analysis.core.errors import FormatError
 from analysis.maps.contours import contours, cut_at_antimeridian
 from analysis.maps.grid import Grid
 from analysis.maps.points import read_points

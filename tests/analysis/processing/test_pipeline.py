@@ -9,12 +9,12 @@ from scipy import signal
 from scipy.integrate import cumulative_trapezoid
 
 from analysis import Channel, response_spectrum
-from analysis.channel import Correction
-from analysis.instrument import Instrument
-from analysis.metadata import Orientation, Recording, Site
-from analysis.processing.filters import Transform, butterworth
 from analysis.processing.pipeline import process
 from analysis.processing.recipe import Recipe
+from analysis.records.channel import Correction
+from analysis.records.instrument import Instrument
+from analysis.records.metadata import Orientation, Recording, Site
+from analysis.signal.filters import Transform, butterworth
 from analysis.spectra.periods import PERIODS
 from tests.corpus import channels, needs_corpus
 from tests.samples.motions import shaking

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from analysis import Channel
-from analysis.channel import Correction
-from analysis.metadata import Orientation, Recording, Site
 from analysis.processing.pipeline import process
+from analysis.records.channel import Correction
+from analysis.records.metadata import Orientation, Recording, Site
 from tests.corpus import channels, needs_corpus
 from tests.samples.motions import three
 

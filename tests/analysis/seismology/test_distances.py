@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pyproj import Geod
 
+from analysis.files.reading import read_source
 from analysis.parsing.source import Source
-from analysis.reading import read_source
 from analysis.seismology.distances import (
     depth_to_top,
     estimated_distances,

@@ -5,8 +5,8 @@ import pytest
 from obspy.imaging.beachball import MomentTensor, mt2plane
 
 from analysis.measures.intensity import IntensityMeasure
+from analysis.measures.mercalli import CONVERSIONS
 from analysis.seismology.mechanisms import mechanism_from_planes, nodal_planes
-from analysis.seismology.mercalli import CONVERSIONS
 from analysis.seismology.scaling import rupture_size
 from tests.corpus import needs_corpus, rows
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import analysis
+from analysis.core.units import G
 from analysis.gmm.model import Scenario
 from analysis.gmm.registry import get_model
 from analysis.seismology.simulation import (
@@ -17,7 +18,6 @@ from analysis.seismology.simulation import (
     simulate,
     site_amplification,
 )
-from analysis.units import G
 
 SOURCE = PointSource(6.5)
 LOSSLESS = {"crust": Crust(quality=1e12, kappa_s=0), "vs30_m_s": 3500}

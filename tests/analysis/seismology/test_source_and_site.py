@@ -5,11 +5,11 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
-from analysis.metadata import Event, Layer
-from analysis.seismology import identity
+from analysis.records import identity
+from analysis.records.metadata import Event, Layer
+from analysis.records.site_parameters import average_velocity, is_free_field, quarter_wavelength
 from analysis.seismology.magnitudes import equivalent_magnitude, moment_magnitude, seismic_moment
 from analysis.seismology.mechanisms import mechanism
-from analysis.seismology.sites import average_velocity, is_free_field, quarter_wavelength
 
 
 def test_moment_and_magnitude():

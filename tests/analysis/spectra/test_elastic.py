@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analysis import response_spectrum, rotd_spectrum
+from analysis.files.reading import read_source
 from analysis.parsing.source import Source
-from analysis.reading import read_source
 from analysis.spectra.periods import PERIODS, interpolate
 from analysis.spectra.rotd import rotd_peaks
 from tests.corpus import RECORDS, channels, needs_corpus, rows

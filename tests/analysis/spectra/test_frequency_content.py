@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from analysis.metadata import Orientation
-from analysis.motion import Motion
+from analysis.records.metadata import Orientation
+from analysis.records.motion import Motion
 from analysis.spectra.cross import cross_spectrum, excerpt
 from analysis.spectra.elastic import response_spectrum
 from analysis.spectra.fourier import fourier_spectrum, mean_period, predominant_period

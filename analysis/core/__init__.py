@@ -1,0 +1,1 @@
+"""What all of the package uses: arrays, units, errors and limits."""

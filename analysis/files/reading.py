@@ -1,0 +1,121 @@
+"""Reading any supported file, whose format is found from its content."""
+
+import os
+import pkgutil
+import re
+import warnings
+from dataclasses import replace
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+
+from analysis import formats
+from analysis.core.errors import FormatError, UnrelatedFileError
+from analysis.parsing.containers import Entry, expand
+from analysis.parsing.source import Format, Hints, Source
+from analysis.parsing.unrelated import refuse
+from analysis.records.channel import Channel
+from analysis.records.contents import Contents
+
+
+@cache
+def known_formats() -> dict[str, Format]:
+    """The `FORMATS` of every module in `analysis.formats`, by name, fallbacks last."""
+    modules = pkgutil.iter_modules(formats.__path__, "analysis.formats.")
+    found = [one for module in modules for one in import_module(module.name).FORMATS]
+    return {one.name: one for one in sorted(found, key=lambda one: one.fallback)}
+
+
+def detect(source: Source) -> Format | None:
+    return next((one for one in known_formats().values() if one.detect(source)), None)
+
+
+def read_source(source: Source) -> Contents:
+    """All that a file holds. Whatever its bytes, the only exception is FormatError."""
+    title = "this file"
+    try:
+        # Libraries warn of oddities that the readers check for themselves.
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")
+            found = detect(source) if source.data else None
+            if found is None:
+                raise refuse(source)
+            title = found.title
+            contents = found.read(source)
+    except FormatError:
+        raise
+    except ValueError as error:
+        # The dataclasses refuse impossible values in words meant for the user.
+        raise FormatError(f"cannot be read as {title}: {error}") from error
+    except Exception as error:
+        # A damaged file can trip a parser anywhere, ours or a library's, and must not end a batch.
+        cause = re.sub(r"\s+", " ", f"{type(error).__name__}: {error}")[:300]
+        raise FormatError(f"cannot be read as {title} ({cause})") from error
+    contents.format = contents.format or found.name
+    contents.hints_used = source.hints_used | {"encoding", "date_order", "decimal"}
+    contents.channels = _separate_sensors(contents.channels)
+    return contents
+
+
+def _separate_sensors(channels: list[Channel]) -> list[Channel]:
+    """Number the sensors of a file whose channels repeat a direction without saying where."""
+    sensors: dict[tuple[object, ...], list[list[Channel]]] = {}
+    result = []
+    for channel in channels:
+        recording = channel.recording
+        key = (
+            *(channel.network, channel.station, recording.location, recording.instrument),
+            *(channel.start_time, channel.correction is None, channel.quantity),
+        )
+        groups = sensors.setdefault(key, [[]])
+        last = groups[-1]
+        horizontals = sum(one.orientation.horizontal for one in (*last, channel))
+        if (
+            len(last) == 3
+            or horizontals > 2
+            or any(one.orientation.same_axis(channel.orientation) for one in last)
+        ):
+            groups.append([])
+        groups[-1].append(channel)
+        if len(groups) > 1:
+            location = f"{recording.location} sensor {len(groups)}".strip()
+            channel = replace(channel, recording=replace(recording, location=location))
+        result.append(channel)
+    return result
+
+
+def read_entry(entry: Entry, hints: Hints) -> Contents:
+    """Read one file or archive member; errors carry its name."""
+    try:
+        if entry.problem:
+            raise entry.problem
+        return read_source(Source.open(entry.path, hints))
+    except FormatError as error:
+        raise type(error)(error.cause, entry.name, error.line) from error.__cause__
+
+
+def read(
+    path: str | os.PathLike[str], *, units: str | None = None, dt: float | None = None
+) -> list[Channel]:
+    """The channels of a file, or of all the files in an archive, in file order.
+
+    `units` (such as "g" or "cm/s2") and `dt` (s) serve files that do not state their own.
+    Raises FormatError if the file is damaged, ambiguous or holds no waveform.
+    """
+    hints = Hints(units=units, dt=dt)
+    name = os.fspath(path)
+    channels: list[Channel] = []
+    found = []
+    for entry in expand(Entry(name, Path(path))):
+        try:
+            contents = read_entry(entry, hints)
+        except UnrelatedFileError as error:
+            found.append(error.cause)
+        else:
+            channels += contents.channels
+            found.append(contents.summary())
+    if not channels:
+        raise FormatError(f"holds no waveform, but {'; '.join(found[:5])}", name)
+    return channels

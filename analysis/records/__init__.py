@@ -1,0 +1,1 @@
+"""What a strong-motion record is: channels, motions and their metadata."""

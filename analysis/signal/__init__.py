@@ -1,0 +1,1 @@
+"""Operations on time series: filtering, rotating and thinning."""

@@ -1,0 +1,1 @@
+"""Who may see and do what: logins, tokens, embargoes, throttles, and their middleware."""

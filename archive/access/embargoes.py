@@ -1,0 +1,85 @@
+"""Placing and lifting embargoes. `archive.models.managers` enforces them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from django.db.models import QuerySet
+
+from archive.core.chunking import chunks
+from archive.models import Embargo, Record, ShakeMap
+from archive.storage.transactions import writing
+
+_BATCH = 500
+
+
+@dataclass(frozen=True)
+class Embargoed:
+    """Hidden from the public until a time; with None, until a curator lifts the embargo."""
+
+    until: datetime | None = None
+
+
+def parse(text: str) -> Embargoed:
+    """From an ISO date or time, UTC unless it says otherwise, or the word "indefinite"."""
+    if text.strip().lower() == "indefinite":
+        return Embargoed(None)
+    try:
+        until = datetime.fromisoformat(text.strip())
+        until = until.astimezone(UTC) if until.tzinfo else until.replace(tzinfo=UTC)
+    except (ValueError, OverflowError):
+        raise ValueError(
+            f"{text[:40]!r} is neither a date like 2030-06-01 nor 'indefinite'"
+        ) from None
+    if until <= datetime.now(UTC):
+        raise ValueError(f"{text} has passed, so nothing would be hidden")
+    return Embargoed(until)
+
+
+def place(record_ids: Iterable[int], until: datetime | None, shorten: bool = False) -> int:
+    """Hide records until a time, or with None for good. Returns how many embargoes changed.
+
+    A longer embargo stays, unless `shorten` is set.
+    """
+    changed = 0
+    with writing():
+        for batch in chunks(record_ids, _BATCH):
+            held = dict(Embargo.objects.filter(record__in=batch).values_list("record", "until"))
+            due = [
+                key
+                for key in batch
+                if key not in held or (held[key] != until and (shorten or _later(until, held[key])))
+            ]
+            if due:
+                Embargo.objects.bulk_create(
+                    [Embargo(record_id=key, until=until) for key in set(due)],
+                    update_conflicts=True,
+                    unique_fields=["record"],
+                    update_fields=["until"],
+                )
+                withdraw_maps(due)
+            changed += len(due)
+    return changed
+
+
+def _later(one: datetime | None, other: datetime | None) -> bool:
+    return other is not None and (one is None or one > other)
+
+
+def lift(record_ids: Iterable[int]) -> int:
+    lifted = 0
+    with writing():
+        for batch in chunks(record_ids, _BATCH):
+            lifted += Embargo.objects.filter(record__in=batch).delete()[0]
+            _maps_of(batch).update(stale=True)
+    return lifted
+
+
+def withdraw_maps(record_ids: list[int]) -> None:
+    """Delete the public maps that these records may be in. They are remade when asked for."""
+    _maps_of(record_ids).filter(restricted=False).delete()
+
+
+def _maps_of(record_ids: list[int]) -> QuerySet[ShakeMap]:
+    events = Record.objects.filter(pk__in=record_ids).values("earthquake")
+    return ShakeMap.objects.filter(earthquake__in=events)

@@ -1,0 +1,31 @@
+"""Choosing the preferred one of an earthquake's magnitudes."""
+
+from archive.models import Earthquake, Magnitude
+from archive.models.base import rank
+
+# Of magnitudes equally well sourced, the scales that saturate last come first.
+_SCALES = ("Mw", "M", "Mj", "ML", "Ms", "mb")
+
+
+def choose_magnitude(earthquake: Earthquake, sizes: list[Magnitude]) -> bool:
+    """Prefer the best-sourced magnitude, unless a curator chose. Says whether that changed it.
+
+    A magnitude of unstated type gives way to an Mw that agrees with it.
+    """
+    if earthquake.curated("magnitude") or not sizes:
+        return False
+
+    def merit(size: Magnitude) -> tuple[int, int]:
+        return rank(size.authority), -_SCALES.index(size.type) if size.type in _SCALES else -9
+
+    best = max(sizes, key=merit)
+    moment = next((size for size in sizes if size.type == "Mw"), None)
+    if (
+        moment
+        and (best.authority != "curator")
+        and (best.type != "M" or abs(moment.value - best.value) <= 0.15)
+    ):
+        best = moment
+    changed = (earthquake.magnitude, earthquake.magnitude_type) != (best.value, best.type)
+    earthquake.magnitude, earthquake.magnitude_type = best.value, best.type
+    return changed

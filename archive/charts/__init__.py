@@ -1,0 +1,1 @@
+"""Charts are described once, and drawn by Plotly or Matplotlib."""

@@ -1,0 +1,1 @@
+"""Small tools that every floor above uses. They need no Django."""

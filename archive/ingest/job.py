@@ -1,0 +1,83 @@
+"""The job that ingests files: store them a folder at a time, then process their records."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from analysis.parsing.source import Hints
+from archive.access.embargoes import Embargoed
+from archive.ingest.batch import Options, ingest_files
+from archive.jobs import control, staging
+from archive.jobs.stages import Stage, Step
+from archive.models import Job
+from archive.processing import job as processing_job
+from archive.processing.records import Request, unprocessed
+
+
+def start(
+    paths: Sequence[Path],
+    options: Options,
+    request: Request | None,
+    title: str,
+    author: Any = None,
+    within: str = "",
+) -> Job:
+    """Copy the files to the storage and start their job. Reports leave `within` out of paths."""
+    place = staging.new_place()
+    refusals: list[Any] = []
+    parameters: dict[str, Any] = {
+        "place": place,
+        "within": within,
+        "hints": asdict(options.hints),
+        "event": options.event,
+        "embargo": options.embargo and {"until": (one := options.embargo.until) and str(one)},
+        "request": request and processing_job.parameters_of(request),
+    }
+    try:
+        parts = list(staging.stage(paths, place, refusals))
+        return control.start("ingest", title, parameters | {"refusals": refusals}, author, parts)
+    except BaseException:  # Ctrl-C too: without a job, nothing would ever clear the copies.
+        staging.clear(place)
+        raise
+
+
+def _store(step: Step) -> list[tuple[str, str, str]]:
+    """Each file's path, status and reason."""
+    given = step.job.parameters
+    until = given["embargo"] and given["embargo"]["until"]
+    embargo = given["embargo"] and Embargoed(until and datetime.fromisoformat(until))
+    options = Options(Hints(**given["hints"]), given["event"], embargo=embargo)
+    outcomes, total = [], sum(len(folder["files"]) for folder in step.part)
+    for folder in step.part:
+        with staging.at_hand(folder) as here:
+            # PostgreSQL keeps the keys of a JSON object in an order of its own.
+            names = sorted(folder["files"])
+            known = Path(folder["files"][names[0]]).parent
+            for one in ingest_files([here / name for name in names], options, step.workers):
+                if step.workers.outage:
+                    return []
+                path = str(known / one.path.removeprefix(str(here))[1:])
+                outcomes.append((path.removeprefix(given["within"]), one.status, one.reason))
+                step.report(len(outcomes) / total)
+    return outcomes
+
+
+def _waiting(job: Job) -> Iterable[Any]:
+    if not job.parameters["request"]:
+        return []
+    return processing_job.parts_of(unprocessed().order_by("pk").values_list("pk", flat=True))
+
+
+STAGES = (
+    Stage("Reading", _store, lambda job: []),
+    Stage("Processing", processing_job.process_part, _waiting),
+    Stage("Tidying up", lambda step: staging.clear(step.job.parameters["place"])),
+)
+
+
+def files_of(job: Job) -> Iterator[tuple[str, str, str]]:
+    """The path, status and reason of each file that has been dealt with."""
+    yield from job.parameters["refusals"]
+    yield from control.items(job, 0)

@@ -1,0 +1,1 @@
+"""Parameters are declared once. Flags, queries, the schema and forms derive from that."""

@@ -1,0 +1,1 @@
+"""Processing stored records, and keeping their versions."""

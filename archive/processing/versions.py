@@ -1,0 +1,203 @@
+"""Writing a record's processing versions."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+from django.db.models import Max
+
+from analysis.processing.measuring import Measured, combine
+from analysis.processing.pipeline import lowest_usable
+from analysis.processing.recipe import Recipe
+from analysis.records.contents import Amplitudes, ReportedRecord
+from analysis.version import __version__
+from archive.models import Component, Processing, Record, SourceFile, Spectrum, Waveform
+from archive.processing.computing import Product
+from archive.storage import file_store
+
+# Raised when a change to processing or measures alters results, so that `process` redoes them.
+REVISION = 2
+
+
+def fingerprint(components: Sequence[Component]) -> str:
+    """A hash of all that processing takes from an edition's components."""
+    return _hash(sorted((one.sha256, repr(one.span)) for one in components))
+
+
+def _hash(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()
+
+
+def _add(record: Record, **fields: Any) -> Processing:
+    last = record.processings.aggregate(last=Max("version"))["last"] or 0
+    return Processing.objects.create(
+        record=record, version=last + 1, software_version=__version__, revision=REVISION, **fields
+    )
+
+
+def add_processed(
+    record: Record, components: Sequence[Component], recipe: Recipe, product: Product, **fields: Any
+) -> Processing:
+    """Store a new version made from `components`, which are in the order that it was given them."""
+    results = product.processed
+    horizontals = [results[side] for side in ("h1", "h2") if side in results] or [*results.values()]
+    processing = _add(
+        record,
+        edition=components[0].edition,
+        method=product.method,
+        recipe=recipe.to_dict(),
+        inputs=fingerprint(components),
+        highpass_hz=max(filter(None, (one.highpass for one in horizontals)), default=None),
+        lowpass_hz=min(filter(None, (one.lowpass for one in horizontals)), default=None),
+        lowest_usable_hz=max(
+            filter(None, (one.lowest_usable for one in horizontals)), default=None
+        ),
+        measures=product.measured.measures,
+        findings={
+            direction: [{"code": one.code, "reason": one.reason} for one in result.findings]
+            for direction, result in results.items()
+            if result.findings
+        },
+        **fields,
+    )
+    for packed in product.waveforms.values():
+        file_store.put("waveforms", packed)
+    Waveform.objects.bulk_create(waveform_rows(processing, components, product))
+    add_spectra(processing, product.measured)
+    return processing
+
+
+def waveform_rows(
+    processing: Processing, components: Sequence[Component], product: Product
+) -> list[Waveform]:
+    start = min(filter(None, (one.start_time for one in components)), default=None)
+    return [
+        Waveform(
+            processing=processing,
+            component=components[result.index],
+            direction=direction,
+            label=result.motion.orientation.label,
+            azimuth=result.motion.orientation.azimuth,
+            dip=result.motion.orientation.dip,
+            dt_s=result.motion.dt,
+            sample_count=result.motion.acceleration.size,
+            start_time=start + timedelta(seconds=result.motion.offset) if start else None,
+            highpass_hz=result.highpass,
+            lowpass_hz=result.lowpass,
+            lowest_usable_hz=result.lowest_usable,
+            steps=result.steps,
+            sha256=file_store.digest(product.waveforms[direction]),
+        )
+        for direction, result in product.processed.items()
+    ]
+
+
+def spectrum_rows(processing: Processing, measured: Measured) -> list[Spectrum]:
+    found: dict[tuple[str, str, float | None], dict[str, Any]] = {
+        (direction, "elastic", damping): arrays
+        for (direction, damping), arrays in measured.elastic.items()
+    }
+    found |= {(d, "fourier", None): {"fas": values} for d, values in measured.fourier.items()}
+    return [
+        Spectrum(
+            processing=processing,
+            direction=direction,
+            kind=kind,
+            damping=damping,
+            **Spectrum.pack(arrays),
+        )
+        for (direction, kind, damping), arrays in found.items()
+    ]
+
+
+def add_spectra(processing: Processing, measured: Measured) -> None:
+    """Store the spectra that a version does not have yet."""
+    held = set(processing.spectra.values_list("direction", "kind", "damping"))
+    rows = spectrum_rows(processing, measured)
+    Spectrum.objects.bulk_create(
+        one for one in rows if (one.direction, one.kind, one.damping) not in held
+    )
+
+
+@dataclass(frozen=True)
+class Reported:
+    """A source's values by direction, with those that follow from its two horizontals."""
+
+    amplitudes: dict[str, Amplitudes]
+    damping: float
+
+    @classmethod
+    def of(cls, report: ReportedRecord) -> "Reported":
+        amplitudes = dict(report.amplitudes)
+        first, second = (amplitudes.get(side, Amplitudes()) for side in ("h1", "h2"))
+        measures, spectra = combine(first.measures, second.measures), combine(first.psa, second.psa)
+        for direction in measures.keys() | spectra.keys():
+            amplitudes.setdefault(
+                direction, Amplitudes(measures.get(direction, {}), spectra.get(direction, {}))
+            )
+        return cls(dict(sorted(amplitudes.items())), report.damping)
+
+    @property
+    def inputs(self) -> str:
+        return _hash(
+            [
+                (direction, sorted(one.measures.items()), sorted(one.psa.items()))
+                for direction, one in self.amplitudes.items()
+            ]
+        )
+
+    @property
+    def measures(self) -> dict[str, dict[str, float]]:
+        return {direction: one.measures for direction, one in self.amplitudes.items()}
+
+    def edition(self, source_file: SourceFile) -> str:
+        """PEER publishes a flatfile for each percentile and damping; the usual one is unmarked."""
+        if self.damping == 0.05 and {*self.amplitudes} not in ({"rotd00"}, {"rotd100"}):
+            return source_file.format
+        return f"{source_file.format} {' '.join(self.amplitudes)} {100 * self.damping:g} %"
+
+    def spectrum_rows(self, processing: Processing) -> list[Spectrum]:
+        rows = []
+        for direction, one in self.amplitudes.items():
+            if one.psa:
+                periods, psa = np.array(sorted(one.psa.items())).T
+                rows.append(
+                    Spectrum(
+                        processing=processing,
+                        direction=direction,
+                        kind="elastic",
+                        damping=self.damping,
+                        **Spectrum.pack({"psa": psa}, periods),
+                    )
+                )
+        return rows
+
+
+def add_reported(record: Record, report: ReportedRecord, source_file: SourceFile) -> bool:
+    """Store a source's values as a version, unless the record has these very values already."""
+    values = Reported.of(report)
+    edition, inputs = values.edition(source_file), values.inputs
+    if not values.amplitudes or record.processings.filter(edition=edition, inputs=inputs).exists():
+        return False
+    correction = report.correction
+    findings: dict[str, list[dict[str, str]]] = {}
+    for direction, reason in report.objections:
+        findings.setdefault(direction, []).append({"code": "source-flag", "reason": reason})
+    processing = _add(
+        record,
+        edition=edition,
+        method="reported",
+        inputs=inputs,
+        source_file=source_file,
+        highpass_hz=correction.highpass,
+        lowpass_hz=correction.lowpass,
+        lowest_usable_hz=lowest_usable(correction),
+        measures=values.measures,
+        findings=findings,
+        notes=list(report.notes),
+    )
+    Spectrum.objects.bulk_create(values.spectrum_rows(processing))
+    return True

@@ -1,0 +1,1 @@
+"""Finding records, and reading their stored values in bulk."""

@@ -1,0 +1,376 @@
+"""What records observed, beside the inputs that a model needs, and why any record is left out."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.core.arrays import Array
+from analysis.gmm.components import ln_ratio
+from analysis.gmm.model import GroundMotionModel, ModelError, Scenario
+from analysis.measures.intensity import IntensityMeasure
+from analysis.measures.registry import all_measures
+from analysis.seismology.distances import DISTANCES
+from analysis.seismology.geodesy import project
+from archive.models import Earthquake, FeltReport
+from archive.search import amplitudes, duplicates
+from archive.search.records import Summaries
+
+Mask = NDArray[np.bool_]
+
+COMPONENTS = {
+    "rotd50": "RotD50",
+    "rotd100": "RotD100",
+    "geomean": "geometric mean",
+    "larger": "larger horizontal",
+    "random": "either horizontal",
+    "mean": "arithmetic mean",
+    "v": "vertical",
+    "v/h": "V/H",
+}
+# A site's intensity is that of the nearest felt report within this distance.
+FELT_WITHIN_KM = 5.0
+# Where a horizontal comes from if the wanted one is not stored, best first.
+_CONVERTIBLE = ("rotd50", "geomean", "larger", "h1", "h2")
+_INPUT_WORDS = {
+    "magnitude": "a magnitude",
+    "mechanism": "a mechanism",
+    "depth_km": "a focal depth",
+    "vs30_m_s": "Vs30",
+    "z1_km": "Z1.0",
+    "intensity": f"a felt intensity within {FELT_WITHIN_KM:g} km",
+    **{f"{name}_km": f"the distance R{name[1:]}" for name in DISTANCES},
+}
+_COLUMNS = (
+    *("pk", "earthquake_id", "station_id", "latitude", "longitude", "simulated", "free_field"),
+    *("vs30_m_s", "station__z1_m", "distance_km", "distance_basis"),
+    *(f"{name}_km" for name in DISTANCES),
+    *amplitudes.COLUMNS,
+    *duplicates.COLUMNS,
+)
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """`code` is for programs; `reason` is a phrase that all records left out alike share."""
+
+    record_id: int
+    code: str
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """Arrays with an entry per record, in order of record id. Ids are primary keys.
+
+    `value` is in SI, or a ratio for V/H. Where `converted`, it comes from the direction in
+    `source`, and `conversion_sigma` is the deviation of ln value that this adds; elsewhere 0.
+    `distance_km` is Rrup, else Rhyp, else Repi. `caveats` marks the rows that each phrase is about.
+    """
+
+    measure: IntensityMeasure
+    component: str
+    record_id: NDArray[np.int64]
+    earthquake_id: NDArray[np.int64]
+    station_id: NDArray[np.int64]
+    latitude: Array
+    longitude: Array
+    distance_km: Array
+    simulated: Mask
+    value: Array
+    source: NDArray[np.str_]
+    converted: Mask
+    conversion_sigma: Array
+    scenario: Scenario
+    caveats: Mapping[str, Mask]
+    left_out: tuple[LeftOut, ...]
+
+    def __len__(self) -> int:
+        return self.record_id.size
+
+    def without(self, dropped: Mask, code: str, reason: str) -> "Observations":
+        """The same, with these rows moved to `left_out`."""
+        if not dropped.any():
+            return self
+        values = {one.name: getattr(self, one.name) for one in fields(self)}
+        arrays: Any = {n: v[~dropped] for n, v in values.items() if isinstance(v, np.ndarray)}
+        gone = [LeftOut(key, code, reason) for key in self.record_id[dropped].tolist()]
+        return replace(
+            self,
+            **arrays,
+            scenario=self.scenario.take(~dropped),
+            caveats={words: rows[~dropped] for words, rows in self.caveats.items()},
+            left_out=(*self.left_out, *gone),
+        )
+
+    @property
+    def left_out_counts(self) -> dict[str, int]:
+        """How many records each reason leaves out, the commonest first."""
+        return dict(Counter(one.reason for one in self.left_out).most_common())
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader should know of the records that are in."""
+        return [
+            f"{words} for {rows.sum():,} of {len(self):,} records."
+            for words, rows in self.caveats.items()
+            if rows.any()
+        ]
+
+
+def usual_component(measure: IntensityMeasure) -> str:
+    """RotD50, or the geometric mean for a measure that has no RotD value."""
+    rotates = measure.period is not None or all_measures()[measure.name].rotates
+    return "rotd50" if rotates else "geomean"
+
+
+@dataclass(eq=False)
+class _Reading:
+    """One component of every record; `flagged` where all that could give it is flagged."""
+
+    value: Array
+    source: NDArray[np.str_]
+    converted: Mask
+    sigma: Array
+    flagged: Mask
+
+
+class RecordSet:
+    """The records of a query, read once, to be observed in any measure and component."""
+
+    def __init__(self, rows: Summaries) -> None:
+        self._rows = rows
+        self._found: list[dict[str, Any]] = list(rows.order_by("pk").values(*set(_COLUMNS)))
+        self._columns: dict[tuple[str, type], NDArray[Any]] = {}
+        self._stored = amplitudes.Amplitudes(rows, self._found)
+        events = Earthquake.objects.filter(pk__in=rows.order_by().values("earthquake"))
+        self.earthquakes = {one.pk: one for one in events}
+        self._events = [self.earthquakes.get(row["earthquake_id"]) for row in self._found]
+        self._earthquake_id = np.array([one.pk if one else 0 for one in self._events], dtype=int)
+        magnitudes = {key: one.moment_magnitude for key, one in self.earthquakes.items()}
+        numbers: Any = {name: self._of_event(name, None) for name in ("dip", "rake", "depth_km")}
+        self._scenario = Scenario(
+            magnitude=np.array([magnitudes.get(key) for key in self._earthquake_id], dtype=float),
+            mechanism=self._of_event("mechanism", ""),
+            tectonic_setting=self._of_event("tectonic_setting", ""),
+            vs30_m_s=self._column("vs30_m_s"),
+            z1_km=self._column("station__z1_m") / 1000,
+            **numbers,
+            **{f"{name}_km": self._column(f"{name}_km") for name in DISTANCES},
+        )
+
+    def __len__(self) -> int:
+        return len(self._found)
+
+    def _column(self, name: str, kind: type = float) -> NDArray[Any]:
+        if (name, kind) not in self._columns:
+            self._columns[name, kind] = np.array([row[name] for row in self._found], dtype=kind)
+        return self._columns[name, kind].copy()
+
+    def _of_event(self, name: str, unknown: str | None) -> NDArray[Any]:
+        values = [getattr(one, name, unknown) for one in self._events]
+        return np.array(values, dtype=float if unknown is None else str)
+
+    def observe(
+        self,
+        measure: IntensityMeasure | str,
+        component: str,
+        *,
+        model: GroundMotionModel | None = None,
+        inputs: Iterable[str] = (),
+        optional_inputs: Iterable[str] = (),
+        simulated: bool = False,
+    ) -> Observations:
+        """The records that may enter statistics and have the `inputs`, and those of `model`.
+
+        Simulated records are left out unless asked for. A record that is not known to be free
+        field, or whose usable periods are unknown, is kept and counted in the notes.
+        """
+        measure = IntensityMeasure.parse(measure)
+        if component not in COMPONENTS:
+            raise ModelError(f"{component[:40]!r} is not a component; use {', '.join(COMPONENTS)}")
+        needed = list(dict.fromkeys([*inputs, *(model.inputs if model else ())]))
+        if "intensity" in needed and self._scenario.intensity is None:
+            self._scenario = replace(self._scenario, intensity=self._felt_intensities())
+        scenario = model.completed(self._scenario) if model else self._scenario
+        reading, (shortest, longest) = self._read(measure, component), self._band(component)
+        quality, free = self._column("quality", str), self._column("free_field")
+        is_simulated, band = self._column("simulated", bool), amplitudes.band_of(measure)
+        name = f"{measure.label} ({COMPONENTS[component]})"
+        rules = [
+            ("simulated", "is simulated", is_simulated & (not simulated)),
+            ("rejected", "was rejected by a curator", quality == "rejected"),
+            ("no-earthquake", "has no earthquake", self._earthquake_id == 0),
+            ("not-free-field", "is not free field", free == 0),
+            ("flagged", "is flagged by a quality check", reading.flagged),
+            ("no-value", f"has no {name}", np.isnan(reading.value)),
+            ("zero", f"has a {name} of zero, which has no logarithm", reading.value <= 0),
+        ]
+        if band:
+            low, high = band
+            rules += [
+                ("unusable-period", f"is not usable up to {high:g} s", longest < high * (1 - 1e-6)),
+                (
+                    "unusable-period",
+                    f"is not usable down to {low:g} s",
+                    shortest > low * (1 + 1e-6),
+                ),
+            ]
+        for one in needed:
+            given = scenario[one]
+            unknown = given == "" if given.dtype.kind == "U" else np.isnan(given)
+            rules.append(("lacks-input", f"lacks {_INPUT_WORDS.get(one, one)}", unknown))
+        caveats = self._caveats(needed, reading, component) | {
+            "Whether the sensor is free field is unknown": np.isnan(free),
+            "The longest usable period is unknown": np.isnan(longest) & bool(band),
+            "The motion is simulated": is_simulated,
+        }
+        if "mechanism" in (*optional_inputs, *(model.optional_inputs if model else ())):
+            caveats["The mechanism is unknown"] = scenario["mechanism"] == ""
+        found = Observations(
+            measure,
+            component,
+            record_id=self._column("pk", int),
+            earthquake_id=self._earthquake_id,
+            station_id=self._column("station_id", int),
+            latitude=self._column("latitude"),
+            longitude=self._column("longitude"),
+            distance_km=self._column("distance_km"),
+            simulated=is_simulated,
+            value=reading.value,
+            source=reading.source,
+            converted=reading.converted,
+            conversion_sigma=reading.sigma,
+            scenario=scenario,
+            caveats=caveats,
+            left_out=(),
+        )
+        kept = np.ones(len(self), dtype=bool)
+        for code, reason, applies in rules:
+            found = found.without(np.broadcast_to(applies, kept.shape)[kept], code, reason)
+            kept &= ~applies
+        repeats = self._repeats(kept, reading.converted)[kept]
+        return found.without(repeats, "twin", "repeats a recording from another source")
+
+    @cached_property
+    def _twin_positions(self) -> list[tuple[int, int]]:
+        return duplicates.twin_pairs(self._found)
+
+    @property
+    def twins(self) -> list[tuple[int, int]]:
+        """The ids of the pairs of records that are one recording."""
+        return [(self._found[i]["pk"], self._found[j]["pk"]) for i, j in self._twin_positions]
+
+    def _repeats(self, kept: Mask, converted: Mask) -> Mask:
+        """Of twins that could both be used, the converted one, else the one without waveforms."""
+        repeats = np.zeros(len(self), dtype=bool)
+        for pair in self._twin_positions:
+            if all(kept[i] and not repeats[i] for i in pair):
+                worse = max(
+                    pair, key=lambda i: (converted[i], not self._found[i]["has_waveform"], i)
+                )
+                repeats[worse] = True
+        return repeats
+
+    def _caveats(self, needed: list[str], reading: _Reading, component: str) -> dict[str, Mask]:
+        caveats: dict[str, Any] = {}
+        target = COMPONENTS["geomean" if component in ("v/h", "random") else component]
+        for source in np.unique(reading.source[reading.converted]).tolist():
+            words = f"The {target} is converted from {COMPONENTS.get(source, 'one horizontal')}"
+            rows = reading.converted & (reading.source == source)
+            caveats[words] = caveats.get(words, False) | rows
+        for name in (name for name in DISTANCES if f"{name}_km" in needed):
+            basis = np.array([row["distance_basis"].get(name) for row in self._found], dtype=str)
+            caveats[f"R{name[1:]} is estimated"] = (basis == "estimated") | (basis == "None")
+        if "magnitude" in needed:
+            other = self._of_event("magnitude_type", "") != "Mw"
+            caveats["Another magnitude, converted where possible, stands for Mw"] = other
+        return caveats
+
+    def _band(self, component: str) -> tuple[Array, Array]:
+        if component == "v":
+            return self._stored.vertical_band
+        shortest, longest = self._stored.horizontal_band
+        if component == "v/h":
+            vertical = self._stored.vertical_band
+            return np.fmax(shortest, vertical[0]), np.fmin(longest, vertical[1])
+        return shortest, longest
+
+    def _read(self, measure: IntensityMeasure, component: str) -> _Reading:
+        if component == "v/h":
+            above, below = self._read(measure, "v"), self._read(measure, "geomean")
+            with np.errstate(divide="ignore", invalid="ignore"):
+                ratio = np.where(below.value == 0, 0, above.value / below.value)
+            return replace(below, value=ratio, flagged=above.flagged | below.flagged)
+        count = len(self)
+        found = _Reading(
+            np.full(count, np.nan),
+            np.full(count, "", dtype="U8"),
+            np.zeros(count, dtype=bool),
+            np.zeros(count),
+            np.zeros(count, dtype=bool),
+        )
+        # Either horizontal has the median of the geometric mean, which does not hang on a choice.
+        wanted = "geomean" if component == "random" else component
+        for source in dict.fromkeys((wanted, *_CONVERTIBLE)):
+            kind = "random" if source in ("h1", "h2") else source
+            change = ln_ratio(
+                wanted, kind, measure, self._scenario["magnitude"], self._column("distance_km")
+            )
+            if change is None or not np.isnan(found.value).any():
+                continue
+            if source == "mean":
+                value = (
+                    self._stored.values(measure, "h1") + self._stored.values(measure, "h2")
+                ) / 2
+            else:
+                value = self._stored.values(measure, source)
+            flagged = self._stored.flagged("geomean" if source == "mean" else source)
+            offered = np.isnan(found.value) & ~np.isnan(value)
+            found.flagged |= offered & flagged
+            taken = offered & ~flagged
+            found.value[taken] = (value * np.exp(change[0]))[taken]
+            found.source[taken] = source
+            if source != wanted and kind != component:
+                found.converted[taken], found.sigma[taken] = True, change[1][taken]
+        found.flagged &= np.isnan(found.value)
+        return found
+
+    def _felt_intensities(self) -> Array:
+        """Intensities that people reported. One made from the motion would only predict itself."""
+        reports = FeltReport.objects.filter(
+            earthquake__in=self._rows.order_by().values("earthquake")
+        )
+        columns = reports.values_list("earthquake", "latitude", "longitude", "intensity")
+        event, latitude, longitude, felt = np.array(list(columns), dtype=float).reshape(-1, 4).T
+        north, east = self._column("latitude"), self._column("longitude")
+        found = np.full(len(self), np.nan)
+        for i in np.flatnonzero(np.isin(self._earthquake_id, event) & ~np.isnan(north)):
+            # A degree of latitude is over 110 km.
+            near = (event == self._earthquake_id[i]) & (
+                np.abs(latitude - north[i]) < FELT_WITHIN_KM / 110
+            )
+            if near.any():
+                km = np.hypot(*project(north[i], east[i], latitude[near], longitude[near]))
+                if km.min() <= FELT_WITHIN_KM:
+                    found[i] = felt[near][km.argmin()]
+        return found
+
+
+def observe(
+    rows: Summaries,
+    measure: IntensityMeasure | str,
+    component: str,
+    *,
+    model: GroundMotionModel | None = None,
+    inputs: Iterable[str] = (),
+    simulated: bool = False,
+) -> Observations:
+    """One measure of `rows`. For several, make one RecordSet and call its `observe`."""
+    return RecordSet(rows).observe(
+        measure, component, model=model, inputs=inputs, simulated=simulated
+    )

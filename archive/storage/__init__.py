@@ -1,0 +1,1 @@
+"""The archive's folder, its files, and transactions on its database."""

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from dash import dcc, html
 
+from analysis.core.errors import InputError
 from analysis.parsing.source import Source
 
 # Of a table whose numbers go into the URL.
@@ -16,16 +17,16 @@ def button(name: str | dict[str, str], words: str, advice: str | None = None) ->
 
 
 def decoded(contents: str) -> bytes:
-    """The bytes in an upload's data URL. Raises ValueError."""
+    """The bytes in an upload's data URL. Raises InputError."""
     try:
         return base64.b64decode(contents.partition(",")[2])
     except ValueError:
-        raise ValueError("the upload is damaged") from None
+        raise InputError("the upload is damaged") from None
 
 
 def check_table(contents: str) -> str:
     if len(contents) > MOST_TABLE_BYTES * 4 // 3:
-        raise ValueError(f"it is larger than {MOST_TABLE_BYTES // 1000} kB")
+        raise InputError(f"it is larger than {MOST_TABLE_BYTES // 1000} kB")
     return contents
 
 

@@ -5,21 +5,23 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from analysis.core.errors import InputError
+
 Array = NDArray[np.float64]
 
 
 def checked_series(values: ArrayLike, dt: float, name: str = "acceleration") -> Array:
     """Return `values` as a contiguous float array, or raise ValueError saying what is wrong."""
     if np.ma.is_masked(values):
-        raise ValueError(f"{name} has masked samples; fill the gaps first")
+        raise InputError(f"{name} has masked samples; fill the gaps first")
     series = np.asarray(values, dtype=np.float64)
     if series.ndim != 1 or series.size < 2:
-        raise ValueError(f"{name} must be one row of at least 2 samples, not shape {series.shape}")
+        raise InputError(f"{name} must be one row of at least 2 samples, not shape {series.shape}")
     if not np.isfinite(series).all():
         index = int(np.argmin(np.isfinite(series)))
-        raise ValueError(f"{name} must be finite, but sample {index} is {series[index]}")
+        raise InputError(f"{name} must be finite, but sample {index} is {series[index]}")
     if not (math.isfinite(dt) and dt > 0):
-        raise ValueError(f"dt must be a positive number of seconds, not {dt}")
+        raise InputError(f"dt must be a positive number of seconds, not {dt}")
     return np.ascontiguousarray(series)
 
 

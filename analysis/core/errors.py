@@ -1,7 +1,14 @@
-"""What goes wrong with a file."""
+"""What can be wrong with a user's input."""
 
 
-class FormatError(ValueError):
+class InputError(ValueError):
+    """A file, an argument or a request cannot be used. The message is written for its author.
+
+    Any other error, a plain ValueError too, is a fault of Shakebase or of the machine.
+    """
+
+
+class FormatError(InputError):
     """A file cannot be read. The message names the file, the place and the cause."""
 
     def __init__(self, cause: str, file: str = "", line: int | None = None) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.design.rules import NO_RULE, Rule
 
 Indices = NDArray[np.intp]
@@ -95,7 +96,7 @@ class Scaling:
             columns.append(ratio @ self._even)
         if goal.rule.holds_pga:
             if self._pga is None or goal.pga is None:
-                raise ValueError(f"{goal.rule.title} needs the records' PGA and the target's")
+                raise InputError(f"{goal.rule.title} needs the records' PGA and the target's")
             columns.append(self._pga[records] / goal.pga)
         return np.column_stack(columns) / (1 + goal.margin)
 

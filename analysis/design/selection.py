@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.design.scaling import BROKEN, Goal, Indices, Scaling
 
 Verdict = Literal["met", "too-few", "impossible", "not-found"]
@@ -139,7 +140,7 @@ class _Search:
 def choose_records(pool: Pool, goal: Goal, count: int, per_earthquake: int | None = None) -> Choice:
     """The `count` records of least cost (see Scaling) that the search finds. It is repeatable."""
     if count < 1 or (per_earthquake is not None and per_earthquake < 1):
-        raise ValueError("count and per_earthquake must be 1 or more")
+        raise InputError("count and per_earthquake must be 1 or more")
     scaling = Scaling(goal, pool.psa, pool.pga)
     search = _Search(scaling, pool, count, per_earthquake or count)
     misfits = scaling.misfits(slice(None), scaling.base)

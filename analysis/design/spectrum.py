@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.core.units import G
 from analysis.spectra.periods import DEFAULT_DAMPING, PERIODS
 
 
-class DesignError(ValueError):
+class DesignError(InputError):
     """The input called `name` is missing, or is wrong beside the others."""
 
     def __init__(self, name: str, problem: str) -> None:

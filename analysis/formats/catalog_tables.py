@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from analysis.core.errors import FormatError
+from analysis.core.errors import FormatError, InputError
 from analysis.core.text import simplified
 from analysis.parsing.columns import (
     LATITUDE,
@@ -185,11 +185,11 @@ def _profiles(table: Table) -> list[Site]:
             base = depth + thickness if thickness else bottom if bottom is not None else below
             try:
                 if top is not None and abs(top - depth) > 0.05:
-                    raise ValueError(
+                    raise InputError(
                         f"the layer starts at {top:g} m, but the last ends at {depth:g}"
                     )
                 if base is None and position < len(rows[key]):
-                    raise ValueError("only the deepest layer may lack a thickness")
+                    raise InputError("only the deepest layer may lack a thickness")
                 layers.append(Layer(None if base is None else base - depth, speed))
             except ValueError as error:
                 raise FormatError(str(error), line=line) from None

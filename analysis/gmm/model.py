@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.measures.intensity import IntensityMeasure
 from analysis.records.metadata import MECHANISMS, TECTONIC_SETTINGS
 
@@ -16,7 +17,7 @@ _WORDS = {"mechanism": MECHANISMS, "tectonic_setting": TECTONIC_SETTINGS}
 _SIGNED = ("rake", "rx_km", "depth_km", "magnitude")
 
 
-class ModelError(ValueError):
+class ModelError(InputError):
     """A model lacks an input, or does not predict what it was asked for."""
 
 

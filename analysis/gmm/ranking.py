@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ def rank(models: Mapping[str, tuple[Array, Array]]) -> list[Score]:
     """The best first, from each model's ln residuals and sigmas for the same observations."""
     sizes = {residuals.size for residuals, _ in models.values()}
     if len(sizes) != 1 or 0 in sizes:
-        raise ValueError("models are ranked on the same observations, and need at least one")
+        raise InputError("models are ranked on the same observations, and need at least one")
     llh = {name: log_likelihood(*pair) for name, pair in models.items()}
     shares = {name: 2 ** (min(llh.values()) - value) for name, value in llh.items()}
     scores = []

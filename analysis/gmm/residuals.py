@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.gmm.fitting.variance import Groups, fit_mixed
 
 # Below these, a variance would be a guess: earthquakes, stations that recorded more than one, and
@@ -68,7 +69,7 @@ def partition(total: ArrayLike, earthquakes: ArrayLike, stations: ArrayLike) -> 
     """Split residuals by REML, given each record's earthquake and station."""
     values = np.asarray(total, dtype=float)
     if not values.size or not np.isfinite(values).all():
-        raise ValueError("residuals must be finite, and there must be at least one")
+        raise InputError("residuals must be finite, and there must be at least one")
     events, sites = Groups(earthquakes), Groups(stations)
     if not _separable(events):
         return _unsplit(values, events)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.hazard.curves import Tick, mean_curves
 from analysis.hazard.levels import last_reaching, level_at, standard_levels
 from analysis.hazard.motions import Cautions
@@ -29,7 +30,7 @@ class MapCells:
 
 def area_of(study: Study) -> MapArea:
     if study.map is None:
-        raise ValueError("the source model has no map")
+        raise InputError("the source model has no map")
     return study.map
 
 

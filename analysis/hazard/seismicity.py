@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.hazard import sphere
 from analysis.records.metadata import Event
 
@@ -42,7 +43,7 @@ class Catalog:
             if one.year and one.magnitudes
         ]
         if len(rows) > MOST_EARTHQUAKES:
-            raise ValueError(
+            raise InputError(
                 f"there are {len(rows):,} earthquakes; the limit is {MOST_EARTHQUAKES:,}"
             )
         table = np.array(rows, dtype=float).reshape(-1, 5)
@@ -136,26 +137,26 @@ def fit_recurrence(
     """From earthquakes by decimal year, whose magnitudes are rounded to `step`.
 
     `completeness` pairs a year with the magnitude from which the catalog has been complete since
-    that year began. `end_year` is when the catalog stops. Raises ValueError.
+    that year began. `end_year` is when the catalog stops. Raises InputError.
     """
     periods = sorted(completeness, key=lambda one: one[1])
     if not periods or periods[0][0] >= end_year:
-        raise ValueError(f"completeness must begin before the catalog ends, in {end_year:g}")
+        raise InputError(f"completeness must begin before the catalog ends, in {end_year:g}")
     if any(a[1] == b[1] or a[0] < b[0] for a, b in pairwise(periods)):
-        raise ValueError("in completeness, a larger magnitude must have an earlier year")
+        raise InputError("in completeness, a larger magnitude must have an earlier year")
     since, least = np.array(periods, dtype=float).T
     # Bins are numbered by the multiple of `step` at their centre.
     firsts, last = np.ceil(least / step - 1e-6), math.floor(max_magnitude / step + 1e-6)
     bins, own = np.arange(firsts[0], last + 1), np.round(magnitudes / step)
     if (own > last).any():
-        raise ValueError(f"max_magnitude is below the catalog's largest, {magnitudes.max():g}")
+        raise InputError(f"max_magnitude is below the catalog's largest, {magnitudes.max():g}")
 
     def start(numbers: Array) -> Array:
         return since[np.maximum(np.searchsorted(firsts, numbers, side="right") - 1, 0)]
 
     used = own[(own >= firsts[0]) & (years >= start(own)) & (years < end_year)]
     if used.size < FEWEST:
-        raise ValueError(
+        raise InputError(
             f"{used.size} earthquakes lie in the complete periods; a fit needs {FEWEST}"
         )
     spans, excess = end_year - start(bins), step * (bins - bins[0])
@@ -168,7 +169,7 @@ def fit_recurrence(
 
     low, high = 0.1 * _LN10, 3 * _LN10
     if not moments(high)[1] < observed < moments(low)[1]:
-        raise ValueError("no b from 0.1 to 3 fits these magnitudes; check the completeness")
+        raise InputError("no b from 0.1 to 3 fits these magnitudes; check the completeness")
     from scipy.optimize import brentq
 
     beta = brentq(lambda one: moments(one)[1] - observed, low, high, xtol=1e-12)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.hazard import tree
 from analysis.hazard.faults import Fault
 from analysis.hazard.levels import COUNT
@@ -117,11 +118,11 @@ def _on_map(study: Study) -> tuple[float, float]:
 
 
 def estimate(study: Study) -> Work:
-    """Raises ValueError if it is more than MOST_WORK."""
+    """Raises InputError if it is more than MOST_WORK."""
     (site, site_motions), (cell, cell_motions) = _at_sites(study), _on_map(study)
     cells = study.map.grid.rows * study.map.grid.columns if study.map else 0
     if (total := site * len(study.sites) + cell * cells) > MOST_WORK:
-        raise ValueError(
+        raise InputError(
             f"this is the work of {in_words(total)}, and the limit is {in_words(MOST_WORK)}; "
             "use fewer sites, cells or measures, or larger steps"
         )

@@ -15,6 +15,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.gmm.correlation import Correlation
 
 _PAIRS_AT_ONCE = 600_000
@@ -60,7 +61,7 @@ def _factor(points: Array, noise: Array, correlation: Correlation) -> Array:
     matrix.flat[:: len(points) + 1] += noise + 1e-12
     factor, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)
     if failed:
-        raise ValueError("two exact observations lie at one place; merge them")
+        raise InputError("two exact observations lie at one place; merge them")
     return np.asarray(factor)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.maps.source import Source
 from analysis.seismology.geodesy import wrap_longitude
 
@@ -39,17 +40,17 @@ class Grid:
         west, south, east, north = bounds
         east += 360 * (east < west)
         if not (-90 <= south < north <= 90 and -360 <= west < east <= west + 181):
-            raise ValueError("bounds are west, south, east and north, in degrees, at most 180 wide")
+            raise InputError("bounds are west, south, east and north, in degrees, at most 180 wide")
         if spacing is None:
             coarse = math.sqrt((east - west) * (north - south) / DEFAULT_CELLS)
             spacing = FINEST_DEFAULT * math.ceil(1.01 * coarse / FINEST_DEFAULT)
         if not 1e-5 <= spacing <= 10:
-            raise ValueError("the spacing is 0.00001 to 10 degrees")
+            raise InputError("the spacing is 0.00001 to 10 degrees")
         columns, rows = (
             math.floor(span / spacing + 1e-6) + 1 for span in (east - west, north - south)
         )
         if min(columns, rows) < 2 or columns * rows > most:
-            raise ValueError(
+            raise InputError(
                 f"the grid would be {columns:,} by {rows:,} cells; "
                 f"it needs 2 each way, and the limit is {most:,} in all"
             )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.gmm.correlation import Correlation
 from analysis.maps.source import Places
 from analysis.measures.intensity import IntensityMeasure
@@ -18,7 +19,7 @@ METHODS = {
 MMI = "mmi"
 
 
-class MapError(ValueError):
+class MapError(InputError):
     """A map cannot be made. The message says what it lacks."""
 
 

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from analysis.core.errors import InputError
 from analysis.core.units import G
 from analysis.measures.registry import all_measures
 from analysis.spectra.periods import PERIODS
@@ -31,12 +32,12 @@ class IntensityMeasure:
         if not match or re.fullmatch(r"psa\d\d+", word):
             names = ", ".join(amplitudes)
             kind = "an amplitude" if word in all_measures() else "a measure"
-            raise ValueError(
+            raise InputError(
                 f"{text[:40]!r} is not {kind}; use {names}, or psa_PERIOD such as psa_1.0"
             )
         period = float(match[1].replace("p", "."))
         if not PERIODS[0] <= period <= PERIODS[-1]:
-            raise ValueError(f"{text!r}: give a period of {PERIODS[0]:g} to {PERIODS[-1]:g} s")
+            raise InputError(f"{text!r}: give a period of {PERIODS[0]:g} to {PERIODS[-1]:g} s")
         return cls("psa", period)
 
     @property

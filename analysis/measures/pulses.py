@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array, checked_series, peak
+from analysis.core.errors import InputError
 from analysis.core.limits import MAX_DT, MAX_SAMPLES, MIN_DT
 from analysis.measures.registry import Measure
 from analysis.records.motion import Motion
@@ -61,9 +62,9 @@ def velocity_pulse(
     given = [velocity] if perpendicular is None else [velocity, perpendicular]
     rows = [checked_series(row, dt, "velocity") for row in given]
     if rows[0].size != rows[-1].size or rows[0].size > MAX_SAMPLES:
-        raise ValueError(f"components must be equally long, at most {MAX_SAMPLES:,} samples")
+        raise InputError(f"components must be equally long, at most {MAX_SAMPLES:,} samples")
     if not MIN_DT <= dt <= MAX_DT:
-        raise ValueError(f"dt must be from {MIN_DT:g} to {MAX_DT:g} s, not {dt}")
+        raise InputError(f"dt must be from {MIN_DT:g} to {MAX_DT:g} s, not {dt}")
     # Numba is slow to import, and most users of the registry compute nothing.
     from analysis.measures._wavelets import PSI, extract, integrated, strongest_wavelets
 

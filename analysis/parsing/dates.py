@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
-from analysis.core.errors import FormatError
+from analysis.core.errors import FormatError, InputError
 from analysis.parsing.headers import MONTHS, ZONES, full_year
 
 _NUMERIC = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?![\d:])")
@@ -56,16 +56,16 @@ def parse_clock(text: str) -> tuple[timedelta, str]:
     """A time of day as UTC past midnight, and whether it is to the "minute" or "second"."""
     match = _CLOCK.fullmatch(text.strip())
     if not match:
-        raise ValueError("write it as 2019-07-06 03:19:53")
+        raise InputError("write it as 2019-07-06 03:19:53")
     hour, minute, second = match.group(1, 2, 3) if match[1] else match.group(4, 5, 6)
     half, zone, sign, zone_hours, zone_minutes = match.groups()[6:]
     hours, seconds = int(hour), float((second or "0").replace(",", "."))
     if hours > (12 if half else 23) or int(minute) > 59 or seconds >= 61:
-        raise ValueError("the time of day is out of range")
+        raise InputError("the time of day is out of range")
     if half:
         hours = hours % 12 + 12 * (half.upper() == "P")
     if zone and zone.upper() not in ZONES:
-        raise ValueError(f"write the zone {zone} as an offset such as +02:00")
+        raise InputError(f"write the zone {zone} as an offset such as +02:00")
     east = ZONES[zone.upper()] if zone else 0.0
     if sign:
         east += (int(zone_hours) + int(zone_minutes or 0) / 60) * (1 if sign == "+" else -1)
@@ -98,6 +98,6 @@ def _split_date(text: str, order: str | None) -> tuple[tuple[int, int, int], str
     word = worded["month"].upper() if worded else ""
     number = _MONTH_WORDS.get(word[:4]) or _MONTH_WORDS.get(word[:3])
     if not worded or not number:
-        raise ValueError("write it as 2019-07-06 03:19:53")
+        raise InputError("write it as 2019-07-06 03:19:53")
     day = int(worded["before"] or worded["after"])
     return (int(worded["year"]), number, day), text[worded.end() :]

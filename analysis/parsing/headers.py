@@ -3,7 +3,7 @@
 import re
 from datetime import UTC, datetime, timedelta
 
-from analysis.core.errors import FormatError
+from analysis.core.errors import FormatError, InputError
 from analysis.records.metadata import Orientation
 from analysis.seismology.magnitudes import magnitude_type
 
@@ -64,7 +64,7 @@ def utc(*parts: float | str, zone: float = 0, line: int | None = None) -> dateti
     try:
         year, month, day, hour, minute, second = [float(part) for part in (*parts, 0, 0, 0)][:6]
         if not 0 <= second < 61:
-            raise ValueError("the second must be in 0..60")
+            raise InputError("the second must be in 0..60")
         start = datetime(full_year(year), int(month), int(day), int(hour), int(minute), tzinfo=UTC)
         return start + timedelta(seconds=second, hours=-zone)
     except (ValueError, OverflowError) as error:

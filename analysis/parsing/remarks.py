@@ -13,7 +13,7 @@ from datetime import date, datetime
 from typing import Any, NamedTuple
 from urllib.parse import quote_plus, unquote_plus
 
-from analysis.core.errors import FormatError
+from analysis.core.errors import FormatError, InputError
 from analysis.parsing.dates import iso_time
 from analysis.parsing.fortran import to_number
 from analysis.parsing.source import Source
@@ -59,7 +59,7 @@ def _measured(attribute: str) -> _Key:
 def _chosen(attribute: str, choices: tuple[str, ...]) -> _Key:
     def parse(text: str) -> str:
         if text not in choices:
-            raise ValueError(f"expected one of {', '.join(choices)}")
+            raise InputError(f"expected one of {', '.join(choices)}")
         return text
 
     return _Key(attribute, parse)

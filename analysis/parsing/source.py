@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from analysis.core.errors import FormatError
+from analysis.core.errors import FormatError, InputError
 from analysis.core.limits import MAX_DT, MAX_FILE_BYTES, MIN_DT
 from analysis.core.units import ACCELERATION_UNITS, Unit, parse_unit
 from analysis.records.contents import Contents
@@ -39,14 +39,14 @@ class Hints:
     def __post_init__(self) -> None:
         unit = self.unit
         if self.units is not None and (unit is None or unit.quantity != "acceleration"):
-            raise ValueError(f"units {self.units!r}: use one of {', '.join(ACCELERATION_UNITS)}")
+            raise InputError(f"units {self.units!r}: use one of {', '.join(ACCELERATION_UNITS)}")
         if self.dt is not None and not MIN_DT <= self.dt <= MAX_DT:
-            raise ValueError(f"dt {self.dt}: give seconds between samples, {MIN_DT} to {MAX_DT}")
+            raise InputError(f"dt {self.dt}: give seconds between samples, {MIN_DT} to {MAX_DT}")
         if self.encoding is not None:
             try:
                 b"a".decode(self.encoding, "replace")
             except LookupError:
-                raise ValueError(f"encoding {self.encoding!r} is not known") from None
+                raise InputError(f"encoding {self.encoding!r} is not known") from None
 
     @property
     def unit(self) -> Unit | None:

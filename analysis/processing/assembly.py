@@ -6,6 +6,7 @@ from datetime import datetime
 
 import numpy as np
 
+from analysis.core.errors import InputError
 from analysis.core.limits import MAX_SAMPLES
 from analysis.records.channel import Channel
 from analysis.records.metadata import Orientation
@@ -96,7 +97,7 @@ def assemble(channels: Sequence[Channel]) -> dict[str, Part]:
         direction = part.channel.orientation
         kind = "h" if direction.horizontal else "v" if direction.vertical else "u"
         if not slots[kind]:
-            raise ValueError("a record has at most two horizontals and one vertical")
+            raise InputError("a record has at most two horizontals and one vertical")
         result[slots[kind].pop(0)] = part
     return dict(sorted(result.items(), key=lambda item: item[0].replace("u", "w")))
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.core.arrays import Array, peak
+from analysis.core.errors import InputError
 from analysis.records.motion import husid, integrate
 from analysis.signal.filters import polynomial_trend
 
@@ -66,7 +67,7 @@ def keep_offset(acceleration: Array, dt: float, onset: int, settled: float | Non
     ]
     quiet = times >= max(min(fades + (fades - begins) / 2, times[-1] - 10), fades, settled or 0)
     if quiet.sum() * dt < 5 or quiet.sum() < 5:
-        raise ValueError("the near-fault baseline needs 5 s of record after the shaking")
+        raise InputError("the near-fault baseline needs 5 s of record after the shaking")
     displacement = integrate(integrate(series, dt), dt)
     _, speed, half_shift = np.polynomial.polynomial.polyfit(times[quiet], displacement[quiet], 2)
     shift = 2 * half_shift
@@ -87,6 +88,6 @@ def keep_offset(acceleration: Array, dt: float, onset: int, settled: float | Non
         crossing = -speed / shift if shift else np.inf
         settled = crossing if begins < crossing < times[quiet][0] else fades
     elif settled < begins + dt or abs(bridge(settled)) > LARGEST_BRIDGE * peak(series):
-        raise ValueError("the baseline time must be later, well after the shaking has begun")
+        raise InputError("the baseline time must be later, well after the shaking has begun")
     others = [offset(time) for time in (strong, fades, settled)]
     return Fling(corrected(settled), float(settled), (min(others), max(others)))

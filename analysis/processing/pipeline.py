@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from analysis.core.arrays import Array, peak
+from analysis.core.errors import InputError
 from analysis.parsing.remarks import findings_in
 from analysis.processing import baselines, corners, quality, windows
 from analysis.processing.assembly import Part, assemble
@@ -53,7 +54,7 @@ def resolved_method(channels: Sequence[Channel], recipe: Recipe) -> str:
 
 
 def process(channels: Sequence[Channel], recipe: Recipe | None = None) -> dict[str, Processed]:
-    """Process one sensor's channels, by direction. Raises ValueError if the recipe cannot apply."""
+    """Process one sensor's channels, by direction. Raises InputError if the recipe cannot apply."""
     recipe = recipe or Recipe()
     method = resolved_method(channels, recipe)
     parts = {direction: _cut(part, recipe) for direction, part in assemble(channels).items()}
@@ -118,7 +119,7 @@ def _cut(part: Part, recipe: Recipe) -> Part:
     )
     kept = channel.acceleration[first:last]
     if kept.size * channel.dt < 1 or kept.size < 16:
-        raise ValueError("the start and end leave less than a second of the record")
+        raise InputError("the start and end leave less than a second of the record")
     start, end = (part.offset + sample * channel.dt for sample in (first, first + kept.size - 1))
     channel = replace(
         channel,
@@ -236,7 +237,7 @@ def _choose_corners(
     band = result.spectra.clear_band(highest)
     highpass, lowpass = recipe.corners(vertical)
     if lowpass and lowpass >= 0.5 / dt:
-        raise ValueError(
+        raise InputError(
             f"the low-pass corner must be below the Nyquist frequency, {0.5 / dt:g} Hz"
         )
 
@@ -269,7 +270,7 @@ def _choose_corners(
             )
             result.findings.append(Finding("drift", reason))
     if highpass and highpass >= result.lowpass:
-        raise ValueError(f"the high-pass must be below the low-pass corner, {result.lowpass:g} Hz")
+        raise InputError(f"the high-pass must be below the low-pass corner, {result.lowpass:g} Hz")
     result.highpass = highpass
 
 
@@ -316,7 +317,7 @@ def _near_fault(channel: Channel, result: Processed, recipe: Recipe) -> None:
     settled = None if recipe.baseline_time is None else recipe.baseline_time - offset
     fling = baselines.keep_offset(channel.acceleration, dt, onset, settled)
     if channel.instrument and abs(channel.instrument.response(np.array([0.005]))[0]) < 0.7:
-        raise ValueError("this sensor does not record the long periods of permanent displacement")
+        raise InputError("this sensor does not record the long periods of permanent displacement")
     transform = _transform(channel, fling.acceleration, 1.0, recipe)
     _set_acceleration(result, transform.filtered(None, result.lowpass)[0])
     _instrument_step(channel, result, recipe)
@@ -332,13 +333,13 @@ def _near_fault(channel: Channel, result: Processed, recipe: Recipe) -> None:
 
 def _rotate(results: dict[str, Processed], recipe: Recipe) -> None:
     if not {"h1", "h2"} <= results.keys():
-        raise ValueError("rotation needs two horizontals")
+        raise InputError("rotation needs two horizontals")
     first, second = results["h1"], results["h2"]
     if recipe.rotation == "north-east":
         turned = rotation.rotate(first.motion, second.motion, 0)
         labels = "N", "E"
     elif recipe.strike is None:
-        raise ValueError("rotation to the fault needs its strike")
+        raise InputError("rotation to the fault needs its strike")
     else:
         turned = rotation.rotate(first.motion, second.motion, recipe.strike)[::-1]
         labels = "Fault-normal", "Fault-parallel"

@@ -3,6 +3,8 @@
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
+from analysis.core.errors import InputError
+
 METHODS = {
     "automatic": "Automatic: filter a raw record, keep a corrected one",
     "filter": "Band-pass filter",
@@ -40,29 +42,29 @@ class Recipe:
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
-            raise ValueError(f"the method is one of {', '.join(METHODS)}, not {self.method!r}")
+            raise InputError(f"the method is one of {', '.join(METHODS)}, not {self.method!r}")
         if self.rotation not in ROTATIONS:
-            raise ValueError(f"the rotation is north-east or fault, not {self.rotation!r}")
+            raise InputError(f"the rotation is north-east or fault, not {self.rotation!r}")
         for high, low in (self.corners(False), self.corners(True)):
             if not all(0.005 <= corner <= 1e4 for corner in (high, low) if corner is not None):
-                raise ValueError("filter corners lie between 0.005 and 10,000 Hz")
+                raise InputError("filter corners lie between 0.005 and 10,000 Hz")
             if high and low and high >= low:
-                raise ValueError(f"the high-pass corner ({high:g} Hz) must be below the low-pass")
+                raise InputError(f"the high-pass corner ({high:g} Hz) must be below the low-pass")
         if self.method == "near-fault" and (self.highpass or self.vertical_highpass):
-            raise ValueError("the near-fault method has no high-pass filter")
+            raise InputError("the near-fault method has no high-pass filter")
         if self.method == "published" and self.sets_corners:
-            raise ValueError("a record kept as published is not filtered")
+            raise InputError("a record kept as published is not filtered")
         if not 1 <= self.order <= 10:
-            raise ValueError("the filter order is 1 to 10")
+            raise InputError("the filter order is 1 to 10")
         if not 0 <= self.taper <= 0.5:
-            raise ValueError("the taper is a share of the record from 0 to 0.5")
+            raise InputError("the taper is a share of the record from 0 to 0.5")
         times = [time for time in (self.start, self.end, self.baseline_time) if time is not None]
         if not all(0 <= time < 1e7 for time in times):
-            raise ValueError("times are seconds after the record's first sample")
+            raise InputError("times are seconds after the record's first sample")
         if self.end is not None and self.end <= (self.start or 0):
-            raise ValueError("the end must come after the start")
+            raise InputError("the end must come after the start")
         if self.strike is not None and not 0 <= self.strike <= 360:
-            raise ValueError("the strike is 0 to 360 degrees")
+            raise InputError("the strike is 0 to 360 degrees")
 
     @property
     def sets_corners(self) -> bool:

@@ -6,6 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from analysis.core.arrays import Array, peak
+from analysis.core.errors import InputError
 from analysis.core.limits import MAX_DT, MAX_SAMPLES, MIN_DT
 from analysis.core.units import Quantity
 from analysis.records.instrument import Instrument
@@ -62,19 +63,19 @@ class Channel:
 
     def __post_init__(self) -> None:
         if not MIN_DT <= self.dt <= MAX_DT:
-            raise ValueError(f"the sample interval is {self.dt:g} s; expected {MIN_DT} to {MAX_DT}")
+            raise InputError(f"the sample interval is {self.dt:g} s; expected {MIN_DT} to {MAX_DT}")
         if not 2 <= self.acceleration.size <= MAX_SAMPLES:
-            raise ValueError(
+            raise InputError(
                 f"a channel has {self.acceleration.size:,} samples; expected 2 to {MAX_SAMPLES:,}"
             )
         for series in (self.acceleration, self.velocity, self.displacement):
             if series is not None and not peak(series) < ABSURD_ACCELERATION:
                 index = int(np.argmin(np.abs(series) < ABSURD_ACCELERATION))
-                raise ValueError(f"sample {index + 1} is {series[index]:g}")
+                raise InputError(f"sample {index + 1} is {series[index]:g}")
             if series is not None and series.size != self.acceleration.size:
-                raise ValueError("acceleration, velocity and displacement differ in length")
+                raise InputError("acceleration, velocity and displacement differ in length")
         if self.start_time and not 1900 <= self.start_time.year <= 2200:
-            raise ValueError(f"the first sample is dated {self.start_time.year}")
+            raise InputError(f"the first sample is dated {self.start_time.year}")
 
     @property
     def network(self) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.records.channel import Channel, Correction
 from analysis.records.metadata import (
     CODE_LENGTH,
@@ -43,9 +44,9 @@ class PublishedSpectrum:
 
     def __post_init__(self) -> None:
         if not 0 <= self.damping < 1:
-            raise ValueError(f"damping is {self.damping:g}; expected a fraction below 1")
+            raise InputError(f"damping is {self.damping:g}; expected a fraction below 1")
         if not (self.periods.size and self.periods[0] > 0 and (np.diff(self.periods) > 0).all()):
-            raise ValueError("the periods of a spectrum must be positive and rising")
+            raise InputError("the periods of a spectrum must be positive and rising")
 
 
 @dataclass(frozen=True)
@@ -91,9 +92,9 @@ class FeltIntensity:
         object.__setattr__(self, "code", clean_text(self.code, CODE_LENGTH))
         object.__setattr__(self, "name", clean_text(self.name, NAME_LENGTH))
         if not (abs(self.latitude) <= 90 and abs(self.longitude) <= 180):
-            raise ValueError(f"{self.latitude:g}, {self.longitude:g} is not a position")
+            raise InputError(f"{self.latitude:g}, {self.longitude:g} is not a position")
         if not 1 <= self.intensity <= 12:
-            raise ValueError(f"intensity is {self.intensity:g}; expected 1 to 12")
+            raise InputError(f"intensity is {self.intensity:g}; expected 1 to 12")
 
 
 @dataclass

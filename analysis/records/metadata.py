@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal
 
+from analysis.core.errors import InputError
 from analysis.seismology.rupture import Rupture
 
 # Who may correct whom, weakest first: a record's header, a compilation (flatfile, ShakeMap input),
@@ -28,7 +29,7 @@ CODE_LENGTH, NAME_LENGTH = 100, 200
 
 def _check(name: str, value: float | None, low: float, high: float) -> None:
     if value is not None and not low <= value <= high:
-        raise ValueError(f"{name} is {value:g}; expected {low:g} to {high:g}")
+        raise InputError(f"{name} is {value:g}; expected {low:g} to {high:g}")
 
 
 def _settle_position(place: "Event | Site") -> None:
@@ -36,7 +37,7 @@ def _settle_position(place: "Event | Site") -> None:
     _check("latitude", place.latitude, -90, 90)
     _check("longitude", place.longitude, -180, 360)
     if (place.latitude is None) != (place.longitude is None):
-        raise ValueError("a position needs both latitude and longitude")
+        raise InputError("a position needs both latitude and longitude")
     if place.longitude is not None and place.longitude > 180:
         object.__setattr__(place, "longitude", round(place.longitude - 360, 8))
 
@@ -152,7 +153,7 @@ class Site:
             vs30_source=NAME_LENGTH,
         )
         if not (self.code or self.name):
-            raise ValueError("the station has neither a code nor a name")
+            raise InputError("the station has neither a code nor a name")
         _check("elevation in m", self.elevation_m, -12_000, 9000)
         _check("Vs30 in m/s", self.vs30_m_s, 30, 5000)
         _check("the number of storeys", self.storeys, 0, 250)

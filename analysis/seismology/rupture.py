@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from analysis.core.errors import InputError
 from analysis.seismology.geodesy import distance_km, project
 
 # Longitude, latitude, depth in km.
@@ -29,18 +30,18 @@ class Rupture:
     def from_rings(
         cls, rings: Sequence[Sequence[Sequence[float]]], reference: str = ""
     ) -> "Rupture":
-        """A rupture from polygons, closed or not. Raises ValueError if one is not a strand."""
+        """A rupture from polygons, closed or not. Raises InputError if one is not a strand."""
         if not 0 < sum(map(len, rings)) <= MAX_CORNERS:
-            raise ValueError(f"a rupture needs 4 to {MAX_CORNERS} corners")
+            raise InputError(f"a rupture needs 4 to {MAX_CORNERS} corners")
         strands = []
         for number, ring in enumerate(rings, 1):
             if any(len(corner) != 3 for corner in ring):
-                raise ValueError(f"polygon {number}: a corner is longitude, latitude and depth")
+                raise InputError(f"polygon {number}: a corner is longitude, latitude and depth")
             corners = [(float(x), float(y), float(z)) for x, y, z in ring]
             if len(corners) > 1 and corners[0] == corners[-1]:
                 corners.pop()
             if not all(abs(x) <= 360 and abs(y) <= 90 and -10 <= z <= 800 for x, y, z in corners):
-                raise ValueError(f"polygon {number}: a corner is off the globe or below 800 km")
+                raise InputError(f"polygon {number}: a corner is off the globe or below 800 km")
             strands.append(_top_first(corners, number))
         return cls(tuple(strands), reference)
 
@@ -66,7 +67,7 @@ class Rupture:
             for strands in options
         ]
         if min(gaps) > FURTHEST_KM:
-            raise ValueError(f"the rupture lies {min(gaps):,.0f} km from the earthquake")
+            raise InputError(f"the rupture lies {min(gaps):,.0f} km from the earthquake")
         return replace(self, strands=options[gaps.index(min(gaps))], order_unknown=False)
 
 
@@ -74,11 +75,11 @@ def _top_first(corners: list[Corner], number: int) -> tuple[Corner, ...]:
     """The ring turned so that it starts with its top edge."""
     half = len(corners) // 2
     if half < 2 or len(corners) % 2:
-        raise ValueError(f"polygon {number}: top and bottom edges need two or more corners each")
+        raise InputError(f"polygon {number}: top and bottom edges need two or more corners each")
     turns = [corners[start:] + corners[:start] for start in range(len(corners))]
     ring = min(turns, key=lambda turn: sum(corner[2] for corner in turn[:half]))
     if not all(ring[i][2] < ring[-1 - i][2] for i in range(half)):
-        raise ValueError(f"polygon {number}: its bottom edge is not below its top edge")
+        raise InputError(f"polygon {number}: its bottom edge is not below its top edge")
     if len({corner[:2] for corner in ring[:half]}) < 2:
-        raise ValueError(f"polygon {number}: its top edge has no length")
+        raise InputError(f"polygon {number}: its top edge has no length")
     return tuple(ring)

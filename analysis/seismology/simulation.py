@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.seismology.magnitudes import seismic_moment
 
 # The mean radiation of S waves, doubled at the free surface and shared between two components.
@@ -26,10 +27,10 @@ _MOST_SAMPLES = 2**24
 def _require(positive: dict[str, float], not_negative: dict[str, float]) -> None:
     for name, value in positive.items():
         if not 0 < value < math.inf:
-            raise ValueError(f"{name} must be a positive number, not {value}")
+            raise InputError(f"{name} must be a positive number, not {value}")
     for name, value in not_negative.items():
         if not 0 <= value < math.inf:
-            raise ValueError(f"{name} must be zero or a positive number, not {value}")
+            raise InputError(f"{name} must be zero or a positive number, not {value}")
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ class PointSource:
 
     def __post_init__(self) -> None:
         if not 1 <= self.magnitude <= 9.5:
-            raise ValueError(f"magnitude must be from 1 to 9.5, not {self.magnitude}")
+            raise InputError(f"magnitude must be from 1 to 9.5, not {self.magnitude}")
         _require({"stress_mpa": self.stress_mpa}, {"saturation_km": self.saturation_km or 0})
 
     def corner_frequency(self, crust: Crust = ACTIVE_CRUST) -> float:
@@ -88,7 +89,7 @@ class PointSource:
             distance_km, usual if self.saturation_km is None else self.saturation_km
         )
         if distance == 0:
-            raise ValueError("distance_km must be positive for a source without saturation")
+            raise InputError("distance_km must be positive for a source without saturation")
         return distance
 
 
@@ -110,7 +111,7 @@ def site_amplification(frequencies: Array, vs30_m_s: float, crust: Crust = ACTIV
     if vs30_m_s >= rock:
         return np.ones_like(frequencies)
     if vs30_m_s < 100:
-        raise ValueError(f"vs30_m_s must be at least 100, not {vs30_m_s}")
+        raise InputError(f"vs30_m_s must be at least 100, not {vs30_m_s}")
     ends = np.log([rock / (4 * _PROFILE_BOTTOM_M), vs30_m_s / (4 * _PROFILE_TOP_M)])
     ln_frequency = np.log(np.maximum(frequencies, 1e-9))
     velocity = np.exp(np.interp(ln_frequency, ends, np.log([rock, vs30_m_s])))
@@ -133,7 +134,7 @@ def fourier_spectrum(
     """
     f = np.asarray(frequencies, dtype=float)
     if not (np.isfinite(f) & (f >= 0)).all():
-        raise ValueError("frequencies must be finite and not negative")
+        raise InputError("frequencies must be finite and not negative")
     distance_m, beta = 1000 * source.effective_distance(distance_km), crust.velocity_m_s
     scale = _RADIATION * seismic_moment(source.magnitude) / (4 * math.pi * crust.density_kg_m3)
     radiated = (
@@ -198,10 +199,10 @@ def expected_spectrum(
     """
     wanted = np.asarray(periods, dtype=float)
     if not ((wanted >= 0.005) & (wanted <= 100)).all():
-        raise ValueError("periods must be from 0.005 to 100 s")
+        raise InputError("periods must be from 0.005 to 100 s")
     # The frequency grid resolves no narrower resonance.
     if not 0.005 <= damping < 1:
-        raise ValueError(f"damping must be a fraction from 0.005 to under 1, not {damping}")
+        raise InputError(f"damping must be a fraction from 0.005 to under 1, not {damping}")
     f, seconds = _FREQUENCIES, duration(source, distance_km, crust)
     amplitude = fourier_spectrum(source, distance_km, f, vs30_m_s=vs30_m_s, crust=crust)
 
@@ -239,11 +240,11 @@ def simulate(
     _require({"dt": dt}, {"lead_s": lead_s})
     seconds, corner = duration(source, distance_km, crust), source.corner_frequency(crust)
     if seconds < 4 * dt:
-        raise ValueError(f"dt must be under {seconds / 4:.2g} s for {seconds:.2g} s of motion")
+        raise InputError(f"dt must be under {seconds / 4:.2g} s for {seconds:.2g} s of motion")
     lead, burst = round(lead_s / dt), math.ceil(4 * seconds / dt)
     count = lead + burst + math.ceil((2 / corner + 2) / dt)
     if count > _MOST_SAMPLES:
-        raise ValueError(f"{count:,} samples are too many; use a larger dt")
+        raise InputError(f"{count:,} samples are too many; use a larger dt")
     noise = np.random.default_rng(seed).standard_normal(burst)
     noise *= _envelope(dt * np.arange(burst, dtype=np.float64), 2 * seconds)
     size = fft.next_fast_len(2 * count, real=True)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import fft
 
+from analysis.core.errors import InputError
 from analysis.records.metadata import Orientation
 from analysis.records.motion import Motion
 
@@ -43,7 +44,7 @@ def rotate(first: Motion, second: Motion, azimuth: float) -> tuple[Motion, Motio
     """The motions towards `azimuth` and 90 degrees clockwise of it."""
     angle = first.orientation.angle_to(second.orientation)
     if angle is None or angle < NARROWEST_ANGLE:
-        raise ValueError(
+        raise InputError(
             "rotation needs two horizontals with known azimuths, 45 degrees or more apart"
         )
     first, second = aligned(first, second)

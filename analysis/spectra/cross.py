@@ -6,6 +6,7 @@ import numpy as np
 from scipy import fft
 
 from analysis.core.arrays import Array, checked_series
+from analysis.core.errors import InputError
 from analysis.core.limits import MAX_SAMPLES
 from analysis.records.motion import Motion
 from analysis.signal.filters import taper
@@ -66,7 +67,7 @@ def excerpt(motion: Motion, start: float | None, end: float | None) -> Motion:
     first = 0 if start is None else int(np.searchsorted(times, start - slack))
     stop = times.size if end is None else int(np.searchsorted(times, end + slack))
     if stop - first < FEWEST_SAMPLES:
-        raise ValueError(
+        raise InputError(
             f"the window holds fewer than {FEWEST_SAMPLES} samples of a motion that runs from "
             f"{times[0]:g} to {times[-1]:g} s"
         )
@@ -94,13 +95,13 @@ def cross_spectrum(
     begins, ends = max(one.offset for one in motions), min(one.times[-1] for one in motions)
     if ends - begins < FEWEST_SAMPLES * coarse:
         apart = abs(response.offset - reference.offset)
-        raise ValueError(f"the two motions do not overlap in time: they start {apart:g} s apart")
+        raise InputError(f"the two motions do not overlap in time: they start {apart:g} s apart")
     begins = begins if start is None else max(begins, start)
     ends = ends if end is None else min(ends, end)
     if ends - begins < FEWEST_SAMPLES * coarse:
-        raise ValueError(f"the window holds fewer than {FEWEST_SAMPLES} samples of both motions")
+        raise InputError(f"the window holds fewer than {FEWEST_SAMPLES} samples of both motions")
     if (ends - begins) / fine > MAX_SAMPLES:
-        raise ValueError(f"at one sample interval the motions exceed {MAX_SAMPLES:,} samples")
+        raise InputError(f"at one sample interval the motions exceed {MAX_SAMPLES:,} samples")
 
     pieces, lags = [], []
     for motion in motions:

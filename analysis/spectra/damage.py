@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.spectra.inelastic import MAX_DUCTILITY, InelasticSpectrum, spectrum_for_demand
 from analysis.spectra.yielding import Model, Oscillators, checked_ground, passes_yield
 
@@ -31,13 +32,13 @@ class DamageModel:
 
     def __post_init__(self) -> None:
         if not 1 < self.monotonic_ductility <= MAX_DUCTILITY:
-            raise ValueError(
+            raise InputError(
                 f"monotonic_ductility must be above 1 and at most {MAX_DUCTILITY:g}, "
                 f"not {self.monotonic_ductility}"
             )
         for name, weight in (("alpha", self.alpha), ("beta", self.beta)):
             if not 0 <= weight <= 1:
-                raise ValueError(f"{name} must be from 0 to 1, not {weight}")
+                raise InputError(f"{name} must be from 0 to 1, not {weight}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +108,7 @@ def constant_damage_spectrum(
             lambda mu, energy: capacity * _park_ang(mu, energy, damage_model),
             capacity * wanted,
         )
-    raise ValueError(f"index is 'di1' or 'park_ang', not {index!r}")
+    raise InputError(f"index is 'di1' or 'park_ang', not {index!r}")
 
 
 def _di1(ductility: Array, energy: Array, hardening: float, damage_model: DamageModel) -> Array:

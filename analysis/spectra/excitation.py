@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.core.limits import MAX_PERIODS
 from analysis.spectra.oscillator import bank
 
@@ -38,9 +39,9 @@ def checked_periods(periods: ArrayLike) -> Array:
     """Periods as a 1-D array in seconds. Zero stands for a rigid oscillator."""
     values = np.array(periods, dtype=np.float64, ndmin=1)
     if values.ndim != 1 or not 0 < values.size <= MAX_PERIODS:
-        raise ValueError(f"periods must be one row of 1 to {MAX_PERIODS:,} values")
+        raise InputError(f"periods must be one row of 1 to {MAX_PERIODS:,} values")
     if not ((values >= 0) & (values <= 1e6)).all():
-        raise ValueError("periods must be between 0 and 1e6 seconds")
+        raise InputError("periods must be between 0 and 1e6 seconds")
     return values
 
 
@@ -54,7 +55,7 @@ def runs(
 ) -> Iterator[Run]:
     """Group `periods` by the rate at which `records` [component, sample] must be stepped."""
     if not 0 <= damping < 1:
-        raise ValueError(f"damping is a fraction of critical from 0 to below 1, not {damping}")
+        raise InputError(f"damping is a fraction of critical from 0 to below 1, not {damping}")
     if interpolation == "bandlimited":
         # Four steps a period keep the oscillator clear of the images that straight segments add.
         needed = np.maximum(4, 2 ** np.ceil(np.log2(4 * dt / periods) - 1e-9))
@@ -62,9 +63,9 @@ def runs(
     elif interpolation == "linear":
         factors = np.maximum(1, np.ceil(10 * dt / periods - 1e-9)).astype(int)
     else:
-        raise ValueError(f"interpolation is 'bandlimited' or 'linear', not {interpolation!r}")
+        raise InputError(f"interpolation is 'bandlimited' or 'linear', not {interpolation!r}")
     if factors.max() * records.shape[1] > MAX_STEPS:
-        raise ValueError(f"the shortest period needs more than {MAX_STEPS:,} steps on this record")
+        raise InputError(f"the shortest period needs more than {MAX_STEPS:,} steps on this record")
 
     refine = _BandLimited(records) if interpolation == "bandlimited" else _Linear(records)
     for factor in np.unique(factors):

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
 from analysis.core.arrays import Array, checked_series
+from analysis.core.errors import InputError
 from analysis.spectra.periods import FREQUENCIES
 
 # Amplitudes are summed into bins 30 times narrower than the main lobe of a b = 40 window.
@@ -58,7 +59,7 @@ def _window(bandwidth: float) -> Array:
     Side lobes would leak the spectral peak into bands a thousand times weaker.
     """
     if not 2 <= bandwidth <= 200:
-        raise ValueError(f"the smoothing bandwidth is 2 to 200, not {bandwidth}")
+        raise InputError(f"the smoothing bandwidth is 2 to 200, not {bandwidth}")
     reach = int(np.pi / bandwidth * _BINS_PER_DECADE)
     return np.sinc(bandwidth * np.arange(-reach, reach + 1) / _BINS_PER_DECADE / np.pi) ** 4
 

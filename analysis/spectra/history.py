@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array, peak
+from analysis.core.errors import InputError
 from analysis.spectra import hysteresis as kernel
 from analysis.spectra.energy import Energy, energy_of
 from analysis.spectra.sequences import Records, checked_stages
@@ -79,7 +80,7 @@ def sequence_history(
     stages = checked_stages(records, gap)
     oscillator = Oscillators(period, damping, hardening, model)
     if oscillator.periods.size != 1:
-        raise ValueError(f"a history has one period, not {oscillator.periods.size}")
+        raise InputError(f"a history has one period, not {oscillator.periods.size}")
     strength = oscillator.checked_strength(yield_coefficient)
     steps = {
         ground: (ground.acceleration.size - 1) * int(oscillator.substeps(ground.dt)[0])
@@ -88,7 +89,7 @@ def sequence_history(
     }
     total = sum(steps[ground] for stage in stages for ground in stage)
     if total > MAX_HISTORY_STEPS:
-        raise ValueError(
+        raise InputError(
             f"this history needs {total:,} steps and the limit is {MAX_HISTORY_STEPS:,}: "
             "ask for a longer period or a shorter record"
         )

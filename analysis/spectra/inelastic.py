@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.core.units import G
 from analysis.spectra.energy import Energy, final_energy, peak_energy
 from analysis.spectra.strength import TRIALS, Demand, Trials, largest_yield_displacement
@@ -194,5 +195,5 @@ def _respond(
 
 def _moving(elastic: Array) -> Array:
     if elastic.min() < STILL:
-        raise ValueError("the record holds no motion, so no strength follows from it")
+        raise InputError("the record holds no motion, so no strength follows from it")
     return elastic

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array, checked_series
+from analysis.core.errors import InputError
 from analysis.records.motion import Motion
 from analysis.signal.rotation import perpendicular_pair
 from analysis.spectra.cross import ratio
@@ -59,7 +60,7 @@ def horizontal_pair(first: Motion, second: Motion) -> tuple[Motion, Motion]:
     """Perpendicular and on one time axis, as RotD needs them."""
     if pair := perpendicular_pair(first, second):
         return pair
-    raise ValueError("the horizontals point too nearly the same way to be rotated")
+    raise InputError("the horizontals point too nearly the same way to be rotated")
 
 
 def vh_ratio(
@@ -81,5 +82,5 @@ def vh_ratio(
         )
         level = np.sqrt(one * two) if horizontal == "geomean" else np.maximum(one, two)
     else:
-        raise ValueError(f"the horizontal is rotd50, geomean or larger, not {horizontal!r}")
+        raise InputError(f"the horizontal is rotd50, geomean or larger, not {horizontal!r}")
     return VerticalToHorizontal(up.periods, up.psa, level)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analysis.core.errors import InputError
 from analysis.spectra import hysteresis as kernel
 from analysis.spectra.inelastic import InelasticSpectrum, inelastic_spectrum, spectrum_of
 from analysis.spectra.yielding import (
@@ -78,11 +79,11 @@ def sequence_spectrum(
 def checked_stages(records: Records, gap: float) -> list[list[Ground]]:
     """Each record, after the gap that comes before it."""
     if not 0 < len(records) <= MAX_RECORDS:
-        raise ValueError(f"a sequence has 1 to {MAX_RECORDS} records, not {len(records)}")
+        raise InputError(f"a sequence has 1 to {MAX_RECORDS} records, not {len(records)}")
     if not (gap == 0 or MIN_GAP <= gap <= MAX_GAP):
-        raise ValueError(f"gap must be 0, or from {MIN_GAP:g} to {MAX_GAP:g} seconds, not {gap}")
+        raise InputError(f"gap must be 0, or from {MIN_GAP:g} to {MAX_GAP:g} seconds, not {gap}")
     if not all(isinstance(record, tuple | list) and len(record) == 2 for record in records):
-        raise ValueError("each record of a sequence must be a pair of acceleration and dt")
+        raise InputError("each record of a sequence must be a pair of acceleration and dt")
     first, *later = (checked_ground(*record) for record in records)
     steps = math.ceil(gap / LONGEST_STEP)
     pause = [Ground(np.zeros(steps + 1), gap / steps)] if steps else []

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.spectra import hysteresis as kernel
 from analysis.spectra.yielding import UNYIELDING, Ground, Oscillators, at_rest, peak_displacement
 
@@ -98,7 +99,7 @@ def largest_yield_displacement(trials: Trials, demand: Demand, target: Array) ->
     pieces, start, last = [], 0.0, -np.log(target[owners])
     while owners.size:
         if start > np.log(MAX_REDUCTION):
-            raise ValueError(
+            raise InputError(
                 f"at {trials.oscillators.periods[owners[0]]:g} s, no strength down to "
                 f"{1 / MAX_REDUCTION:g} of the elastic one reaches the target"
             )

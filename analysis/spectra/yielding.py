@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from analysis.core.arrays import Array, checked_series, peak
+from analysis.core.errors import InputError
 from analysis.core.limits import MAX_DT, MAX_SAMPLES, MIN_DT
 from analysis.core.units import G
 from analysis.spectra import hysteresis as kernel
@@ -48,11 +49,11 @@ class Ground:
 def checked_ground(acceleration: ArrayLike, dt: float) -> Ground:
     series = checked_series(acceleration, dt)
     if series.size > MAX_SAMPLES:
-        raise ValueError(f"a record may have {MAX_SAMPLES:,} samples, not {series.size:,}")
+        raise InputError(f"a record may have {MAX_SAMPLES:,} samples, not {series.size:,}")
     if not MIN_DT <= dt <= MAX_DT:
-        raise ValueError(f"dt must be from {MIN_DT:g} to {MAX_DT:g} seconds, not {dt}")
+        raise InputError(f"dt must be from {MIN_DT:g} to {MAX_DT:g} seconds, not {dt}")
     if peak(series) > MAX_ACCELERATION:
-        raise ValueError(f"acceleration must stay within {MAX_ACCELERATION:g} m/s2")
+        raise InputError(f"acceleration must stay within {MAX_ACCELERATION:g} m/s2")
     # A read-only array would make Numba compile the kernel a second time.
     return Ground(np.require(series, requirements="W"), float(dt))
 
@@ -63,17 +64,17 @@ class Oscillators:
     def __init__(self, periods: ArrayLike, damping: float, hardening: float, model: Model) -> None:
         self.periods = np.array(periods, dtype=np.float64, ndmin=1)
         if self.periods.ndim != 1 or not 0 < self.periods.size <= MAX_INELASTIC_PERIODS:
-            raise ValueError(f"periods must be one row of 1 to {MAX_INELASTIC_PERIODS:,} values")
+            raise InputError(f"periods must be one row of 1 to {MAX_INELASTIC_PERIODS:,} values")
         self.each(self.periods, "periods (s) of yielding oscillators", MIN_PERIOD, MAX_PERIOD)
         if not 0 <= damping < 1:
-            raise ValueError(f"damping is a fraction of critical from 0 to below 1, not {damping}")
+            raise InputError(f"damping is a fraction of critical from 0 to below 1, not {damping}")
         if not 0 <= hardening < 1:
-            raise ValueError(
+            raise InputError(
                 f"hardening is a fraction of the initial stiffness from 0 to below 1, "
                 f"not {hardening}"
             )
         if model not in get_args(Model):
-            raise ValueError(f"model is 'bilinear' or 'degrading', not {model!r}")
+            raise InputError(f"model is 'bilinear' or 'degrading', not {model!r}")
         self.damping, self.hardening, self.model = float(damping), float(hardening), model
         self.omega = 2 * np.pi / self.periods
         self.stiffness = self.omega**2
@@ -83,13 +84,13 @@ class Oscillators:
         """One number, or one for each period, as a checked value for each period."""
         given = np.asarray(values, dtype=np.float64)
         if given.shape not in ((), (1,), self.periods.shape):
-            raise ValueError(
+            raise InputError(
                 f"{name} must be one number or one for each of the {self.periods.size} periods, "
                 f"not shape {given.shape}"
             )
         outside = given[~((given >= low) & (given <= high))]
         if outside.size:
-            raise ValueError(f"{name} must be from {low:g} to {high:g}, not {outside[0]:g}")
+            raise InputError(f"{name} must be from {low:g} to {high:g}, not {outside[0]:g}")
         return np.full(self.periods.shape, given)
 
     def checked_strength(self, yield_coefficient: ArrayLike) -> Array:
@@ -114,7 +115,7 @@ class Oscillators:
             lanes = np.maximum(runs * members, kernel.LANES)
             steps += int((substeps * lanes).sum()) * ground.acceleration.size
         if steps > MAX_OSCILLATOR_STEPS:
-            raise ValueError(
+            raise InputError(
                 f"this needs about {steps:.1e} oscillator steps and the limit is "
                 f"{MAX_OSCILLATOR_STEPS:.0e}: ask for fewer or longer periods, or a shorter record"
             )

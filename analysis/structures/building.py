@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.structures.checks import (
     LONGEST_PERIOD,
     MAX_STOREYS,
@@ -36,14 +37,14 @@ class ShearBuilding:
         counts = {row.size for row in rows.values() if row.ndim} or {1}
         if len(counts) > 1 or any(row.ndim > 1 for row in rows.values()):
             sizes = ", ".join(f"{row.size} {name}" for name, row in rows.items())
-            raise ValueError(f"give one row each, with a value for every storey, not {sizes}")
+            raise InputError(f"give one row each, with a value for every storey, not {sizes}")
         storeys = counts.pop()
         within("the number of storeys", storeys, 1, MAX_STOREYS)
         for name, row in rows.items():
             if not (np.isfinite(row) & (row > 0)).all():
-                raise ValueError(f"{name} must be positive and finite")
+                raise InputError(f"{name} must be positive and finite")
             if row.max() / MAX_CONTRAST > row.min():
-                raise ValueError(f"{name} may differ by a factor of {MAX_CONTRAST:g} at most")
+                raise InputError(f"{name} may differ by a factor of {MAX_CONTRAST:g} at most")
             object.__setattr__(self, name, np.broadcast_to(row, storeys))
 
     @property
@@ -75,7 +76,7 @@ def uniform_building(
 ) -> ShearBuilding:
     """Equal storeys (m) and floors (kg), as stiff as gives the fundamental `period` (s)."""
     if within("the number of storeys", storeys, 1, MAX_STOREYS) % 1:
-        raise ValueError(f"the number of storeys must be whole, not {storeys}")
+        raise InputError(f"the number of storeys must be whole, not {storeys}")
     within("the period", period, SHORTEST_PERIOD, LONGEST_PERIOD, "s")
     positive("the storey height", storey_height, "metres")
     positive("the floor mass", floor_mass, "kilograms")
@@ -94,7 +95,7 @@ def building_modes(building: ShearBuilding) -> Modes:
     _, omega, vectors = np.linalg.svd(factor)
     periods, shapes = 2 * np.pi / omega[::-1], vectors[::-1] / np.sqrt(masses)
     if not SHORTEST_PERIOD * (1 - 1e-9) <= periods[0] <= LONGEST_PERIOD * (1 + 1e-9):
-        raise ValueError(
+        raise InputError(
             f"the fundamental period is {periods[0]:.3g} s, outside {SHORTEST_PERIOD:g} to"
             f" {LONGEST_PERIOD:g} s; masses are in kg and stiffnesses in N/m"
         )

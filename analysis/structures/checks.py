@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array, checked_series
+from analysis.core.errors import InputError
 from analysis.core.limits import MAX_DT, MIN_DT
 
 MAX_STOREYS = 200
@@ -20,7 +21,7 @@ MAX_WORK = 2**32
 def within(name: str, value: float, low: float, high: float, unit: str = "") -> float:
     """`value`, if it lies from `low` to `high`."""
     if not low <= value <= high:
-        raise ValueError(
+        raise InputError(
             f"{name} must be from {low:g} to {f'{high:g} {unit}'.strip()}, not {value}"
         )
     return float(value)
@@ -28,20 +29,20 @@ def within(name: str, value: float, low: float, high: float, unit: str = "") -> 
 
 def positive(name: str, value: float, unit: str) -> float:
     if not (math.isfinite(value) and value > 0):
-        raise ValueError(f"{name} must be a positive number of {unit}, not {value}")
+        raise InputError(f"{name} must be a positive number of {unit}, not {value}")
     return float(value)
 
 
 def checked_damping(damping: float) -> float:
     if not 0 <= damping < 1:
-        raise ValueError(f"damping is a fraction of critical from 0 to below 1, not {damping}")
+        raise InputError(f"damping is a fraction of critical from 0 to below 1, not {damping}")
     return float(damping)
 
 
 def checked_periods(periods: ArrayLike) -> Array:
     values = np.array(periods, dtype=np.float64, ndmin=1)
     if values.ndim != 1 or not 0 < values.size <= MAX_SPECTRUM_PERIODS:
-        raise ValueError(f"periods must be one row of 1 to {MAX_SPECTRUM_PERIODS:,} values")
+        raise InputError(f"periods must be one row of 1 to {MAX_SPECTRUM_PERIODS:,} values")
     for extreme in (values.min(), values.max()):
         within("a period", extreme, SHORTEST_PERIOD, LONGEST_PERIOD, "s")
     return values
@@ -51,7 +52,7 @@ def checked_record(values: ArrayLike, dt: float, name: str = "acceleration") -> 
     series = checked_series(values, dt, name)
     within("dt", dt, MIN_DT, MAX_DT, "s")
     if series.size > MAX_RECORD_SAMPLES:
-        raise ValueError(
+        raise InputError(
             f"{name} has {series.size:,} samples; the limit here is {MAX_RECORD_SAMPLES:,}"
         )
     return series
@@ -60,11 +61,11 @@ def checked_record(values: ArrayLike, dt: float, name: str = "acceleration") -> 
 def check_work(steps: ArrayLike, weight: ArrayLike = 1) -> None:
     """Refuse runs of so many `steps`, each costing as much as `weight` modes."""
     if np.max(np.asarray(steps)) > MAX_STEPS:
-        raise ValueError(
+        raise InputError(
             f"this needs more than {MAX_STEPS:,} steps; use a shorter record or other periods"
         )
     if np.sum(np.multiply(steps, weight, dtype=float)) > MAX_WORK:
-        raise ValueError(
+        raise InputError(
             f"this needs more than {MAX_WORK:,} oscillator steps;"
             " use a shorter record, or fewer periods or storeys"
         )

@@ -22,6 +22,7 @@ from numba import njit
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array, peak
+from analysis.core.errors import InputError
 from analysis.spectra.excitation import Interpolation
 from analysis.structures.checks import checked_damping, checked_periods, checked_record, within
 from analysis.structures.ground import groups, integrals, subdivisions
@@ -69,7 +70,7 @@ def drift_spectrum(
     checked_damping(damping)
     within("the level, a share of the height,", level, 0, 1)
     if method not in get_args(DriftMethod):
-        raise ValueError(f"method is 'wave', 'modal' or 'classical', not {method!r}")
+        raise InputError(f"method is 'wave', 'modal' or 'classical', not {method!r}")
     heights = _heights(wanted, height)
     # Modes up to the Nyquist frequency, and a few more; the rest respond statically.
     modes = np.ceil(wanted / (4 * dt)).astype(int) + 4
@@ -99,7 +100,7 @@ def _heights(periods: Array, height: ArrayLike | None) -> Array:
         return (periods / PERIOD_COEFFICIENT) ** (4 / 3)
     heights = np.array(height, dtype=float, ndmin=1)
     if heights.shape not in ((1,), periods.shape):
-        raise ValueError(f"give one height, or one for each of the {periods.size} periods")
+        raise InputError(f"give one height, or one for each of the {periods.size} periods")
     for extreme in (heights.min(), heights.max()):
         within("the height", extreme, 0.01, 20_000, "m")
     return np.resize(heights, periods.size)

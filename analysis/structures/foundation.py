@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.spectra.excitation import Interpolation
 from analysis.structures.checks import (
     LONGEST_PERIOD,
@@ -50,7 +51,7 @@ class Foundation:
         positive("the foundation's inertia", self.inertia, "kg m2")
         for dashpot in (self.sway_dashpot, self.rocking_dashpot):
             if not 0 <= dashpot < math.inf:
-                raise ValueError(f"a dashpot must be zero or positive, not {dashpot}")
+                raise InputError(f"a dashpot must be zero or positive, not {dashpot}")
 
 
 def circular_foundation(
@@ -182,7 +183,7 @@ def _modes(
     flexibility = sum(c * np.outer(s, s) for c, s in zip(compliances, shapes, strict=True))
     flexible = 2 * np.pi * np.sqrt(np.linalg.eigvalsh(flexibility)[:, -1])
     if flexible.max() > 2 * LONGEST_PERIOD:
-        raise ValueError(
+        raise InputError(
             f"these springs lengthen the period to {flexible.max():.3g} s;"
             " they are in N/m and N m/rad, and masses in kg"
         )
@@ -192,7 +193,7 @@ def _modes(
     state[:, 3:, 3:] = -(2 * damping * omega * storey + dashpots)
     roots, vectors = (part.astype(complex) for part in np.linalg.eig(state))
     if (np.abs(roots).max(axis=1) * flexible > 1e7).any():
-        raise ValueError("the foundation is too stiff or light to tell from a fixed base")
+        raise InputError("the foundation is too stiff or light to tell from a fixed base")
     load = np.array([0, 0, 0, -1 / scale[0], -1 / scale[1], 0])
     responses = np.array([deformation, *np.diag(scale)[[1, 2, 0]]])
     weights = responses @ vectors[:, :3] * (np.linalg.inv(vectors) @ load)[:, np.newaxis]

@@ -18,6 +18,7 @@ from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.core.units import G
 from analysis.spectra.excitation import Interpolation
 from analysis.structures.checks import (
@@ -199,7 +200,7 @@ def _records(
     """Horizontal, vertical and rocking acceleration [3, sample]."""
     if phase_velocity is not None:
         if vertical is None or rocking is not None:
-            raise ValueError(
+            raise InputError(
                 "a phase velocity needs vertical motion, and takes the place of rocking"
             )
         within("the size of the phase velocity", abs(phase_velocity), 10, 1e6, "m/s")
@@ -207,7 +208,7 @@ def _records(
     for name, values in (("vertical", vertical), ("rocking", rocking)):
         rows.append(np.zeros(rows[0].size) if values is None else checked_record(values, dt, name))
         if rows[-1].size != rows[0].size:
-            raise ValueError(f"{name} has {rows[-1].size} samples, the horizontal {rows[0].size}")
+            raise InputError(f"{name} has {rows[-1].size} samples, the horizontal {rows[0].size}")
     return np.array(rows)
 
 

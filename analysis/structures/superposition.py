@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.core.limits import MAX_PERIODS
 from analysis.design.spectrum import joined
 from analysis.spectra.elastic import response_spectrum
@@ -138,11 +139,11 @@ def _kept_modes(
 ) -> tuple[Modes, Array]:
     count = building.storeys if mode_count is None else mode_count
     if within("the number of modes", count, 1, building.storeys) % 1:
-        raise ValueError(f"the number of modes must be whole, not {count}")
+        raise InputError(f"the number of modes must be whole, not {count}")
     count = int(count)
     zeta = np.array(damping, dtype=float, ndmin=1)
     if zeta.shape not in ((1,), (count,)):
-        raise ValueError(f"give one damping, or one for each of the {count} modes")
+        raise InputError(f"give one damping, or one for each of the {count} modes")
     for value in zeta:
         checked_damping(value)
     every = building_modes(building)
@@ -183,17 +184,17 @@ def _combined(building: ShearBuilding, modes: Modes, zeta: Array, psa: Array) ->
 def _ordinates(periods: ArrayLike, psa: ArrayLike, wanted: Array) -> Array:
     given, values = (np.array(row, dtype=float, ndmin=1) for row in (periods, psa))
     if given.ndim != 1 or given.shape != values.shape or not 2 <= given.size <= MAX_PERIODS:
-        raise ValueError(f"a spectrum is 2 to {MAX_PERIODS:,} periods with one PSA for each")
+        raise InputError(f"a spectrum is 2 to {MAX_PERIODS:,} periods with one PSA for each")
     if not (np.isfinite(given).all() and given[0] >= 0 and (np.diff(given) > 0).all()):
-        raise ValueError("the periods of a spectrum must rise, from 0 or above")
+        raise InputError("the periods of a spectrum must rise, from 0 or above")
     if not (np.isfinite(values) & (values > 0)).all():
-        raise ValueError("the ordinates of a spectrum must be positive and finite")
+        raise InputError("the ordinates of a spectrum must be positive and finite")
     if wanted[0] > given[-1] * (1 + 1e-9):
-        raise ValueError(
+        raise InputError(
             f"the spectrum ends at {given[-1]:g} s, short of the first mode at {wanted[0]:.3g} s"
         )
     if given[0] > RIGID_PERIOD and wanted[-1] < given[0] * (1 - 1e-9):
-        raise ValueError(
+        raise InputError(
             f"the spectrum starts at {given[0]:g} s, above mode {wanted.size} at"
             f" {wanted[-1]:.3g} s; add PGA at period 0, or use fewer modes"
         )

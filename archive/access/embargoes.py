@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 
 from django.db.models import QuerySet
 
+from analysis.core.errors import InputError
 from archive.core.chunking import chunks
 from archive.models import Embargo, Record, ShakeMap
 from archive.storage.transactions import writing
@@ -28,11 +29,11 @@ def parse(text: str) -> Embargoed:
         until = datetime.fromisoformat(text.strip())
         until = until.astimezone(UTC) if until.tzinfo else until.replace(tzinfo=UTC)
     except (ValueError, OverflowError):
-        raise ValueError(
+        raise InputError(
             f"{text[:40]!r} is neither a date like 2030-06-01 nor 'indefinite'"
         ) from None
     if until <= datetime.now(UTC):
-        raise ValueError(f"{text} has passed, so nothing would be hidden")
+        raise InputError(f"{text} has passed, so nothing would be hidden")
     return Embargoed(until)
 
 

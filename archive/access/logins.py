@@ -6,6 +6,7 @@ from django.contrib.auth.models import Group, Permission, User
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
+from analysis.core.errors import InputError
 from archive.apps import CURATOR_GROUP
 
 
@@ -33,6 +34,6 @@ def _save(user: User) -> str:
     try:
         user.full_clean()
     except ValidationError as error:
-        raise ValueError(f"{user.username}: {' '.join(error.messages)}") from None
+        raise InputError(f"{user.username}: {' '.join(error.messages)}") from None
     user.save()
     return password

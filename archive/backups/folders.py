@@ -11,6 +11,7 @@ from typing import Any
 from django.core.files.storage import Storage
 from django.db.migrations.loader import MigrationLoader
 
+from analysis.core.errors import InputError
 from archive.core.parallel import in_threads
 from archive.integrity.files import STORED_FILES
 from archive.storage import durable, file_store
@@ -23,7 +24,7 @@ _NAMED = 10
 Progress = Callable[[Iterable[Any], str, int], Iterable[Any]]
 
 
-class RefusedError(ValueError):
+class RefusedError(InputError):
     """What was asked for would be wrong, and nothing has been done."""
 
 
@@ -58,7 +59,7 @@ class Manifest:
             if not later:
                 manifest = cls(**{one.name: given[one.name] for one in fields(cls)})
                 if not re.fullmatch(r"database-\w+\.sqlite3", manifest.database):
-                    raise ValueError(f"{manifest.database!r} is no database of a backup")
+                    raise InputError(f"{manifest.database!r} is no database of a backup")
                 return manifest
         except (OSError, ValueError, KeyError, TypeError) as error:
             raise FailedError(f"{path} cannot be read ({error!r})") from None

@@ -6,6 +6,7 @@ from datetime import timedelta
 from django.db.models import Q
 from django.utils.text import slugify
 
+from analysis.core.errors import InputError
 from analysis.records import identity
 from analysis.records.metadata import Authority, Event
 from analysis.records.simulated import SimulatedEvent
@@ -90,11 +91,11 @@ def similar(event: Event, besides: Earthquake | None = None) -> dict[str, list[E
 def resolve(event: Event, changes: Changes) -> Earthquake:
     """The stored earthquake that `event` describes, brought up to date, or a new one.
 
-    A simulated one is known by its ids alone. Raises ValueError if a real one has any of them.
+    A simulated one is known by its ids alone. Raises InputError if a real one has any of them.
     """
     simulated = isinstance(event, SimulatedEvent)
     if simulated and (real := [e for e in map(by_id, event.ids) if e and not e.simulated]):
-        raise ValueError(f"it is simulated, but {real[0].event_id} is a real earthquake here")
+        raise InputError(f"it is simulated, but {real[0].event_id} is a real earthquake here")
     earthquake = next(filter(None, map(by_id, event.ids)), None)
     if earthquake is None and not simulated:
         same = similar(event)["same"]
@@ -209,7 +210,7 @@ def _set_rupture(earthquake: Earthquake, geometry: rupture.Rupture, authority: A
     if earthquake.latitude is not None and earthquake.longitude is not None:
         geometry = geometry.placed_near(earthquake.latitude, earthquake.longitude)
     elif geometry.order_unknown:
-        raise ValueError("latitude cannot be told from longitude until the epicentre is imported")
+        raise InputError("latitude cannot be told from longitude until the epicentre is imported")
     stored = Rupture.objects.filter(earthquake=earthquake).first() or Rupture(
         earthquake=earthquake, authority=""
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from django.db.models import Max, QuerySet
 
+from analysis.core.errors import InputError
 from archive.access import embargoes
 from archive.catalog import stations, summaries
 from archive.catalog.magnitudes import choose_magnitude
@@ -61,7 +62,7 @@ def _explain(reason: str, *rows: Sourced) -> None:
 def merge_earthquakes(kept: Earthquake, duplicate: Earthquake) -> None:
     """Move everything to `kept`, which also answers to the duplicate's ids from now on."""
     if kept.simulated != duplicate.simulated:
-        raise ValueError("a simulated earthquake cannot be merged with a real one")
+        raise InputError("a simulated earthquake cannot be merged with a real one")
     with writing():
         exact = [
             (one.origin_time, False)
@@ -121,7 +122,7 @@ def merge_earthquakes(kept: Earthquake, duplicate: Earthquake) -> None:
 def merge_stations(kept: Station, duplicate: Station) -> None:
     """Move everything to `kept`; files that name the duplicate will find it instead."""
     if kept.simulated != duplicate.simulated:
-        raise ValueError("a simulated station cannot be merged with a real one")
+        raise InputError("a simulated station cannot be merged with a real one")
     with writing():
         _take_better(kept, duplicate, _STATION_FIELDS)
         if duplicate.code and (not kept.code or (duplicate.network and not kept.network)):

@@ -2,6 +2,7 @@
 
 from django.db.models import Q
 
+from analysis.core.errors import InputError
 from analysis.formats.peer import AGENCY as PEER
 from analysis.records.metadata import Authority, Layer, Site
 from analysis.records.simulated import SimulatedSite
@@ -34,13 +35,13 @@ def _apart_km(station: Station, site: Site) -> float | None:
 def find(site: Site) -> Station | None:
     """By key; else the station with the same code at the same place, under another agency.
 
-    A simulated one is known by its key alone. Raises ValueError if a real one has that key.
+    A simulated one is known by its key alone. Raises InputError if a real one has that key.
     """
     # Unordered, or PostgreSQL walks every station in a table that it has no statistics of yet.
     station = next(iter(Station.objects.filter(aliases__alias=key(site)).order_by()), None)
     if isinstance(site, SimulatedSite):
         if station and not station.simulated:
-            raise ValueError(f"it is simulated, but {station} is a real station here")
+            raise InputError(f"it is simulated, but {station} is a real station here")
         return station
     # Names repeat from one town to the next, where codes do not.
     namesake = site.agency == PEER and station and (_apart_km(station, site) or 0) > SAME_PLACE_KM
@@ -72,7 +73,7 @@ def find(site: Site) -> Station | None:
     # A user's table that gives a bare code means the one station that has it.
     if len(stations) > 1:
         keys = ", ".join(sorted(map(key, stations)))
-        raise ValueError(
+        raise InputError(
             f"station {site.code} could be any of {keys}; add a network or agency column"
         )
     return stations.first()
@@ -148,7 +149,7 @@ def _state_classes(station: Station, site: Site) -> list[str]:
         site_class = known.filter(code__iexact=code.replace(" ", "-")).first()
         if site_class is None:
             codes = ", ".join(known.values_list("code", flat=True))
-            raise ValueError(f"station {station}: the {scheme} classes are {codes}, not {code!r}")
+            raise InputError(f"station {station}: the {scheme} classes are {codes}, not {code!r}")
         held = station.classes.filter(scheme=scheme).first()
         # Vs30 decides over an agency's label, which is often only inferred from geology.
         if site.authority != "catalog" and station.vs30_m_s and site_class.bounds:

@@ -4,6 +4,8 @@ import re
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
+from analysis.core.errors import InputError
+
 MOST_CODES, MOST_WILDCARDS = 1000, 50
 EMPTY = "--"
 # The name of our one FDSN catalog, by which `fetch` knows another Shakebase.
@@ -29,15 +31,15 @@ def codes(text: str) -> Codes | None:
     barred: list[str] = []
     for word in dict.fromkeys(one.strip().upper() for one in text.split(",")):
         if not re.fullmatch(r"[A-Z0-9*?_. -]{0,100}", word):
-            raise ValueError("give codes separated by commas, with * and ? as wildcards")
+            raise InputError("give codes separated by commas, with * and ? as wildcards")
         excluded = word.startswith("-") and word != EMPTY
         pattern = re.sub(r"\*+", "*", word[1:] if excluded else word)
         (barred if excluded else wanted).append("" if pattern == EMPTY else pattern)
     wild = [one for one in (*wanted, *barred) if is_wild(one)]
     if len(wanted) + len(barred) > MOST_CODES or len(wild) > MOST_WILDCARDS:
-        raise ValueError(f"give at most {MOST_CODES:,} codes, {MOST_WILDCARDS} with wildcards")
+        raise InputError(f"give at most {MOST_CODES:,} codes, {MOST_WILDCARDS} with wildcards")
     if any(one.count("*") > 4 for one in wild):
-        raise ValueError("give at most four * in a code")
+        raise InputError("give at most four * in a code")
     if not wanted or "*" in wanted:
         return Codes(("*",), tuple(barred)) if barred else None
     return Codes(tuple(wanted), tuple(barred))

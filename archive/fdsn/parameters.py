@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from django.http import HttpResponseBase
 
+from analysis.core.errors import InputError
 from analysis.parsing.source import Source
 from archive.core.fdsn import EMPTY, codes
 
@@ -34,7 +35,7 @@ def _time(text: str) -> datetime | None:
     try:
         time = datetime.fromisoformat(text)
     except ValueError:
-        raise ValueError("give a time as 2019-07-06T03:19:53.04, or a date") from None
+        raise InputError("give a time as 2019-07-06T03:19:53.04, or a date") from None
     # Clients stand for "any time" by the ends of the calendar, where arithmetic overflows.
     if not 1 < time.year < 9999:
         return datetime(2 if time.year == 1 else 9998, 1, 1, tzinfo=UTC)
@@ -43,13 +44,13 @@ def _time(text: str) -> datetime | None:
 
 def _boolean(text: str) -> bool:
     if text.lower() not in ("true", "false"):
-        raise ValueError("give true or false")
+        raise InputError("give true or false")
     return text.lower() == "true"
 
 
 def _string(text: str) -> str:
     if not text.isprintable() or len(text) > 200:
-        raise ValueError("give at most 200 printable characters")
+        raise InputError("give at most 200 printable characters")
     return text
 
 
@@ -72,7 +73,7 @@ def number(low: float = -math.inf, high: float = math.inf, whole: bool = False) 
             limits = f" from {low:.10g}" * (low > -math.inf) + f" to {high:.10g}" * (
                 high < math.inf
             )
-            raise ValueError(f"give a {'whole ' * whole}number{limits}")
+            raise InputError(f"give a {'whole ' * whole}number{limits}")
         return value
 
     return _Kind("int" if whole else "double", parse)
@@ -91,7 +92,7 @@ class Parameter:
         if self.options:
             if found := [one for one in self.options if one.lower() == text.lower()]:
                 return self.kind.parse(found[0])
-            raise ValueError(f"choose from {', '.join(self.options)}")
+            raise InputError(f"choose from {', '.join(self.options)}")
         return self.kind.parse(text)
 
 

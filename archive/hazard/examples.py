@@ -2,6 +2,7 @@
 
 from functools import cache
 
+from analysis.core.errors import InputError
 from analysis.core.fixtures import FIXTURES
 
 NAMES = ("valley", "island", "example-4.1", "example-5.1", "example-6.1", "example-6.1-crouse")
@@ -14,9 +15,9 @@ def _texts() -> dict[str, str]:
 
 
 def text_of(name: str) -> str:
-    """Raises ValueError."""
+    """Raises InputError."""
     if name not in NAMES:
-        raise ValueError(f"{name[:40]!r} is not an example; use {', '.join(NAMES)}")
+        raise InputError(f"{name[:40]!r} is not an example; use {', '.join(NAMES)}")
     return _texts()[name]
 
 

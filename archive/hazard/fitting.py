@@ -12,7 +12,7 @@ import numpy as np
 from django.db.models import Max, Q
 from django.utils import timezone
 
-from analysis.core.errors import FormatError
+from analysis.core.errors import FormatError, InputError
 from analysis.files.reading import detect, read_source
 from analysis.hazard import polygons
 from analysis.hazard.seismicity import Catalog, RecurrenceFit, fit_recurrence, mainshocks
@@ -164,7 +164,7 @@ def fit_catalog(
     try:
         whole = Catalog.of(events)
         if not len(whole):
-            raise ValueError("no earthquake has both a date and a magnitude")
+            raise InputError("no earthquake has both a date and a magnitude")
         now = timezone.now()
         end = math.floor(last or whole.years.max()) + 1
         stop = min(end, now.year + now.timetuple().tm_yday / 365.25)

@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 
+from analysis.core.errors import InputError
 from archive.hazard import runs
 from archive.jobs.stages import Stage, Step
 from archive.models import HazardRun, Job
@@ -12,13 +13,13 @@ def _checked(fingerprint: str, text: str) -> runs.Checked:
     """A worker reads the text once, however many steps it does."""
     checked = runs.check(text)
     if checked.fingerprint != fingerprint:
-        raise ValueError("the software or a saved fit has changed; submit the source model again")
+        raise InputError("the software or a saved fit has changed; submit the source model again")
     return checked
 
 
 def _run_of(job: Job) -> HazardRun:
     if (run := HazardRun.objects.filter(pk=job.parameters["run"]).first()) is None:
-        raise ValueError(f"hazard run {job.parameters['run']} has been deleted")
+        raise InputError(f"hazard run {job.parameters['run']} has been deleted")
     return run
 
 

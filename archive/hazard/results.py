@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.hazard.levels import COUNT
 from analysis.hazard.mapping import MapCells
 from analysis.hazard.motions import NOTABLE_SHARE
@@ -35,11 +36,11 @@ class Selection:
 
 
 class Results:
-    """Raises ValueError if the run is not finished."""
+    """Raises InputError if the run is not finished."""
 
     def __init__(self, run: HazardRun) -> None:
         if not run.finished:
-            raise ValueError(f"hazard run {run.pk} is not finished; it is {run.state}")
+            raise InputError(f"hazard run {run.pk} is not finished; it is {run.state}")
         self.run, self.outline = run, run.outline
         self.measures = [IntensityMeasure.parse(key) for key in run.outline["measures"]]
         self.years: list[float] = run.outline["return_periods_yr"]

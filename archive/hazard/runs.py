@@ -9,7 +9,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from analysis.core.errors import FormatError
+from analysis.core.errors import FormatError, InputError
 from analysis.hazard import work
 from analysis.hazard.mapping import map_cells
 from analysis.hazard.reading import parse_study
@@ -37,7 +37,7 @@ Part = tuple[str, int, int]
 Report = Callable[[float], None]
 
 
-class NeedsCuratorError(ValueError):
+class NeedsCuratorError(InputError):
     """A study is too long for a request, and its sender may not start jobs."""
 
 
@@ -132,7 +132,7 @@ def missing(run: HazardRun, checked: Checked) -> list[Part]:
 def store(run: HazardRun, part: Part, values: bytes) -> None:
     with writing():
         if not HazardRun.objects.filter(pk=run.pk).exists():
-            raise ValueError(f"hazard run {run.pk} has been deleted")
+            raise InputError(f"hazard run {run.pk} has been deleted")
         HazardPart.objects.update_or_create(
             run=run, kind=part[0], index=part[1], defaults={"values": values}
         )

@@ -7,6 +7,7 @@ import numpy as np
 from django.db.models import QuerySet
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.hazard import work
 from analysis.hazard.deterministic import PERCENTILES
 from analysis.hazard.disaggregation import CORRELATED_S
@@ -38,21 +39,21 @@ def listed_runs() -> QuerySet[HazardRun]:
 
 def _results(run_id: int, site: int) -> Results:
     if (run := runs.watched(run_id)) is None:
-        raise ValueError(f"there is no hazard run {run_id}")
+        raise InputError(f"there is no hazard run {run_id}")
     results = Results(run)
     if not 0 <= site < (count := len(run.outline["sites"])):
         has = f"sites 0 to {count - 1}" if count > 1 else "only site 0" if count else "only a map"
-        raise ValueError(f"hazard run {run_id} has {has}")
+        raise InputError(f"hazard run {run_id} has {has}")
     if len(results.spectral) < 2:
-        raise ValueError(f"hazard run {run_id} has no spectrum; give its source model periods_s")
+        raise InputError(f"hazard run {run_id} has no spectrum; give its source model periods_s")
     return results
 
 
 def _check_return_period(results: Results, years: float) -> None:
     if not results.outline["probabilistic"]:
-        raise ValueError(f"hazard run {results.run.pk} is only deterministic")
+        raise InputError(f"hazard run {results.run.pk} is only deterministic")
     if not 1 <= years <= 1e8:
-        raise ValueError("a return period is from 1 to 100,000,000 years")
+        raise InputError("a return period is from 1 to 100,000,000 years")
 
 
 def _target(
@@ -70,7 +71,7 @@ def _target(
 
 
 def uniform_hazard_target(run_id: int, return_period_yr: float, site: int = 0) -> HazardTarget:
-    """Of the mean hazard, at any return period that its curves reach. Raises ValueError."""
+    """Of the mean hazard, at any return period that its curves reach. Raises InputError."""
     results = _results(run_id, site)
     _check_return_period(results, return_period_yr)
     curves, stored = results.at(site).curves, position(results.years, return_period_yr)
@@ -80,7 +81,7 @@ def uniform_hazard_target(run_id: int, return_period_yr: float, site: int = 0) -
     else:
         psa = curves.uniform[stored, results.spectral]
     if (lacking := results.periods[np.isnan(psa)]).size:
-        raise ValueError(
+        raise InputError(
             f"in hazard run {run_id}, no level of PSA {lacking[0]:g} s has a return period of "
             f"{return_period_yr:,g} years"
         )
@@ -112,16 +113,16 @@ def conditional_mean_target(
     """The mean and sigma of ln PSA, given that PSA at `period_s` has its uniform-hazard value.
 
     It is of every rupture and model, correlated as by Baker & Jayaram (2008). At a period or return
-    period that the run lacks it is computed now, if that is quick. Raises ValueError.
+    period that the run lacks it is computed now, if that is quick. Raises InputError.
     """
     results = _results(run_id, site)
     _check_return_period(results, return_period_yr)
     periods, run = results.periods, results.run
     shortest, longest = periods[0], min(periods[-1], CORRELATED_S[1])
     if not shortest <= period_s <= longest:
-        raise ValueError(f"give a conditioning period of {shortest:g} to {longest:g} s")
+        raise InputError(f"give a conditioning period of {shortest:g} to {longest:g} s")
     if results.outline["truncation_sigma"] == 0:
-        raise ValueError(f"hazard run {run_id} has no scatter, which a conditional mean needs")
+        raise InputError(f"hazard run {run_id} has no scatter, which a conditional mean needs")
     number, k = position(results.years, return_period_yr), position(periods.tolist(), period_s)
     found: SiteHazard | None = results.at(site)
     columns = results.spectral
@@ -132,7 +133,7 @@ def conditional_mean_target(
         number, columns = 0, list(range(periods.size))
         found = _anew(run.fingerprint, run.text, site, return_period_yr, tuple(periods.tolist()))
     if found is None or (split := found.disaggregation) is None:
-        raise ValueError(
+        raise InputError(
             f"hazard run {run_id} is too long to compute again; it has conditional means for its "
             f"own return periods ({', '.join(f'{one:g}' for one in results.years)} years) and "
             f"periods ({', '.join(f'{one:g}' for one in results.periods)} s)"
@@ -140,7 +141,7 @@ def conditional_mean_target(
     given = number, columns[k]
     psa, sigma = split.conditional_mean[given][columns], split.conditional_sigma[given][columns]
     if not (known := np.isfinite(psa)).any():
-        raise ValueError(
+        raise InputError(
             f"in hazard run {run_id}, no level of PSA {period_s:g} s has a return period of "
             f"{return_period_yr:,g} years"
         )
@@ -153,16 +154,16 @@ def conditional_mean_target(
 def deterministic_target(run_id: int, percentile: int, site: int = 0) -> HazardTarget:
     """At each period the largest 50th or 84th percentile of the sources' scenarios.
 
-    Raises ValueError.
+    Raises InputError.
     """
     if percentile not in PERCENTILES:
-        raise ValueError(f"the percentile is {' or '.join(map(str, PERCENTILES))}")
+        raise InputError(f"the percentile is {' or '.join(map(str, PERCENTILES))}")
     results = _results(run_id, site)
     scenarios, columns = results.at(site).scenarios, results.spectral
     every = scenarios.controlling(percentile)
     ruling = [number for k in columns if (number := every[k]) is not None]
     if len(ruling) < len(columns):
-        raise ValueError(f"no source of hazard run {run_id} has a deterministic scenario here")
+        raise InputError(f"no source of hazard run {run_id} has a deterministic scenario here")
     notes = [
         f"{results.sources[n]}, M {scenarios.magnitude[n]:.3g} at {scenarios.rrup_km[n]:.1f} km, "
         f"controls {ruling.count(n)} of {len(ruling)} periods"

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 from urllib.request import BaseHandler, Request, build_opener
 
+from analysis.core.errors import InputError
 from archive.core.fdsn import CATALOG
 from archive.core.text import file_name
 
@@ -41,9 +42,9 @@ class Selection:
 
     def __post_init__(self) -> None:
         if not 0 < self.radius_km <= 20_000:
-            raise ValueError("the radius is above 0 and at most 20,000 km")
+            raise InputError("the radius is above 0 and at most 20,000 km")
         if not (0 <= self.before <= 3600 and 0 < self.after <= 3600):
-            raise ValueError("the seconds before and after the origin are each at most 3600")
+            raise InputError("the seconds before and after the origin are each at most 3600")
 
 
 @dataclass(frozen=True)

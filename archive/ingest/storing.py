@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from datetime import timedelta
 
+from analysis.core.errors import InputError
 from analysis.processing.assembly import Span
 from analysis.records.channel import Channel
 from analysis.records.contents import Contents, Extent, ReportedRecord
@@ -114,7 +115,7 @@ class Importer:
         if subject.identifiable and not (borrowed and self.event):
             return self._earthquake(subject)
         if self.event is None:
-            raise ValueError(
+            raise InputError(
                 "the file names no earthquake; give --event, or put event.xml beside it"
             )
         if changed := earthquakes.update(

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from analysis.core.errors import InputError
+
 _REPAIR = "`shakebase verify --repair`"
 _RESTORE = "restore a backup into a new archive"
 # Each kind of damage, and how to mend it.
@@ -39,5 +41,5 @@ class Damage:
         return REMEDIES[self.kind]
 
 
-class UnmendableError(ValueError):
+class UnmendableError(InputError):
     """What is left of the archive does not give this back. The message says why."""

@@ -8,6 +8,7 @@ from django.conf import settings
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from analysis.core.errors import InputError
 from archive.jobs import sending
 from archive.jobs.stages import stages_of
 from archive.models import Job, JobStep
@@ -19,7 +20,7 @@ MOST_ATTEMPTS = 3
 MOST_OPEN = 100
 
 
-class BusyError(ValueError):
+class BusyError(InputError):
     """Too many jobs are waiting already."""
 
 

@@ -15,6 +15,7 @@ from django.db import DatabaseError, connection
 from django.db.models import Avg, Q, QuerySet
 from django.utils import timezone
 
+from analysis.core.errors import InputError
 from archive.core.parallel import Workers
 from archive.jobs import control
 from archive.jobs.stages import Step, Stopped, stages_of
@@ -52,7 +53,7 @@ def run_step(key: int, workers: Workers) -> Job | None:
     job = step.job
     try:
         if step.attempts > control.MOST_ATTEMPTS:
-            raise ValueError(f"{control.MOST_ATTEMPTS} workers died on it, perhaps out of memory")
+            raise InputError(f"{control.MOST_ATTEMPTS} workers died on it, perhaps out of memory")
         with _signs_of_life(mine), looking(public=False):
             result = stages_of(job)[step.stage].run(
                 Step(job, step.part, _Reporter(step, mine), workers, repeated)

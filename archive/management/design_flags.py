@@ -7,6 +7,7 @@ from typing import Any
 from django.core.management.base import CommandParser
 from django.http import QueryDict
 
+from analysis.core.errors import InputError
 from analysis.parsing.source import Source
 from archive.design.parameters import TARGETS, merged_options
 from archive.management import base
@@ -47,9 +48,9 @@ def parameters(options: dict[str, Any]) -> QueryDict:
     files = {name: options[f"{name}_file"] for name in _TABLES}
     if target.lower() not in TARGETS:
         if not Path(target).exists():
-            raise ValueError(f"{target}: no such file, and not one of {', '.join(TARGETS)}")
+            raise InputError(f"{target}: no such file, and not one of {', '.join(TARGETS)}")
         if files["spectrum"]:
-            raise ValueError("give the table as the target or as --spectrum-file, not both")
+            raise InputError("give the table as the target or as --spectrum-file, not both")
         target, files["spectrum"] = "table", Path(target)
     given.appendlist("target", target)
     for name, values in options.items():
@@ -60,6 +61,6 @@ def parameters(options: dict[str, Any]) -> QueryDict:
             source = Source.open(path, base.given_hints(options))
             for key, value in table_parameters(source, prefix).items():
                 if key in given:
-                    raise ValueError(f"{key}: give this or the file {path}, not both")
+                    raise InputError(f"{key}: give this or the file {path}, not both")
                 given[key] = value
     return given

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from django.core.management.base import CommandParser
 
+from analysis.core.errors import InputError
 from archive.management import base
 
 if TYPE_CHECKING:
@@ -66,7 +67,7 @@ def parameters(
     for pair in options.get("scenario", ()):
         name, equals, value = pair.partition("=")
         if not equals or not value:
-            raise ValueError(f"--scenario {pair}: write it as NAME=VALUE")
+            raise InputError(f"--scenario {pair}: write it as NAME=VALUE")
         found.appendlist(prefix + name.strip(), value)
     return found
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from analysis.core.errors import InputError
 from archive.access.users import current_user, may_curate
 from archive.jobs import control
 from archive.jobs.stages import Stage, Step
@@ -74,7 +75,7 @@ def _make(step: Step) -> list[str]:
                 except ValueError as error:
                     problems.append(f"{earthquake.event_id}: {error}")
     if given["earthquake"] and len(problems) == len(wanted):
-        raise ValueError(problems[0])
+        raise InputError(problems[0])
     return list(dict.fromkeys(problems))
 
 

@@ -11,10 +11,12 @@ from django import forms
 from django.db.models import F, QuerySet
 from django.http import QueryDict
 
+from analysis.core.errors import InputError
+
 MAX_LIST = 1000
 
 
-class QueryError(ValueError):
+class QueryError(InputError):
     """Parameters that are unknown or malformed. `problems` maps each to what is wrong with it."""
 
     def __init__(self, problems: Mapping[str, Iterable[Any]]) -> None:

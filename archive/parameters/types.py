@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from analysis.core.errors import InputError
 from archive.core.quantities import NONE, Unit
 from archive.parameters.text import number_in
 
@@ -40,11 +41,11 @@ class Parameter:
         return " ".join(filter(None, (f"{self.title}: {self.accepts}.", self.advice, default)))
 
     def read(self, text: str) -> Any:
-        """The value that `text` spells. Raises ValueError."""
+        """The value that `text` spells. Raises InputError."""
         raise NotImplementedError
 
     def refusal(self, text: str) -> ValueError:
-        return ValueError(f"Enter {self.accepts}, not {text[:30]!r}.")
+        return InputError(f"Enter {self.accepts}, not {text[:30]!r}.")
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ class Numbers(Number):
 
     def read(self, text: str) -> Any:
         if text.count(",") >= self.most:
-            raise ValueError(f"Give at most {self.most:,} values.")
+            raise InputError(f"Give at most {self.most:,} values.")
         return [Number.read(self, word.strip()) for word in text.split(",")]
 
 
@@ -105,9 +106,9 @@ class Periods(Numbers):
             raise self.refusal(text)
         first, last = (Number.read(self, word) for word in found.group(1, 2))
         if not 2 <= int(found[3]) <= self.most:
-            raise ValueError(f"A range has 2 to {self.most:,} periods.")
+            raise InputError(f"A range has 2 to {self.most:,} periods.")
         if not 0 < first < last:
-            raise ValueError("A range runs from a period above 0 to a longer one.")
+            raise InputError("A range runs from a period above 0 to a longer one.")
         return sorted({float(f"{one:.5g}") for one in np.geomspace(first, last, int(found[3]))})
 
 

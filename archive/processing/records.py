@@ -7,6 +7,7 @@ from typing import Any
 from django.db import Error as DatabaseFailure
 from django.db.models import QuerySet
 
+from analysis.core.errors import InputError
 from analysis.processing.pipeline import Processed, process
 from analysis.processing.recipe import Recipe
 from archive.catalog import summaries
@@ -39,7 +40,7 @@ class Request:
 
     def __post_init__(self) -> None:
         if len(self.dampings) > MAX_DAMPINGS or not all(0 <= one < 1 for one in self.dampings):
-            raise ValueError(f"give at most {MAX_DAMPINGS} dampings, each from 0 to below 100 %")
+            raise InputError(f"give at most {MAX_DAMPINGS} dampings, each from 0 to below 100 %")
 
 
 @dataclass(frozen=True)

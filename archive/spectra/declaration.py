@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.core.limits import MAX_PERIODS
 from analysis.parsing.source import Source
 from analysis.records.motion import COMPONENT_DIRECTIONS, Motion
@@ -93,7 +94,7 @@ class TableFile:
         return {key: number_list(values) for key, values in self.read(source).items()}
 
 
-class ParameterError(ValueError):
+class ParameterError(InputError):
     """A value that is wrong beside the others, or for this record."""
 
     def __init__(self, key: str, problem: str) -> None:
@@ -110,7 +111,7 @@ def own_component(subject: Subject, direction: str, values: Values) -> list[Trac
 
 def horizontal_component(subject: Subject, direction: str, values: Values) -> list[Trace]:
     if direction == "v":
-        raise ValueError("This structure responds to horizontal motion, not to the vertical")
+        raise InputError("This structure responds to horizontal motion, not to the vertical")
     return [subject.trace(direction)]
 
 

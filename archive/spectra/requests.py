@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from analysis.core.errors import FormatError
+from analysis.core.errors import FormatError, InputError
 from analysis.parsing.source import Hints, Source
 from archive.parameters.filters import QueryError, unknown
 from archive.parameters.text import texts_of
@@ -57,7 +57,7 @@ def read_values(
         texts = texts_of(given, option.key)
         try:
             if len(texts) > 1 and not isinstance(option, Numbers | Choices | Records):
-                raise ValueError("Give this parameter once.")
+                raise InputError("Give this parameter once.")
             text = ",".join(texts) or option.default
             values[option.name] = value = option.read(text) if text else None
             if value and isinstance(option, Records):

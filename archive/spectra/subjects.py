@@ -7,7 +7,7 @@ from datetime import timedelta
 from functools import cache, partial
 from pathlib import Path
 
-from analysis.core.errors import UnrelatedFileError
+from analysis.core.errors import InputError, UnrelatedFileError
 from analysis.parsing.source import Hints
 from analysis.records.channel import Channel
 from archive.models import Processing, Record, Waveform
@@ -46,19 +46,19 @@ def _stored_trace(processing: Processing, waveform: Waveform) -> Trace:
 
 
 def stored_subject(record_id: int | str, version: int | None = None) -> Subject:
-    """A record's preferred version, or another. Raises ValueError if it has no waveforms."""
+    """A record's preferred version, or another. Raises InputError if it has no waveforms."""
     records = Record.objects.select_related("station", "earthquake", "summary")
     named = re.fullmatch(r"[0-9]{1,18}", str(record_id))
     record = records.filter(pk=record_id).first() if named else None
     if record is None:
-        raise ValueError(f"no record has the id {str(record_id)[:30]!r}")
+        raise InputError(f"no record has the id {str(record_id)[:30]!r}")
     versions = record.processings.prefetch_related("waveforms__component")
     wanted = {"pk": record.summary.processing_id} if version is None else {"version": version}
     processing = versions.filter(**wanted).first()
     if processing is None and version is not None:
-        raise ValueError(f"record {record.pk} has no version {version}")
+        raise InputError(f"record {record.pk} has no version {version}")
     if processing is None or not processing.waveforms.all():
-        raise ValueError(f"record {record.pk} has no processed waveforms in this version")
+        raise InputError(f"record {record.pk} has no processed waveforms in this version")
     station = record.station
     return Subject(
         f"record {record.pk}",
@@ -104,10 +104,10 @@ def file_subject(
 
     name, sensors = ", ".join(path.name or str(path) for path in paths), _sensors(paths, hints)
     if not sensors:
-        raise ValueError(f"{name} holds no waveform")
+        raise InputError(f"{name} holds no waveform")
     if (sensor is None and len(sensors) > 1) or not 0 < (sensor or 1) <= len(sensors):
         listed = "".join(f"\n  {number}: {one}" for number, one in enumerate(sensors, 1))
-        raise ValueError(f"{name}: choose a sensor by adding #NUMBER to the path:{listed}")
+        raise InputError(f"{name}: choose a sensor by adding #NUMBER to the path:{listed}")
     title, channels = list(sensors.items())[(sensor or 1) - 1]
     number = f"#{sensor}" if sensor else ""
     _require_one_record(name, channels)
@@ -150,5 +150,5 @@ def _require_one_record(name: str, channels: Sequence[Channel]) -> None:
     reach = spans[0][0] if spans else 0.0
     for start, duration in spans:
         if start > reach + 1:
-            raise ValueError(f"{name}: these channels were recorded at different times")
+            raise InputError(f"{name}: these channels were recorded at different times")
         reach = max(reach, start + duration)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+from analysis.core.errors import InputError
 from analysis.records.metadata import Orientation
 from analysis.records.motion import Motion
 
@@ -54,7 +55,7 @@ class Subject:
     def trace(self, direction: str) -> Trace:
         if direction not in self.traces:
             held = ", ".join(self.traces)
-            raise ValueError(f"{self.name} has no component {direction}, only {held}")
+            raise InputError(f"{self.name} has no component {direction}, only {held}")
         return self.traces[direction]
 
     def along(self, other: Trace) -> Trace:
@@ -63,7 +64,7 @@ class Subject:
             if trace.orientation.same_axis(other.orientation):
                 return trace
         held = ", ".join(map(str, self.traces.values()))
-        raise ValueError(f"{self.name} has no component along {other}, only {held}")
+        raise InputError(f"{self.name} has no component along {other}, only {held}")
 
 
 def common_band(traces: Sequence[Trace]) -> Band:

@@ -6,6 +6,7 @@ from typing import Any
 
 from rest_framework import serializers
 
+from analysis.core.errors import InputError
 from analysis.gmm.model import GroundMotionModel
 from analysis.measures.intensity import PGA, IntensityMeasure
 from analysis.records.metadata import MECHANISMS
@@ -46,7 +47,7 @@ class Listed(serializers.CharField):
 def number_between(low: float, high: float) -> Callable[[str], float]:
     def read(word: str) -> float:
         if not low <= (value := number_in(word)) <= high:
-            raise ValueError(f"Enter a number from {low:g} to {high:g}, not {word[:20]!r}.")
+            raise InputError(f"Enter a number from {low:g} to {high:g}, not {word[:20]!r}.")
         return value
 
     return read

@@ -7,6 +7,7 @@ from typing import Any, TypedDict
 import numpy as np
 from rest_framework import serializers
 
+from analysis.core.errors import InputError
 from analysis.gmm.components import in_component
 from analysis.gmm.model import GroundMotionModel, Scenario
 from analysis.gmm.registry import all_models
@@ -102,7 +103,7 @@ def predicted(
     with np.errstate(all="ignore"):
         own = model.predict(scenario, measure)
     if not (np.abs(own.ln_median) < 300).all():
-        raise ValueError(f"{model.name} has no finite {measure.label} for these inputs")
+        raise InputError(f"{model.name} has no finite {measure.label} for these inputs")
     found = in_component(own, model.component, component, measure, scenario)
     if len(found.warnings) > len(own.warnings):
         component = model.component

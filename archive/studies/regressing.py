@@ -7,6 +7,7 @@ import numpy as np
 from django.core.exceptions import ValidationError
 from django.http import QueryDict
 
+from analysis.core.errors import InputError
 from analysis.gmm.fitting.fitted import FittedModel
 from analysis.gmm.fitting.forms import FORMS, FitError, Form, get_form
 from analysis.gmm.fitting.methods import METHODS
@@ -33,7 +34,7 @@ def _pair(word: str) -> tuple[str, float]:
     try:
         return name.strip().lower(), float(value)
     except ValueError:
-        raise ValueError(f"Write it as NAME:VALUE, such as c4:0, not {word[:30]!r}.") from None
+        raise InputError(f"Write it as NAME:VALUE, such as c4:0, not {word[:30]!r}.") from None
 
 
 class RegressionParameters(given.OnRecords, given.AtScenario):

@@ -179,9 +179,9 @@ def _signature(function):
     return words
 
 
-def _add_name(found, module, name):
-    found[module.__name__].add(name)
-    value, subject = getattr(module, name), f"{module.__name__}.{name}"
+def _add_name(found, path, name):
+    found[path].add(name)
+    value, subject = getattr(import_module(path), name), f"{path}.{name}"
     if inspect.isfunction(value) or (inspect.isclass(value) and "__init__" in vars(value)):
         found[f"{subject}()"] |= _signature(value)
     if inspect.isclass(value) and value.__module__.startswith("analysis"):
@@ -194,15 +194,15 @@ def _add_name(found, module, name):
 
 
 def _add_python(found):
-    package = import_module("analysis")
-    for name in package.__all__:
-        _add_name(found, package, name)
+    for name in import_module("analysis").__all__:
+        _add_name(found, "analysis", name)
     for parent, names in _MODULES.items():
-        for module in (import_module(f"{parent}.{name}") for name in names.split()):
+        for path in (f"{parent}.{name}" for name in names.split()):
+            module = import_module(path)
             for name, value in list(vars(module).items()):
                 defined = inspect.isfunction(value) or inspect.isclass(value)
                 if name[0] != "_" and defined and value.__module__ == module.__name__:
-                    _add_name(found, module, name)
+                    _add_name(found, path, name)
     for path, names in _NAMES.items():
         for name in names.split():
             assert hasattr(import_module(path), name), f"{path}.{name}"

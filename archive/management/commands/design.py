@@ -5,6 +5,7 @@ from typing import Any
 from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
+from analysis.core.errors import InputError
 from archive.design.parameters import AT_PERIODS, DERIVED, TARGETS
 from archive.management import base, design_flags
 
@@ -46,7 +47,7 @@ class Command(base.ArchiveCommand):
             return
         try:
             if path and path.suffix.lower() not in (".csv", ".json"):
-                raise ValueError(f"--output {path}: end it in .csv or .json")
+                raise InputError(f"--output {path}: end it in .csv or .json")
             report = reports.design_spectrum(design_flags.parameters(options))
             forms = {".csv": reports.design_csv(report), ".json": json.dumps(report) + "\n"}
             if path:

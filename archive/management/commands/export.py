@@ -6,6 +6,7 @@ from typing import Any
 from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
+from analysis.core.errors import InputError
 from archive.exports.choices import CONVENTIONS, FLATFILE_FORMATS, RECORD_FORMATS
 from archive.management import base
 
@@ -126,13 +127,13 @@ def _format(options: dict[str, Any]) -> str:
     default = "" if kind == "records" else promised if promised in choices else choices[0]
     form = str(options["format"] or default)
     if form not in choices:
-        raise ValueError(f"export {kind} takes --format {', '.join(choices)}")
+        raise InputError(f"export {kind} takes --format {', '.join(choices)}")
     content = "zip" if kind == "records" else form
     if promised not in (None, content):
-        raise ValueError(f"{target}: this export is {content}, not {promised}")
+        raise InputError(f"{target}: this export is {content}, not {promised}")
     for name in ("convention", "psa", "damping"):
         if options[name] and kind != "flatfile":
-            raise ValueError(f"--{name} is for the flatfile")
+            raise InputError(f"--{name} is for the flatfile")
     return form
 
 

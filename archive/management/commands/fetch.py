@@ -10,6 +10,7 @@ from django.conf import settings
 from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
+from analysis.core.errors import InputError
 from archive.core.text import file_name
 from archive.ingest.fetching import TOKEN_VARIABLE, Download, FetchError, Selection, Service
 from archive.management import base
@@ -61,7 +62,7 @@ class Command(base.ArchiveCommand):
                 given |= {"radius_km": options["radius"], "bounded": True}
             wanted = Selection(**given)
             if not 0 < options["timeout"] <= 3600:
-                raise ValueError("the timeout is above 0 and at most 3600 seconds")
+                raise InputError("the timeout is above 0 and at most 3600 seconds")
         try:
             self._fetch(wanted, options)
         except FetchError as error:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
+from analysis.core.errors import InputError
 from archive.management import base
 
 if TYPE_CHECKING:
@@ -72,12 +73,12 @@ class Command(base.ArchiveCommand):
             if options["fit"]:
                 return self._fit(options, None if text is None else runs.check(text, name))
             if stray := [one for one in _FIT_ONLY if options[one]]:
-                raise ValueError(f"--{stray[0].replace('_', '-')} is used only with --fit")
+                raise InputError(f"--{stray[0].replace('_', '-')} is used only with --fit")
             if options["cancel"]:
                 return self._cancel(run)
             if text is None:
                 if any(options[one] for one in ("output", "background", "check", "show")):
-                    raise ValueError("give a source model: a FILE, --example NAME or --run ID")
+                    raise InputError("give a source model: a FILE, --example NAME or --run ID")
                 return self._list()
             if options["show"]:
                 return self.stdout.write(text)
@@ -94,7 +95,7 @@ class Command(base.ArchiveCommand):
 
         if options["run"] is not None:
             if (run := runs.watched(options["run"])) is None:
-                raise ValueError(f"there is no hazard run {options['run']}")
+                raise InputError(f"there is no hazard run {options['run']}")
             return run, run.text, f"hazard run {run.pk}"
         if options["example"] is not None:
             return None, examples.text_of(options["example"]), options["example"]
@@ -116,7 +117,7 @@ class Command(base.ArchiveCommand):
         from archive.hazard import runs
 
         if run is None:
-            raise ValueError("--cancel needs --run ID")
+            raise InputError("--cancel needs --run ID")
         if not runs.cancel(run):
             raise CommandError(f"hazard run {run.pk} is {run.state}")
         self.say(f"Cancelled hazard run {run.pk}.")
@@ -199,7 +200,7 @@ class Command(base.ArchiveCommand):
         from archive.hazard import fitting
 
         if options["source"] and checked is None:
-            raise ValueError("--source needs a source model: a FILE, --example NAME or --run ID")
+            raise InputError("--source needs a source model: a FILE, --example NAME or --run ID")
         given = {name: options[name] for name in _FIT if options[name]} | {
             "bounds": ",".join(options["bounds"] or ()),
             "decluster": "false" * options["no_decluster"],

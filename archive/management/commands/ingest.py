@@ -4,6 +4,7 @@ from typing import Any
 from django.conf import settings
 from django.core.management.base import CommandParser
 
+from analysis.core.errors import InputError
 from archive.management import base
 
 
@@ -62,16 +63,16 @@ class Command(base.ArchiveCommand):
 def _check_watching(options: dict[str, Any]) -> None:
     output = options["output"]
     if options["background"] and (options["json"] or options["watch"]):
-        raise ValueError("--background cannot be combined with --json or --watch")
+        raise InputError("--background cannot be combined with --json or --watch")
     if not options["watch"]:
         if output:
-            raise ValueError("--output goes with --watch; `shakebase shakemap` writes maps once")
+            raise InputError("--output goes with --watch; `shakebase shakemap` writes maps once")
         return
     if options["json"] or options["no_process"]:
-        raise ValueError("--watch cannot be combined with --json or --no-process")
+        raise InputError("--watch cannot be combined with --json or --no-process")
     for path in options["paths"]:
         if not path.is_dir():
-            raise ValueError(f"{path} is not a folder, so it cannot be watched")
+            raise InputError(f"{path} is not a folder, so it cannot be watched")
         for name, written in (("--output", output), ("the archive", settings.HOME)):
             if written and written.resolve().is_relative_to(path.resolve()):
-                raise ValueError(f"{name} lies inside {path}, so its own files would be ingested")
+                raise InputError(f"{name} lies inside {path}, so its own files would be ingested")

@@ -6,6 +6,7 @@ from typing import Any
 from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
+from analysis.core.errors import InputError
 from analysis.parsing.source import Hints
 from analysis.processing.recipe import METHODS, ROTATIONS, Recipe
 from archive.management import base
@@ -23,7 +24,7 @@ def _order(name: str, *pairs: str) -> Any:
     for pair in pairs:
         key, _, value = pair.partition("=")
         if not value.strip():
-            raise ValueError(f"--spectrum {name} {pair}: write it as NAME=VALUE")
+            raise InputError(f"--spectrum {name} {pair}: write it as NAME=VALUE")
         given.setdefault(key, []).append(value)
     return read_order(name, table_parameters(find_kind(name), given, Hints()))
 
@@ -102,7 +103,7 @@ class Command(base.ArchiveCommand):
             )
             orders = [_order(*words) for words in options["spectrum"]]
             if orders and options["background"]:
-                raise ValueError("--spectrum cannot be combined with --background")
+                raise InputError("--spectrum cannot be combined with --background")
             matches = search_records(parameters).filter(has_waveform=True)
         records = Record.objects.filter(pk__in=matches.order_by().values("pk"))
         counts: Counter[str] = Counter()

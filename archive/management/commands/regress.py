@@ -3,6 +3,7 @@ from typing import Any
 from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
+from analysis.core.errors import InputError
 from archive.management import base, studying
 
 _OPTIONS = (
@@ -44,7 +45,7 @@ class Command(base.ArchiveCommand):
             if name is not None:
                 regressing.check_name(name, title)
             elif title:
-                raise ValueError("--title goes with --save")
+                raise InputError("--title goes with --save")
             found = regressing.regress(studying.parameters(options, _OPTIONS), limited=False)
             if name is not None:
                 regressing.save_fit(found, name, title)

@@ -8,6 +8,7 @@ from django.conf import settings
 from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
+from analysis.core.errors import InputError
 from archive.management import base
 
 if TYPE_CHECKING:
@@ -92,7 +93,7 @@ class Command(base.ArchiveCommand):
             wanted = quantities(options["measure"])
             points = options["points"] and read_points(options["points"], base.given_hints(options))
             if points and (folder / "points.csv").resolve() == options["points"].resolve():
-                raise ValueError(f"{options['points']} would be overwritten; give another --output")
+                raise InputError(f"{options['points']} would be overwritten; give another --output")
             mapper = Mapper(earthquake, chosen)
             if settings.CELERY_BROKER_URL and not options["vs30_grid"]:
                 asked = {name: value for name, value in given.items() if value}

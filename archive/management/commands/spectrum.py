@@ -7,6 +7,7 @@ from typing import Any
 from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
+from analysis.core.errors import InputError
 from analysis.parsing.source import Hints
 from archive.management import base
 from archive.spectra.declaration import Kind
@@ -62,7 +63,7 @@ def _subject(words: list[str], hints: Hints, raw: bool, version: int | None = No
     if len(words) == 1 and words[0].isascii() and words[0].isdigit():
         return stored_subject(words[0], version)
     if version is not None:
-        raise ValueError("--version is for a stored record")
+        raise InputError("--version is for a stored record")
     paths, sensor = [], None
     for word in words:
         numbered = re.fullmatch(r"(.+)#([0-9]{1,4})", word)
@@ -102,13 +103,13 @@ class Command(base.ArchiveCommand):
         try:
             for path in options["output"]:
                 if path.suffix.lower()[1:] not in ("csv", "json", *PICTURES):
-                    raise ValueError(f"--output {path}: end it in .csv, .json, .png, .svg or .pdf")
+                    raise InputError(f"--output {path}: end it in .csv, .json, .png, .svg or .pdf")
             given = {one.key: options[f"given_{one.key}"] for one in kind.options}
             files = {one.name: options[one.name] for one in kind.tables if options[one.name]}
             given = table_parameters(kind, given | files, hints)
             order = read_order(kind.name, given, find=lambda word: _subject([word], hints, raw))
             if raw and len(options["sources"]) == 1 and options["sources"][0].isdigit():
-                raise ValueError("--no-process is for files; a stored record is processed already")
+                raise InputError("--no-process is for files; a stored record is processed already")
             subject = _subject(options["sources"], hints, raw, options["wanted_version"])
             parts = answer(order, subject, visitor=False)
             for path in options["output"]:

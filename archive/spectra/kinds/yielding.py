@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from archive.core.quantities import DISPLACEMENT, ENERGY, SECONDS, Column
 from archive.parameters.types import Choice, Number, Records
 from archive.spectra.declaration import Inputs, ParameterError, Values, damping, periods
@@ -141,7 +142,7 @@ def with_earlier(subject: Subject, direction: str, values: Values) -> list[Trace
     try:
         for other in earlier:
             if other.station != subject.station:
-                raise ValueError(f"{other.name} is not of the same station and sensor")
+                raise InputError(f"{other.name} is not of the same station and sensor")
         return [own, *(other.along(own) for other in earlier)]
     except ValueError as error:
         raise ParameterError("preceded_by", f"{error}.") from None

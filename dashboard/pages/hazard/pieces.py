@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 
+from analysis.core.errors import InputError
 from archive.hazard import outline
 from archive.spectra.charts import Panel
 from dashboard import parts, tables, uploads
@@ -46,9 +47,9 @@ def relay(app: Dash, control: str, store: str) -> None:
 
 
 def uploaded(contents: str) -> bytes:
-    """The bytes of an upload. Raises ValueError."""
+    """The bytes of an upload. Raises InputError."""
     if contents == "too-large":
-        raise ValueError(
+        raise InputError(
             f"a page takes files of up to {MOST_UPLOADED:,} bytes; "
             "the command shakebase hazard takes larger catalogs"
         )

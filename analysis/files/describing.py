@@ -69,29 +69,32 @@ def _channel(channel: Channel) -> list[str]:
 
 def _some(lines: Iterable[str]) -> list[str]:
     distinct = list(dict.fromkeys(lines))
-    rest = [f"            and {len(distinct) - LISTED:,} more"] * (len(distinct) > LISTED)
-    return distinct[:LISTED] + rest
+    if len(distinct) <= LISTED:
+        return distinct
+    return [*distinct[:LISTED], f"            and {len(distinct) - LISTED:,} more"]
 
 
 def _recordings(contents: Contents) -> list[Recording]:
     return [
-        one.recording
+        item.recording
         for held in (contents.channels, contents.spectra, contents.records)
-        for one in held
+        for item in held
     ]
 
 
 def as_text(contents: Contents) -> str:
     recordings = _recordings(contents)
-    events = [*contents.events, contents.subject, *(one.event for one in recordings)]
+    events = [*contents.events, contents.subject, *(recording.event for recording in recordings)]
     lines = [f"format      {contents.format}: {contents.summary()}"]
-    lines += _some(_event(one) for one in events if one and (one.identifiable or one.rupture))
-    lines += _some(map(_site, [*contents.sites, *(one.site for one in recordings)]))
+    lines += _some(
+        _event(event) for event in events if event and (event.identifiable or event.rupture)
+    )
+    lines += _some(map(_site, [*contents.sites, *(recording.site for recording in recordings)]))
     lines += [line for channel in contents.channels for line in _channel(channel)]
     lines += _some(
-        f"spectrum    {one.orientation.label}, {100 * one.damping:g} % damping, "
-        f"{', '.join(one.ordinates).upper()} at {one.periods.size} periods"
-        for one in contents.spectra
+        f"spectrum    {spectrum.orientation.label}, {100 * spectrum.damping:g} % damping, "
+        f"{', '.join(spectrum.ordinates).upper()} at {spectrum.periods.size} periods"
+        for spectrum in contents.spectra
     )
     lines += [f"note        {note}" for note in contents.notes]
     return "\n".join(f"  {line}" for line in lines)
@@ -103,24 +106,28 @@ def as_data(contents: Contents) -> dict[str, Any]:
         "format": contents.format,
         "channels": [
             {
-                **asdict(one.orientation),
-                **asdict(one.recording),
-                "dt_s": one.dt,
-                "sample_count": one.acceleration.size,
-                "start_time": one.start_time,
-                "peak_m_s2": peak(one.acceleration),
-                "correction": one.correction and asdict(one.correction),
-                "notes": one.notes,
+                **asdict(channel.orientation),
+                **asdict(channel.recording),
+                "dt_s": channel.dt,
+                "sample_count": channel.acceleration.size,
+                "start_time": channel.start_time,
+                "peak_m_s2": peak(channel.acceleration),
+                "correction": channel.correction and asdict(channel.correction),
+                "notes": channel.notes,
             }
-            for one in contents.channels
+            for channel in contents.channels
         ],
         "spectra": [
-            {**asdict(one.orientation), "damping": one.damping, "periods_s": one.periods.tolist()}
-            | {name: values.tolist() for name, values in one.ordinates.items()}
-            for one in contents.spectra
+            {
+                **asdict(spectrum.orientation),
+                "damping": spectrum.damping,
+                "periods_s": spectrum.periods.tolist(),
+            }
+            | {name: values.tolist() for name, values in spectrum.ordinates.items()}
+            for spectrum in contents.spectra
         ],
         **{
-            name: [asdict(one) for one in getattr(contents, name)]
+            name: [asdict(item) for item in getattr(contents, name)]
             for name in ("events", "sites", "records", "felt")
         },
         "subject": contents.subject and asdict(contents.subject),

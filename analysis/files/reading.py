@@ -24,12 +24,12 @@ from analysis.records.contents import Contents
 def known_formats() -> dict[str, Format]:
     """The `FORMATS` of every module in `analysis.formats`, by name, fallbacks last."""
     modules = pkgutil.iter_modules(formats.__path__, "analysis.formats.")
-    found = [one for module in modules for one in import_module(module.name).FORMATS]
-    return {one.name: one for one in sorted(found, key=lambda one: one.fallback)}
+    found = [reader for module in modules for reader in import_module(module.name).FORMATS]
+    return {reader.name: reader for reader in sorted(found, key=lambda reader: reader.fallback)}
 
 
 def detect(source: Source) -> Format | None:
-    return next((one for one in known_formats().values() if one.detect(source)), None)
+    return next((reader for reader in known_formats().values() if reader.detect(source)), None)
 
 
 def read_source(source: Source) -> Contents:
@@ -71,11 +71,11 @@ def _separate_sensors(channels: list[Channel]) -> list[Channel]:
         )
         groups = sensors.setdefault(key, [[]])
         last = groups[-1]
-        horizontals = sum(one.orientation.horizontal for one in (*last, channel))
+        horizontals = sum(member.orientation.horizontal for member in (*last, channel))
         if (
             len(last) == 3
             or horizontals > 2
-            or any(one.orientation.same_axis(channel.orientation) for one in last)
+            or any(member.orientation.same_axis(channel.orientation) for member in last)
         ):
             groups.append([])
         groups[-1].append(channel)

@@ -166,7 +166,7 @@ def _values(grid: _Grid, source: Source) -> tuple[list[int], Array, bool]:
 def _stated_unit(text: str) -> Unit | None:
     pattern = rf"(?:[(\[]\s*|_|\bin\s+|\bunits?\b(?:\s+(?:are|is|of))?[\s:=]*){_UNIT}"
     spelled = re.findall(pattern, re.sub(r"(?i)_(c?m)_?s2\b", r"(\1/s2)", text), re.I)
-    units = {parse_unit(one) for one in spelled} - {None}
+    units = {parse_unit(spelling) for spelling in spelled} - {None}
     if len(units) > 1:
         raise FormatError(f"the text above the numbers names several units: {', '.join(spelled)}")
     return units.pop() if units else None
@@ -195,7 +195,7 @@ def _other_quantity(title: str) -> bool:
     if _stated_unit(title):
         return False
     spelled = re.findall(r"(?i)[(\[](.*?)[)\]]|_([cm]?m_s)$", title)
-    units = filter(None, (parse_unit("".join(one)) for one in spelled))
+    units = filter(None, (parse_unit("".join(parts)) for parts in spelled))
     worded = re.search(r"(?i)_(vel|disp)", title)
     return bool(worded) or any(unit.quantity != "acceleration" for unit in units)
 
@@ -294,7 +294,7 @@ def _restore(contents: Contents, table: Array, source: Source, marked: bool) -> 
 def write(heading: Heading, motion: Motion) -> str:
     """CSV in SI, with time from the first sample. Its remarks go beside it."""
     table = np.vstack([motion.times - motion.offset, motion.series]).T
-    titles = f"# {MARK}\n" * heading.simulated + ",".join(_EXPORTED) + "\n"
+    titles = (f"# {MARK}\n" if heading.simulated else "") + ",".join(_EXPORTED) + "\n"
     return titles + fixed_lines(table.ravel(), "%.9g", 4, ",")
 
 
@@ -339,18 +339,17 @@ def _count_notes(prose: str, found: int) -> tuple[str, ...]:
         raise FormatError(
             f"truncated: {declared:,} samples are declared, but only {found:,} follow"
         )
-    return (f"The text declares {declared:,} samples; all {found:,} are kept.",) * (
-        found > declared
-    )
+    if found > declared:
+        return (f"The text declares {declared:,} samples; all {found:,} are kept.",)
+    return ()
 
 
 def _unit(source: Source, title: str, prose: str) -> tuple[Unit, tuple[str, ...]]:
     stated, given = _stated_unit(title) or _stated_unit(prose), source.hints.unit
+    if stated and given is not None and given != stated:
+        return stated, (f"The file states its unit, so {source.hints.units} is not used.",)
     if stated:
-        overruled = given is not None and given != stated
-        return stated, (
-            f"The file states its unit, so {source.hints.units} is not used.",
-        ) * overruled
+        return stated, ()
     if given is None:
         raise FormatError("the file does not state a unit of acceleration; give --units")
     return source.given_unit() or given, (f"The unit, {source.hints.units}, is the user's.",)

@@ -104,7 +104,7 @@ def _read_v2(source: Source) -> Contents:
 
 def _correction(text: Header) -> Correction:
     line = text.search(r"filtered with.*?\bat(.*)")
-    corners = [float(one) for one in re.findall(r"\d*\.\d+", line[1])] if line else []
+    corners = [float(corner) for corner in re.findall(r"\d*\.\d+", line[1])] if line else []
     if len(corners) == 4:  # Ormsby ramps: the band is untouched between the inner two.
         return Correction(corners[1], corners[2])
     return Correction(*corners) if len(corners) == 2 else Correction()

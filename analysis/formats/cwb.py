@@ -83,7 +83,9 @@ def _read(source: Source) -> Contents:
                 recording=Recording(site, event, credit=CREDIT),
                 orientation=orientation(label),
                 start_time=time("StartTime"),
-                stated_peak=max((abs(float(one)) * unit.si for one in extremes), default=None),
+                stated_peak=max(
+                    (abs(float(extreme)) * unit.si for extreme in extremes), default=None
+                ),
                 notes=notes,
             )
         )

@@ -217,7 +217,7 @@ def write(heading: Heading, acceleration: Array) -> str:
         "ORIGINAL_DATA_MEDIATOR": None,
         "ORIGINAL_DATA_CREATOR_CITATION": None,
         "ORIGINAL_DATA_CREATOR": None,
-        "USER1": MARK * heading.simulated,
+        "USER1": MARK if heading.simulated else "",
         "USER2": f"Positive direction {heading.direction}",
         "USER3": " ".join(code for code, _ in heading.findings),
         "USER4": None,

@@ -47,7 +47,9 @@ def with_appended(record: ReportedRecord, row: Row) -> ReportedRecord:
     if event and said.get("event_id"):
         said["event_id"] = " ".join((said["event_id"], *event.ids))
     quality, estimated = row.text("quality"), row.text("estimated_distances").split()
-    flagged = [one.partition(":") for one in row.text("findings").split() if quality == "flagged"]
+    flagged = [
+        finding.partition(":") for finding in row.text("findings").split() if quality == "flagged"
+    ]
     objections = [(d, f"Flagged at its source: {code}.") for d, _, code in flagged]
     if quality == "rejected":
         objections = [(d, "A curator rejected it at its source.") for d in record.amplitudes]

@@ -42,7 +42,7 @@ def _read(source: Source) -> Contents:
         if reals[26] and abs(dt / reals.require(26, "") - 1) > 0.11:
             raise FormatError("the text and the numbers give different intervals", line=text.first)
         band = text.search(r"transition bands are(.*)")
-        corners = [float(one) for one in re.findall(r"\d*\.\d+", band[1])] if band else []
+        corners = [float(corner) for corner in re.findall(r"\d*\.\d+", band[1])] if band else []
         peak = text.number(r"Acceleration:\s*peak")
         channels.append(
             Channel(

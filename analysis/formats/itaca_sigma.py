@@ -132,7 +132,7 @@ def _read_spectra(source: Source) -> Contents:
     contents = Contents()
     cursor = Cursor(source)
     title = cursor.header(1)
-    dampings = [float(one) / 100 for one in re.findall(rf"damp\s*({NUMBER})\s*%", title[1])]
+    dampings = [float(percent) / 100 for percent in re.findall(rf"damp\s*({NUMBER})\s*%", title[1])]
     unit = parse_unit(title.require(r"\(([^()]*)\)\s*$", "the unit")[1])
     if unit is None or unit.quantity != "acceleration":
         raise FormatError("the title does not end in a unit of acceleration", line=title.first)

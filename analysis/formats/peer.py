@@ -115,7 +115,7 @@ def write(heading: Heading, acceleration: Array) -> str:
     """The AT2 text of any record, which does not pass for PEER's. Its remarks go beside it."""
     event, site = heading.recording.event, heading.recording.site
     corners = {"HP": heading.correction.highpass, "LP": heading.correction.lowpass}
-    opening = [MARK] * heading.simulated + [_EXPORTED]
+    opening = [MARK, _EXPORTED] if heading.simulated else [_EXPORTED]
     opening += [f"{name}={value:g} Hz" for name, value in corners.items() if value]
     title = [event.name or "".join(event.ids[:1]), _when(event)] if event and event.year else []
     title += [site.name or site.code, heading.direction]

@@ -35,7 +35,7 @@ def read_events(source: Source) -> Contents:
             continue
         try:
             event = _event(element)
-            if said := remarks.find(one.text or "" for one in element.iterfind(_COMMENTS)):
+            if said := remarks.find(comment.text or "" for comment in element.iterfind(_COMMENTS)):
                 # Another archive has its values at second hand.
                 event = replace(remarks.restore_event(event, said, HELD), authority="compilation")
             contents.events.append(event)
@@ -47,7 +47,9 @@ def read_events(source: Source) -> Contents:
 
 def _preferred_first(event: Element, name: str) -> list[Element]:
     wanted = xml_text(event, f"preferred{name[0].upper()}{name[1:]}ID")
-    return sorted(event.iterfind(f"{{*}}{name}"), key=lambda one: one.get("publicID") != wanted)
+    return sorted(
+        event.iterfind(f"{{*}}{name}"), key=lambda candidate: candidate.get("publicID") != wanted
+    )
 
 
 def _identifier(event: Element) -> str:
@@ -68,7 +70,8 @@ def _event(event: Element) -> Event:
         if (value := xml_number(magnitude, "mag/value")) is not None:
             magnitudes.setdefault(magnitude_type(xml_text(magnitude, "type")), value)
     names = {
-        xml_text(one, "type"): xml_text(one, "text") for one in event.iterfind("{*}description")
+        xml_text(description, "type"): xml_text(description, "text")
+        for description in event.iterfind("{*}description")
     }
     names.pop("felt report", None)
     name = names.get("earthquake name") or next((n for n in names.values() if not n.isdigit()), "")

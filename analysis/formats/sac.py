@@ -144,7 +144,7 @@ def write(heading: Heading, acceleration: Array) -> bytes:
         "idep": "iacc",
         "kuser0": "nm/s2",
         "kuser1": _EXPORTED,
-        "kuser2": _SIMULATED * heading.simulated,
+        "kuser2": _SIMULATED if heading.simulated else "",
     }
     trace = SACTrace(delta=heading.dt, data=(1e9 * acceleration).astype("<f4"))
     clock = dict.fromkeys(("nzyear", "nzjday", "nzhour", "nzmin", "nzsec", "nzmsec"))

@@ -115,7 +115,7 @@ def borrow_subject(source: Source, contents: Contents) -> Event:
                         raise FormatError(
                             f"{path.name} beside it cannot be read: {error}"
                         ) from None
-                    found += [(path, one) for one in (*held.events, held.subject) if one]
+                    found += [(path, event) for event in (*held.events, held.subject) if event]
         if len(found) == 1:
             contents.companions.append(found[0][0])
             return found[0][1]

@@ -141,7 +141,10 @@ def _read_xml(source: Source) -> Contents:
         channels = [
             (
                 comp.get("name", ""),
-                [{**one.attrib, "name": str(one.tag).rpartition("}")[2]} for one in comp],
+                [
+                    {**amplitude.attrib, "name": str(amplitude.tag).rpartition("}")[2]}
+                    for amplitude in comp
+                ],
             )
             for comp in station.iterfind("{*}comp")
         ]
@@ -166,7 +169,9 @@ def _read_json(source: Source) -> Contents:
         try:
             longitude, latitude, *_ = feature["geometry"]["coordinates"]
             values = {**feature["properties"], "lat": latitude, "lon": longitude}
-            channels = [(one["name"], one["amplitudes"]) for one in values.get("channels", [])]
+            channels = [
+                (channel["name"], channel["amplitudes"]) for channel in values.get("channels", [])
+            ]
             _add_station(contents, values, channels)
         except (KeyError, TypeError, ValueError) as error:
             cause = f"{error} is missing" if isinstance(error, KeyError) else error

@@ -63,7 +63,7 @@ def parse_clock(text: str) -> tuple[timedelta, str]:
     if hours > (12 if half else 23) or int(minute) > 59 or seconds >= 61:
         raise InputError("the time of day is out of range")
     if half:
-        hours = hours % 12 + 12 * (half.upper() == "P")
+        hours = hours % 12 + (12 if half.upper() == "P" else 0)
     if zone and zone.upper() not in ZONES:
         raise InputError(f"write the zone {zone} as an offset such as +02:00")
     east = ZONES[zone.upper()] if zone else 0.0

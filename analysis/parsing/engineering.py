@@ -41,7 +41,7 @@ def _only_table(source: Source, words: tuple[str, ...], example: str) -> Table:
         raise FormatError(f"{len(tables)} sheets hold such a table; keep one")
     table = tables[0]
     first = table.lines[0][1] if table.lines else []
-    if 1 < len(first) <= len(table.titles) and all(simplified(one) in _UNITS for one in first):
+    if 1 < len(first) <= len(table.titles) and all(simplified(cell) in _UNITS for cell in first):
         units = zip_longest(table.titles, first, fillvalue="")
         table.titles = [f"{title} ({unit})" if simplified(unit) else title for title, unit in units]
         table.lines = table.lines[1:]
@@ -69,7 +69,7 @@ def _column(table: Table, names: Names, example: str) -> tuple[str, float]:
     }
     found = [title for title in table.titles if _spelling(title, names) in sizes]
     if len(found) != 1:
-        titles = ", ".join(repr(one[:30]) for one in table.titles[:12])
+        titles = ", ".join(repr(title[:30]) for title in table.titles[:12])
         raise FormatError(
             f"expected one column that names its unit, such as {example}, in {titles}"
         )

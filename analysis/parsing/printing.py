@@ -16,13 +16,18 @@ def fixed_lines(values: Array, form: str, per_line: int, separator: str = "") ->
     """`per_line` numbers to a line. One format string for all is five times faster than many."""
     full, rest = divmod(values.size, per_line)
     template = (separator.join([form] * per_line) + "\n") * full
-    template += (separator.join([form] * rest) + "\n") * bool(rest)
+    if rest:
+        template += separator.join([form] * rest) + "\n"
     return template % tuple(values.tolist())
 
 
 def element(tag: str, *content: Any, **attributes: Any) -> Any:
     """An element of text or of other elements, leaving out whatever is None."""
-    kept = [one if etree.iselement(one) else _xml_text(one) for one in content if one is not None]
+    kept = [
+        child if etree.iselement(child) else _xml_text(child)
+        for child in content
+        if child is not None
+    ]
     named = {name: _xml_text(value) for name, value in attributes.items() if value is not None}
     return _ELEMENT(tag, *kept, **named)
 

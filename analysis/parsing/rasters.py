@@ -74,7 +74,7 @@ class Vs30Raster:
             if data.crs and not data.crs.is_geographic:
                 west, south, east, north = transform_bounds(data.crs, "EPSG:4326", *data.bounds)
             south, north = sorted((south, north))
-            east += 360 * (east < west)
+            east += 360 if east < west else 0
             return Extent(west, south, east, north, (north - south) / data.height)
 
     def sample(self, latitudes: Array, longitudes: Array) -> Array:

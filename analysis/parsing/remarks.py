@@ -66,7 +66,7 @@ def _chosen(attribute: str, choices: tuple[str, ...]) -> _Key:
 
 
 def _pairs(text: str) -> dict[str, str]:
-    return {name: value for name, _, value in (one.rpartition(":") for one in text.split())}
+    return {name: value for name, _, value in (pair.rpartition(":") for pair in text.split())}
 
 
 def _magnitudes(text: str) -> dict[str, float]:
@@ -138,7 +138,7 @@ def text_of(value: Any) -> str:
     if isinstance(value, Rupture):
         return json.dumps([value.rings(), value.reference], separators=(",", ":"))
     if isinstance(value, dict):
-        return " ".join(f"{name}:{one}" for name, one in value.items())
+        return " ".join(f"{name}:{entry}" for name, entry in value.items())
     if isinstance(value, tuple | list):
         return " ".join(value)
     return "true" if value is True else str(value)
@@ -149,12 +149,13 @@ def _told(item: object, keys: Mapping[str, _Key]) -> dict[str, str]:
 
 
 def of_event(event: Event | None) -> dict[str, str]:
-    told = _told(event, EVENT) | {"simulated": "earthquake" * isinstance(event, SimulatedEvent)}
+    told = _told(event, EVENT)
+    told["simulated"] = "earthquake" if isinstance(event, SimulatedEvent) else ""
     return told | {"day": "", "year": ""} if event and event.time else told
 
 
 def of_site(site: Site) -> dict[str, str]:
-    return _told(site, SITE) | {"simulated": "station" * isinstance(site, SimulatedSite)}
+    return _told(site, SITE) | {"simulated": "station" if isinstance(site, SimulatedSite) else ""}
 
 
 def of_channel(heading: Heading) -> dict[str, str]:
@@ -236,7 +237,7 @@ def restore(channel: Channel, said: Remarks, held: Collection[str]) -> Channel:
     """The channel as the archive that wrote it knew it: processed, so not to be filtered again."""
     if not said:
         return channel
-    notes = [f"{MARK.capitalize()}."] * bool(said.get("simulated"))
+    notes = [f"{MARK.capitalize()}."] if said.get("simulated") else []
     if method := said.get("processing"):
         notes.append(f"Exported by a Shakebase, already processed: {clean_text(method, 200)}.")
     for finding in said.get("findings", "").splitlines():
@@ -264,9 +265,9 @@ def companion_name(file_name: str) -> str:
 
 def write_companion(headings: Mapping[str, Heading], held: Collection[str] = ()) -> str:
     """The companion of the files that `headings` are keyed by."""
-    told = [f"{name} {lines(of_channel(one), held)[0]}" for name, one in headings.items()]
+    told = [f"{name} {lines(of_channel(heading), held)[0]}" for name, heading in headings.items()]
     title = "What these files have no room for. Keep this beside them for Shakebase to read."
-    marks = [MARK] * any(one.simulated for one in headings.values())
+    marks = [MARK] if any(heading.simulated for heading in headings.values()) else []
     return "\n".join([*marks, title, *told]) + "\n"
 
 

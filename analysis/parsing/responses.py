@@ -99,13 +99,16 @@ def _stages(stages: list[Any], frequencies: Array) -> NDArray[np.complex128]:
         elif taps := _numerator(stage):
             powers = 1 / variable if "DIGITAL" in kind else variable
             value = np.polyval(taps[::-1], powers)
-            below = [float(one) for one in getattr(stage, "denominator", [])]
+            below = [float(coefficient) for coefficient in getattr(stage, "denominator", [])]
             recursive = len(below) > 1 or "DIGITAL" not in kind
             total *= value / np.polyval(below[::-1] or [1], powers) if recursive else np.abs(value)
     return total
 
 
 def _numerator(stage: Any) -> list[float]:
-    taps = [float(one) for one in getattr(stage, "numerator", getattr(stage, "coefficients", []))]
+    taps = [
+        float(coefficient)
+        for coefficient in getattr(stage, "numerator", getattr(stage, "coefficients", []))
+    ]
     symmetry = getattr(stage, "symmetry", "NONE")
     return taps + {"ODD": taps[-2::-1], "EVEN": taps[::-1]}.get(symmetry, [])

@@ -170,7 +170,7 @@ def describe(segment: Segment, epoch: tuple[Any, Any, Any]) -> tuple[Recording, 
         location=segment.stats.location,
         instrument=channel.code[:2],
         sensor_depth_m=_known(channel.depth),
-        credit=f"Network {network.code}" + (f": {network.description}" * bool(network.description)),
+        credit=": ".join(filter(None, [f"Network {network.code}", network.description])),
     )
     return recording, direction
 

@@ -132,4 +132,6 @@ class Contents:
             (int(bool(self.subject and self.subject.rupture)), "rupture", ""),
             (int(bool(self.vs30_grid)), "Vs30 grid", ""),
         ]
-        return ", ".join(f"{n:,} {one if n == 1 else many}" for n, one, many in counts if n)
+        return ", ".join(
+            f"{n:,} {singular if n == 1 else plural}" for n, singular, plural in counts if n
+        )

@@ -27,7 +27,7 @@ def issuer(identifier: str) -> str:
 def _spelling(name: str) -> str:
     """The letters and digits of any script, without case or European accents."""
     bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name).casefold())
-    return "".join(one for one in bare if unicodedata.category(one)[0] in "LMN")
+    return "".join(character for character in bare if unicodedata.category(character)[0] in "LMN")
 
 
 def _name_parts(event: Event) -> tuple[str, str]:
@@ -38,37 +38,37 @@ def _name_parts(event: Event) -> tuple[str, str]:
     return place or match[1], match[2] or ""
 
 
-def _size_gap(one: Event, other: Event) -> float | None:
+def _size_gap(event: Event, other: Event) -> float | None:
     """The difference in magnitude, on a shared scale if there is one."""
-    shared = [kind for kind in one.magnitudes if kind in other.magnitudes]
+    shared = [kind for kind in event.magnitudes if kind in other.magnitudes]
     pairs = [(kind, kind) for kind in shared] or [
-        (a, b) for a in one.magnitudes for b in other.magnitudes
+        (a, b) for a in event.magnitudes for b in other.magnitudes
     ]
-    return min((abs(one.magnitudes[a] - other.magnitudes[b]) for a, b in pairs), default=None)
+    return min((abs(event.magnitudes[a] - other.magnitudes[b]) for a, b in pairs), default=None)
 
 
-def compare(one: Event, other: Event) -> Verdict:
+def compare(event: Event, other: Event) -> Verdict:
     """Judge by ids, then by origin, and without origin times by name and date."""
-    if set(one.ids) & set(other.ids):
+    if set(event.ids) & set(other.ids):
         return "same"
-    (place, shock), (other_place, other_shock) = _name_parts(one), _name_parts(other)
+    (place, shock), (other_place, other_shock) = _name_parts(event), _name_parts(other)
     alike = bool(place) and place == other_place
-    siblings = ({*map(issuer, one.ids)} & {*map(issuer, other.ids)}) - {""}
+    siblings = ({*map(issuer, event.ids)} & {*map(issuer, other.ids)}) - {""}
     if alike and shock and other_shock and shock != other_shock:
         return "different"
     apart = None
-    if None not in (one.latitude, other.latitude):
+    if None not in (event.latitude, other.latitude):
         apart = distance_km(
-            one.latitude or 0, one.longitude or 0, other.latitude or 0, other.longitude or 0
+            event.latitude or 0, event.longitude or 0, other.latitude or 0, other.longitude or 0
         )
         if apart > UNSURE_KM:
             return "different"
-    if one.time and other.time:
-        verdict = _by_origin(one, other, one.time, other.time, apart, alike)
-    elif not alike and apart is not None and one.day and one.day == other.day:
-        verdict = _by_day(apart, _size_gap(one, other) or 0)
+    if event.time and other.time:
+        verdict = _by_origin(event, other, event.time, other.time, apart, alike)
+    elif not alike and apart is not None and event.day and event.day == other.day:
+        verdict = _by_day(apart, _size_gap(event, other) or 0)
     else:
-        verdict = _by_name(one, other, alike, {shock, other_shock} <= {"", "01"})
+        verdict = _by_name(event, other, alike, {shock, other_shock} <= {"", "01"})
     # An agency gives one earthquake one id.
     return "different" if siblings else verdict
 
@@ -79,35 +79,40 @@ def _by_day(apart: float, gap: float) -> Verdict:
     return "unsure" if apart <= SAME_KM and gap <= 0.3 else "different"
 
 
-def _by_name(one: Event, other: Event, alike: bool, first_shocks: bool) -> Verdict:
-    if not alike or (one.year and other.year and one.year != other.year):
+def _by_name(event: Event, other: Event, alike: bool, first_shocks: bool) -> Verdict:
+    if not alike or (event.year and other.year and event.year != other.year):
         return "different"
     # A date may be local, and so a day off.
-    days = abs((one.day - other.day).days) if one.day and other.day else None
+    days = abs((event.day - other.day).days) if event.day and other.day else None
     if days is not None and days > 1:
         return "different"
-    if (_size_gap(one, other) or 0) > 0.7:
+    if (_size_gap(event, other) or 0) > 0.7:
         return "unsure"
-    if _spelling(one.name) == _spelling(other.name) and bool(one.year) == bool(other.year):
+    if _spelling(event.name) == _spelling(other.name) and bool(event.year) == bool(other.year):
         return "same"
-    if first_shocks and one.year and other.year and not days:
+    if first_shocks and event.year and other.year and not days:
         return "same"
     return "unsure" if first_shocks or days == 0 else "different"
 
 
 def _by_origin(
-    one: Event, other: Event, time: datetime, other_time: datetime, apart: float | None, alike: bool
+    event: Event,
+    other: Event,
+    time: datetime,
+    other_time: datetime,
+    apart: float | None,
+    alike: bool,
 ) -> Verdict:
-    gap = _size_gap(one, other)
+    gap = _size_gap(event, other)
     near = alike if apart is None else apart <= SAME_KM
     seconds = (other_time - time).total_seconds()
-    if not (one.to_minute or other.to_minute):
+    if not (event.to_minute or other.to_minute):
         if abs(seconds) <= SAME_SECONDS and (near or apart is None) and (gap or 0) <= 1:
             return "same"
         return "unsure" if abs(seconds) <= UNSURE_SECONDS and (gap or 0) <= 1.5 else "different"
     # Seconds from the bare minute to the other time.
-    after = seconds if one.to_minute else -seconds
-    both = one.to_minute and other.to_minute
+    after = seconds if event.to_minute else -seconds
+    both = event.to_minute and other.to_minute
     if after == 0 or (not both and -3 <= after < 60):
         if near and (gap or 0) <= 0.7:
             return "same"

@@ -83,8 +83,10 @@ class Event:
     def __post_init__(self) -> None:
         _settle_position(self)
         _settle_text(self, name=NAME_LENGTH)
-        ids = (clean_text(one, CODE_LENGTH) for one in self.ids)
-        object.__setattr__(self, "ids", tuple(dict.fromkeys(one for one in ids if one)))
+        ids = (clean_text(event_id, CODE_LENGTH) for event_id in self.ids)
+        object.__setattr__(
+            self, "ids", tuple(dict.fromkeys(event_id for event_id in ids if event_id))
+        )
         if self.time:
             object.__setattr__(self, "day", self.time.date())
         if self.day:

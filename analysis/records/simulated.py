@@ -15,7 +15,7 @@ class SimulatedEvent(Event):
 
     @classmethod
     def of(cls, event: Event) -> "SimulatedEvent":
-        values = {one.name: getattr(event, one.name) for one in fields(event)}
+        values = {field.name: getattr(event, field.name) for field in fields(event)}
         ids = event.ids or (f"simulated-{simplified(event.name) or event.day or 'unnamed'}",)
         values["ids"] = ids
         return cls(**values)
@@ -25,4 +25,4 @@ class SimulatedEvent(Event):
 class SimulatedSite(Site):
     @classmethod
     def of(cls, site: Site) -> "SimulatedSite":
-        return cls(**{one.name: getattr(site, one.name) for one in fields(site)})
+        return cls(**{field.name: getattr(site, field.name) for field in fields(site)})

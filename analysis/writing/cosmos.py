@@ -43,7 +43,7 @@ def _block(heading: Heading, motion: Motion, name: str) -> str:
     values = 100 * getattr(motion, name)
     unit, unit_code = _SERIES[name][2:]
     codes = heading.codes
-    comments = [f" {MARK}"] * heading.simulated
+    comments = [f" {MARK}"] if heading.simulated else []
     comments.append(
         f"<SCNL>{_code(heading)}.{codes.channel}.{codes.network or '--'}.{codes.location or '--'} "
     )
@@ -91,10 +91,11 @@ def _text(heading: Heading, values: Array, name: str) -> list[str]:
     event, site = recording.event or Event(), recording.site
     largest = int(np.argmax(np.abs(values)))
     named = re.sub(r"(?i)\s*earthquake$", "", event.name) or "".join(event.ids[:1])
-    title = "SIMULATED " * heading.simulated + _free(named, 40)
+    title = ("SIMULATED " if heading.simulated else "") + _free(named, 40)
     sizes = " ".join(f"{kind}={value:.1f}" for kind, value in event.magnitudes.items())
     agency = re.sub(r"[^A-Za-z0-9]", "", site.agency)[:4] or "UNKN"
-    turned = heading.orientation.horizontal and heading.orientation.azimuth is not None
+    has_azimuth = heading.orientation.horizontal and heading.orientation.azimuth is not None
+    degrees = " deg" if has_azimuth else ""
     band = [
         f"{side} {value:g} Hz"
         for side, value in (("below", corners.highpass), ("above", corners.lowpass))
@@ -111,7 +112,7 @@ def _text(heading: Heading, values: Array, name: str) -> list[str]:
         f"Coords:{_shown(site.latitude, '8.4f')}{_shown(site.longitude, '10.4f')}  Site geology:",
         "Recorder:        s/n      (   Chns of     at Sta) Sensor:",
         "Rcrd start time: " + (f"{start:%m/%d/%Y, %H:%M:%S.%f}"[:-3] + " UTC" if start else ""),
-        f"Sta Chan   : {_free(heading.direction, 12)}{' deg' * turned} (Rcrdr Chan   ) "
+        f"Sta Chan   : {_free(heading.direction, 12)}{degrees} (Rcrdr Chan   ) "
         f"Location:{_free(recording.location, 30)}",
         "Raw record length =         sec, Uncor max =",
         f"Processed: exported by Shakebase, Max = {values[largest]:9.3f} {_SERIES[name][2]} "

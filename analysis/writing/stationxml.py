@@ -46,7 +46,7 @@ def network_beginning(code: str, start: datetime | None, total: int | None, sele
 
 
 def site_name(site: Site) -> str:
-    return (site.name or site.code) + " (SIMULATED)" * isinstance(site, SimulatedSite)
+    return (site.name or site.code) + (" (SIMULATED)" if isinstance(site, SimulatedSite) else "")
 
 
 def elevation_of(site: Site) -> float:
@@ -90,7 +90,8 @@ def channel(
     restricted: bool = False,
 ) -> Any:
     site = heading.recording.site
-    told = [MARK] * heading.simulated + [f"Flagged: {reason}" for _, reason in heading.findings]
+    told = [MARK] if heading.simulated else []
+    told += [f"Flagged: {reason}" for _, reason in heading.findings]
     extent = element("Extent", start=epoch[0], end=epoch[1])
     return element(
         "Channel",
@@ -141,7 +142,7 @@ def _response(staged: bool) -> Any:
 def write(headings: list[Heading], epoch: tuple[datetime, datetime], created: datetime) -> str:
     """The document of one record."""
     first = headings[0]
-    channels = [channel(one, epoch) for one in headings]
+    channels = [channel(heading, epoch) for heading in headings]
     return (
         beginning(created)
         + network_beginning(first.codes.network, None, None, 1)

@@ -55,6 +55,7 @@ def read_source(source: Source) -> Contents:
         raise FormatError(f"cannot be read as {title} ({cause})") from error
     contents.format = contents.format or found.name
     contents.hints_used = source.hints_used | {"encoding", "date_order", "decimal"}
+    contents.facts = source.facts
     contents.channels = _separate_sensors(contents.channels)
     return contents
 

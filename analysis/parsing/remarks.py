@@ -253,6 +253,11 @@ def restore(channel: Channel, said: Remarks, held: Collection[str]) -> Channel:
     )
 
 
+def finding_note(code: str, reason: str) -> str:
+    """A note that flags its channel, so that the record stays out of statistics until reviewed."""
+    return f"Flagged at its source ({code}): {reason}"
+
+
 def findings_in(notes: Iterable[str]) -> list[tuple[str, str]]:
     """The code and reason of each finding that `restore` put among a channel's notes."""
     return [(found[1], found[2]) for note in notes if (found := _FINDING.fullmatch(note))]

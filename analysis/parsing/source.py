@@ -7,11 +7,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from analysis.core.errors import FormatError, InputError
 from analysis.core.limits import MAX_DT, MAX_FILE_BYTES, MIN_DT
 from analysis.core.units import ACCELERATION_UNITS, Unit, parse_unit
-from analysis.records.contents import Contents
+from analysis.records.contents import Contents, Fact
 
 HEAD_BYTES = 16_384
 _MARKS = (
@@ -27,7 +28,10 @@ _MARKS = (
 class Hints:
     """What the user says of files that do not say it themselves. A file's own word wins.
 
-    `date_order` is "dmy" or "mdy"; `decimal` is "." or ",".
+    `date_order` is "dmy" or "mdy"; `decimal` is "." or ",". `layout` is "series" (one series,
+    wrapped over lines) or "columns". `time_zone` is an offset such as "+09:00", or a name such as
+    "Asia/Tokyo". `component` names the file's directions in order, between commas. `gain` is in
+    counts per m/s2.
     """
 
     units: str | None = None
@@ -35,6 +39,11 @@ class Hints:
     encoding: str | None = None
     date_order: str | None = None
     decimal: str | None = None
+    layout: str | None = None
+    time_zone: str | None = None
+    station: str | None = None
+    component: str | None = None
+    gain: float | None = None
 
     def __post_init__(self) -> None:
         unit = self.unit
@@ -63,6 +72,7 @@ class Source:
     # Set when the text is in no Unicode encoding and the user named no other.
     assumed_encoding: str = ""
     hints_used: set[str] = field(default_factory=set)
+    facts: list[Fact] = field(default_factory=list)
 
     @classmethod
     def open(cls, path: Path, hints: Hints | None = None) -> "Source":
@@ -118,6 +128,16 @@ class Source:
     @property
     def binary(self) -> bool:
         return sum(c < " " and c not in "\n\t\f" for c in self.head[:2000]) > 8
+
+    def understood(self, name: str, value: object, line: int | None = None) -> None:
+        """Note what was taken from the file, and from which line (the first is 1)."""
+        if (fact := Fact(name, str(value), line)) not in self.facts:
+            self.facts.append(fact)
+
+    def given(self, option: str) -> Any:
+        """One of the user's options, for a file that does not say this itself."""
+        self.hints_used.add(option)
+        return getattr(self.hints, option)
 
     def given_unit(self) -> Unit | None:
         """The user's unit, for a file that has none of its own."""

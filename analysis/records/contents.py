@@ -97,6 +97,15 @@ class FeltIntensity:
             raise InputError(f"intensity is {self.intensity:g}; expected 1 to 12")
 
 
+@dataclass(frozen=True)
+class Fact:
+    """Something that a reader understood, such as the unit, and the line that says it."""
+
+    name: str
+    value: str
+    line: int | None = None
+
+
 @dataclass
 class Contents:
     """What a reader found.
@@ -119,6 +128,7 @@ class Contents:
     companions: list[Path] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     hints_used: set[str] = field(default_factory=set)
+    facts: list[Fact] = field(default_factory=list)
 
     def summary(self) -> str:
         """Counts in words, such as "3 channels"."""

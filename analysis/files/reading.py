@@ -13,6 +13,7 @@ import numpy as np
 
 from analysis import formats
 from analysis.core.errors import FormatError, UnrelatedFileError
+from analysis.files.options import apply_options
 from analysis.parsing.containers import Entry, expand
 from analysis.parsing.source import Format, Hints, Source
 from analysis.parsing.unrelated import refuse
@@ -44,6 +45,7 @@ def read_source(source: Source) -> Contents:
                 raise refuse(source)
             title = found.title
             contents = found.read(source)
+            apply_options(contents, source)
     except FormatError:
         raise
     except ValueError as error:
@@ -98,14 +100,49 @@ def read_entry(entry: Entry, hints: Hints) -> Contents:
 
 
 def read(
-    path: str | os.PathLike[str], *, units: str | None = None, dt: float | None = None
+    path: str | os.PathLike[str],
+    *,
+    units: str | None = None,
+    dt: float | None = None,
+    layout: str | None = None,
+    time_zone: str | None = None,
+    station: str | None = None,
+    component: str | None = None,
+    gain: float | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
 ) -> list[Channel]:
     """The channels of a file, or of all the files in an archive, in file order.
 
-    `units` (such as "g" or "cm/s2") and `dt` (s) serve files that do not state their own.
+    The options serve files that do not say these things themselves, or that contradict
+    themselves. An option that a file overrules is reported in its channels' `notes`.
+
+    - `units`: the unit of the samples, such as "g" or "cm/s2".
+    - `dt`: the interval between samples (s).
+    - `layout`: "series" for one series wrapped over lines, or "columns" for a channel a column.
+    - `time_zone`: of times without a zone, such as "+09:00" or "Asia/Tokyo".
+    - `station`: a code, `NETWORK.CODE` or a name.
+    - `component`: the channels' directions in order, such as "N,E,UP" or "140".
+    - `gain`: counts per m/s2, for counts without an instrument response.
+    - `encoding`: the code page of text that is not Unicode, such as "cp1254".
+    - `decimal`: "point" or "comma" (or "." or ","), to read 1,250.
+    - `date_order`: "dmy" or "mdy", to read 01/02/2024.
+
     Raises FormatError if the file is damaged, ambiguous or holds no waveform.
     """
-    hints = Hints(units=units, dt=dt)
+    hints = Hints(
+        units=units,
+        dt=dt,
+        layout=layout,
+        time_zone=time_zone,
+        station=station,
+        component=component,
+        gain=gain,
+        encoding=encoding,
+        decimal={"point": ".", "comma": ","}.get(decimal or "", decimal),
+        date_order=date_order,
+    )
     name = os.fspath(path)
     channels: list[Channel] = []
     found = []
@@ -115,7 +152,11 @@ def read(
         except UnrelatedFileError as error:
             found.append(error.cause)
         else:
-            channels += contents.channels
+            # The caller gets no report of the file, so its notes go with its channels.
+            channels += [
+                replace(channel, notes=(*channel.notes, *contents.notes))
+                for channel in contents.channels
+            ]
             found.append(contents.summary())
     if not channels:
         raise FormatError(f"holds no waveform, but {'; '.join(found[:5])}", name)

@@ -346,8 +346,6 @@ def _count_notes(prose: str, found: int) -> tuple[str, ...]:
 
 def _unit(source: Source, title: str, prose: str) -> tuple[Unit, tuple[str, ...]]:
     stated, given = _stated_unit(title) or _stated_unit(prose), source.hints.unit
-    if stated and given is not None and given != stated:
-        return stated, (f"The file states its unit, so {source.hints.units} is not used.",)
     if stated:
         return stated, ()
     if given is None:

@@ -2,9 +2,11 @@
 
 import codecs
 import io
+import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import datetime, tzinfo
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,9 +14,13 @@ from typing import Any
 from analysis.core.errors import FormatError, InputError
 from analysis.core.limits import MAX_DT, MAX_FILE_BYTES, MIN_DT
 from analysis.core.units import ACCELERATION_UNITS, Unit, parse_unit
+from analysis.parsing.headers import orientation
+from analysis.parsing.zones import parse_zone, to_utc
 from analysis.records.contents import Contents, Fact
+from analysis.records.metadata import CODE_LENGTH, Orientation
 
 HEAD_BYTES = 16_384
+_CHOICES = {"date_order": ("dmy", "mdy"), "decimal": (".", ","), "layout": ("series", "columns")}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -56,6 +62,34 @@ class Hints:
                 b"a".decode(self.encoding, "replace")
             except LookupError:
                 raise InputError(f"encoding {self.encoding!r} is not known") from None
+        for name, choices in _CHOICES.items():
+            if (value := getattr(self, name)) not in (None, *choices):
+                raise InputError(f"{name} {value!r}: use {' or '.join(map(repr, choices))}")
+        if self.time_zone is not None and self.zone is None:
+            raise InputError(
+                f"time zone {self.time_zone!r}: give an offset such as +09:00, "
+                "or a name such as Asia/Tokyo"
+            )
+        if self.station is not None and not (
+            self.station.isprintable() and 0 < len(self.station.strip()) <= CODE_LENGTH
+        ):
+            raise InputError(f"station: give a code or a name of 1 to {CODE_LENGTH} characters")
+        if any(direction.dip is None for direction in self.orientations):
+            raise InputError(
+                f"component {self.component!r}: give directions between commas, "
+                "such as N,E,UP or H1,H2,V, or azimuths such as 140,230,UP"
+            )
+        if self.gain is not None and not (math.isfinite(self.gain) and self.gain > 0):
+            raise InputError(f"gain {self.gain}: give counts per m/s2, above zero")
+
+    @property
+    def zone(self) -> tzinfo | None:
+        return parse_zone(self.time_zone) if self.time_zone else None
+
+    @property
+    def orientations(self) -> list[Orientation]:
+        labels = [] if self.component is None else self.component.split(",")
+        return [orientation(label) for label in labels]
 
     @property
     def unit(self) -> Unit | None:
@@ -147,6 +181,12 @@ class Source:
     def given_dt(self) -> float | None:
         self.hints_used.add("dt")
         return self.hints.dt
+
+    def given_utc(self, clock: datetime, line: int | None = None) -> datetime | None:
+        """A time that the file gives without a zone, as UTC; None if the user named no zone."""
+        self.hints_used.add("time_zone")
+        zone = self.hints.zone
+        return to_utc(clock, zone, line) if zone else None
 
     def stream(self) -> io.BytesIO:
         return io.BytesIO(self.data)

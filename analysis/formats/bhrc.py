@@ -34,18 +34,18 @@ def _read(source: Source) -> Contents:
                 f"{count:,} samples at {rate:g} a second do not last the stated {duration:g} s",
                 line=text.first + 10,
             )
-        samples = cursor.numbers(count, Layout(10, 13)) * volumes.uncorrected_unit(text)
+        scale, unit = volumes.uncorrected_unit(source, text)
+        samples = cursor.numbers(count, Layout(10, 13)) * scale
         label = text.require(r"^\s*COMP\s+(\S+)", "the component")[1]
         azimuth = text.number(rf"Azimuth.*\b{re.escape(label[0])}")
-        channels.append(
-            Channel(
-                samples,
-                1 / rate,
-                _recording(text),
-                Orientation(label, azimuth, headers.orientation(label).dip),
-                instrument=volumes.instrument(text),
-            )
+        channel = Channel(
+            samples,
+            1 / rate,
+            _recording(text),
+            Orientation(label, azimuth, headers.orientation(label).dip),
+            instrument=volumes.instrument(text),
         )
+        channels.append(volumes.finished(source, channel, unit, text))
     return Contents(channels=channels)
 
 
@@ -68,7 +68,7 @@ def _recording(text: Header) -> Recording:
         depth_km=text.number(r"\bFD", "Km"),
         magnitudes=headers.magnitudes(text[9]),
     )
-    return Recording(site, event, credit=CREDIT)
+    return Recording(site, event, placement=headers.named_placement(site.name), credit=CREDIT)
 
 
 FORMATS = [Format("bhrc", "BHRC (Iran)", _detect, _read)]

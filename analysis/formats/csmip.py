@@ -7,6 +7,7 @@ from analysis.core.arrays import Array
 from analysis.core.errors import FormatError
 from analysis.core.units import G, parse_unit
 from analysis.parsing import headers, volumes
+from analysis.parsing.contradictions import agreed_interval, mismatch
 from analysis.parsing.fortran import NUMBER, Cursor, Header, Layout, checked_count
 from analysis.parsing.series import Resampled
 from analysis.parsing.source import Format, Source
@@ -35,45 +36,76 @@ def _read_v1(source: Source) -> Contents:
     channels = []
     for _ in cursor.blocks(_V1, _CLOSING):
         text = volumes.read_block(cursor, 13, 50).text
+        notes = _time_notes(text)
         if re.search(r"points", cursor.peek(), re.I):
             line = cursor.header(1)
-            rate = line.number(r"\bat", r"(?:pts|points|samples)/sec")
-            dt = 1 / rate if rate else line.required_number("the interval", r"\bat", "sec")
+            scale, unit = volumes.uncorrected_unit(source, text, line)
+            dt = agreed_interval(source, [_interval(line), _interval(text)])
             count = checked_count(line.required_number("the count", "^"), line.first)
+            notes += _count_notes(text.number(r"NO\. OF POINTS\s*="), count)
             stated = line.search(r"Format\s*:?\s*(\(.*)")
             layout = (Layout.parse(stated[1]) if stated else None) or Layout(8, 9)
-            series = Resampled(cursor.numbers(count, layout) * volumes.uncorrected_unit(text), dt)
+            series = Resampled(cursor.numbers(count, layout) * scale, dt)
         else:
-            series = volumes.read_pairs(cursor, text)
-        channels.append(
-            Channel(
-                series.acceleration,
-                series.dt,
-                _recording(text),
-                headers.orientation(volumes.channel_label(text)),
-                start_time=_start(text),
-                instrument=volumes.instrument(text),
-                uneven=series.uneven,
-                stated_peak=volumes.stated_peak(text),
-                notes=series.notes,
-            )
+            scale, unit = volumes.uncorrected_unit(source, text)
+            series = volumes.read_pairs(cursor, text, scale)
+        channel = Channel(
+            series.acceleration,
+            series.dt,
+            _recording(text),
+            headers.orientation(volumes.channel_label(text)),
+            start_time=_start(text),
+            instrument=volumes.instrument(text),
+            uneven=series.uneven,
+            stated_peak=volumes.stated_peak(text),
+            notes=(*series.notes, *notes),
         )
+        channels.append(volumes.finished(source, channel, unit, text))
     return Contents(channels=channels)
 
 
-def _series(cursor: Cursor, name: str) -> tuple[Array, float]:
-    """One of volume 2's three series in SI, and its interval."""
+def _interval(text: Header) -> tuple[float | None, int | None]:
+    """The interval that a header, or the line before a series, gives; and the line."""
+    per_second = r"(?:pts|points|samples)/sec"
+    if rate := text.number(r"\bat", per_second):
+        return 1 / rate, text.line(per_second)
+    before = r"(?:spaced at|intervals of|points at)"
+    return text.number(before, "sec"), text.line(before)
+
+
+def _count_notes(declared: float | None, count: int) -> list[str]:
+    if not declared or abs(declared - count) <= 1:
+        return []
+    return [mismatch(f"The header declares both {declared:,.0f} and {count:,} samples.")]
+
+
+def _time_notes(text: Header) -> list[str]:
+    """A note of each time that is not used because its zone is not known."""
+    found = (text.search(rf"({name})[^:]*:\s*{_TIME}") for name in ("Origin", "Start|Trigger"))
+    return [
+        f"The {match[1].lower()} time is not used, because its zone is not known: {match[0]!r}"
+        for match in found
+        if match and int(match[2]) and (match[8] or "").upper() not in headers.ZONES
+    ]
+
+
+def _series(cursor: Cursor, name: str) -> tuple[Array, float, str]:
+    """One of volume 2's three series in SI, its interval and its unit."""
     line = cursor.header(1, f"the channel, before its {name} data")
     line.require(rf"points of {name}", f"the count of {name} data")
     count = checked_count(line.required_number("the count", "^"), line.first)
     stated = line.search(r"(?:units:|,\s*in)\s*([\w/]+)")
     unit = parse_unit(stated[1]) if stated else None
-    if stated and unit is None:
-        raise FormatError(f"{stated[1]!r} is not a known unit", line=line.first)
+    if stated and (unit is None or not unit.quantity.startswith(name)):
+        raise FormatError(f"{stated[1]!r} is not a known unit of {name} data", line=line.first)
     described = line.search(r"(\(\d+[fe]\d+\.\d+\))")
     layout = (Layout.parse(described[1]) if described else None) or volumes.REALS
     values = cursor.numbers(count, layout) * (unit.si if unit else 0.01)
-    return values, line.required_number("the interval", r"\bat", "sec")
+    return (
+        values,
+        line.required_number("the interval", r"\bat", "sec"),
+        stated[1] if stated else "cm/s2",
+    )
 
 
 def _read_v2(source: Source) -> Contents:
@@ -81,24 +113,29 @@ def _read_v2(source: Source) -> Contents:
     channels = []
     for _ in cursor.blocks(_V2, _CLOSING):
         text = volumes.read_block(cursor, 25, 100).text
-        acceleration, dt = _series(cursor, "accel")
-        others = [_series(cursor, name) for name in ("veloc", "displ")]
+        first = cursor.line
+        acceleration, dt, unit = _series(cursor, "accel")
+        dt = agreed_interval(source, [(dt, first), _interval(text)])
+        others = [_series(cursor, name)[:2] for name in ("veloc", "displ")]
+        notes = _time_notes(text) + _count_notes(text.number("^", "points of"), acceleration.size)
         # The oldest files give velocity and displacement at longer intervals.
         even = all(series.size == acceleration.size and step == dt for series, step in others)
+        if not even:
+            notes.append("Velocity and displacement have other intervals, and are computed again.")
         peak = text.number(r"Peak acceleration\s*=")
-        channels.append(
-            Channel(
-                acceleration,
-                dt,
-                _recording(text),
-                headers.orientation(volumes.channel_label(text)),
-                start_time=_start(text),
-                correction=_correction(text),
-                velocity=others[0][0] if even else None,
-                displacement=others[1][0] if even else None,
-                stated_peak=abs(peak) / 100 if peak else None,
-            )
+        channel = Channel(
+            acceleration,
+            dt,
+            _recording(text),
+            headers.orientation(volumes.channel_label(text)),
+            start_time=_start(text),
+            correction=_correction(text),
+            velocity=others[0][0] if even else None,
+            displacement=others[1][0] if even else None,
+            stated_peak=abs(peak) / 100 if peak else None,
+            notes=tuple(notes),
         )
+        channels.append(volumes.finished(source, channel, unit, text))
     return Contents(channels=channels)
 
 
@@ -189,6 +226,7 @@ def _recording(text: Header) -> Recording:
         location=location,
         instrument=seed[3] if seed and len(seed[3]) == 2 else "",
         placement=placement or ("structure" if housing else ""),
+        sensor_depth_m=headers.sensor_depth(where),
         credit=CREDIT,
     )
 

@@ -1,7 +1,8 @@
-"""ESM and ITACA's DYNA 1.2: `KEY: value` lines, then one series or one response spectrum."""
+"""DYNA 1.2 of ESM, ITACA and AFAD's TADAS: `KEY: value` lines, then one series or spectrum."""
 
 import re
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 
@@ -9,9 +10,10 @@ from analysis.core.arrays import Array
 from analysis.core.errors import UnrelatedFileError
 from analysis.core.units import parse_unit
 from analysis.parsing import remarks
+from analysis.parsing.accounting import AgencyHeader, accounted
+from analysis.parsing.contradictions import agreed_unit, mismatch
 from analysis.parsing.fortran import Cursor, checked_count
-from analysis.parsing.headers import event_name, orientation, year_first
-from analysis.parsing.keyed import KeyedHeader
+from analysis.parsing.headers import event_name, located, orientation, placement, utc, year_first
 from analysis.parsing.printing import fixed_lines
 from analysis.parsing.source import Format, Source
 from analysis.records.channel import Channel, Correction
@@ -29,6 +31,7 @@ _HELD = {
     *("event_latitude", "event_longitude", "depth_km", "network", "station_elevation_m"),
     *("vs30_m_s", "sensor_depth_m", "start_time", "highpass_hz", "lowpass_hz"),
 }
+_START = "DATE_TIME_FIRST_SAMPLE_YYYYMMDD_HHMMSS"
 _FAULTING = {
     "strike-slip": "Strike-slip faulting",
     "normal": "Normal faulting",
@@ -37,22 +40,30 @@ _FAULTING = {
 
 
 def _detect(source: Source) -> bool:
-    return bool(re.match(r"EVENT_NAME\s*:", source.head, re.I)) and "NDATA" in source.head.upper()
+    # Programs that filter a file again put a few lines of their own in front.
+    opening = re.match(r"(?:.*\n){0,20}?[ \t]*EVENT_NAME\s*:", source.head, re.I)
+    return bool(opening and re.search(r"(?im)^\s*NDATA\s*:", source.head))
 
 
 def _read(source: Source) -> Contents:
     cursor = Cursor(source)
     rest = source.lines[cursor.index : cursor.index + 200]
     block = cursor.header(max(i for i, line in enumerate(rest, 1) if ":" in line))
-    header = KeyedHeader.split(block.lines, block.first)
-    count = checked_count(header.required_number("NDATA"), header.find("NDATA")[0])
-    unit = parse_unit(header.require("UNITS"))
-    if unit is None:
-        raise header.error("UNITS", "a unit such as cm/s^2")
+    header = AgencyHeader.of(block.lines, block.first)
+    count = checked_count(header.required_number("NDATA"), header.line("NDATA"))
+    kind, stated = header.require("DATA_TYPE").upper(), header.text("UNITS")
+    unit = parse_unit(stated)
+    named = re.search(r"VELOCITY|DISPLACEMENT", kind)
+    if not named:
+        unit, stated = agreed_unit(source, [(stated, header.line("UNITS"))])
+    elif unit is None or unit.quantity != named[0].lower():
+        raise header.error("UNITS", f"a unit of {named[0].lower()}, as DATA_TYPE says,")
     said = remarks.find([header.text("USER5")])
-    recording = _recording(header)
-    direction = _orientation(header.require("STREAM"))
-    kind = header.require("DATA_TYPE").upper()
+    tadas = bool(re.search(r"\bAFAD\b", header.text("DATA_CREATOR")) or block.search("TADAS"))
+    tadas = not said and (tadas or bool(re.match(r"\d{4}/", header.text("EVENT_DATE"))))
+    recording = _recording(source, header, tadas)
+    stream = "COMPONENT" if header.text("COMPONENT") and not header.text("STREAM") else "STREAM"
+    direction = _orientation(header.require(stream))
 
     if "SPECTRUM" in kind:
         table = cursor.remaining(columns=2).reshape(-1, 2)
@@ -68,28 +79,88 @@ def _read(source: Source) -> Contents:
         raise UnrelatedFileError(f"ESM {unit.quantity}, which is rebuilt from the ACC file")
 
     samples = cursor.remaining(columns=1)
-    notes = cursor.check_length(samples.size, count)
-    corners = Correction(header.number("LOW_CUT_FREQ"), header.number("HIGH_CUT_FREQ"))
-    processing = header.text("PROCESSING").lower()
-    raw = corners == Correction() and (not processing or re.match(r"none|unproc|not ", processing))
-    start, peak = "DATE_TIME_FIRST_SAMPLE_YYYYMMDD_HHMMSS", header.number("PGA_")
-    dated = re.match(r"\d{8}", header.text(start))
-    if header.text("LATE/NORMAL").upper() == "LT":
-        notes += ("ESM marks this record as triggered late.",)
+    notes = [*cursor.check_length(samples.size, count)]
+    peak = header.number("PGA_")
+    # Our own files carry their findings in their remarks.
+    if header.text("LATE/NORMAL").upper() == "LT" and not said:
+        notes.append(remarks.finding_note("late-trigger", "The header marks it as triggered late."))
+    correction, corner_line = _correction(header, tadas, notes)
     channel = Channel(
         acceleration=samples * unit.si,
         dt=header.required_number("SAMPLING_INTERVAL_S"),
         recording=recording,
         orientation=direction,
-        start_time=year_first(header.text(start), line=header.find(start)[0]) if dated else None,
-        correction=None if raw else corners,
+        start_time=_start(source, header, recording.event, notes),
+        correction=correction,
         instrument=pendulum(
             header.number("INSTRUMENTAL_FREQUENCY"), header.number("INSTRUMENTAL_DAMPING")
         ),
         stated_peak=abs(peak) / 100 if peak else None,
-        notes=notes,
+        notes=tuple(notes),
     )
-    return Contents("esm_acc", [remarks.restore(channel, said, _HELD)])
+    lines = header.locate(unit="UNITS", interval="SAMPLING_INT", count="NDATA", start=_START)
+    lines |= header.locate(station="STATION_CODE", position="STATION_LAT", sensor="SENSOR_DEPTH")
+    lines |= header.locate(component=stream, earthquake="EVENT_DATE") | {"processing": corner_line}
+    channel = accounted(
+        source,
+        remarks.restore(channel, said, _HELD),
+        stated,
+        lines,
+        duration=header.number("DURATION_S"),
+        distance_km=header.number("EPICENTRAL_DISTANCE"),
+        ours=bool(said),
+    )
+    header.report_unused(source)
+    return Contents("esm_acc", [channel])
+
+
+def _correction(
+    header: AgencyHeader, tadas: bool, notes: list[str]
+) -> tuple[Correction | None, int | None]:
+    """The band of a processed file, or None for a raw one, and the line that shows it."""
+    # Who filters a file again adds corners under keys such as AAD_LOW_CUT_FREQUENCY_HZ.
+    low, high = (
+        {key: hz for key in header.entries if part in key and (hz := header.number(key))}
+        for part in ("lowcutfreq", "highcutfreq")
+    )
+    corners = Correction(max(low.values(), default=None), min(high.values(), default=None))
+    processing, baseline = header.text("PROCESSING"), header.text("BASELINE_CORRECTION")
+    untouched = re.match(r"(?i)none|unproc|not |conver|raw", processing) or re.match(
+        r"(?i)un(proc|corr)", header.text("DATA_TYPE")
+    )
+    if corners == Correction():
+        # TADAS writes the same words on processing into raw and processed files.
+        if tadas and not untouched:
+            notes.append(f"Taken as raw: the header says {processing!r}, but gives no corners.")
+        raw = tadas or untouched or not processing or "NOT" in baseline.upper()
+        return None if raw else corners, header.line("PROCESSING")
+    keys = [*low, *high]
+    if any(not key.startswith(("lowcut", "highcut")) for key in keys):
+        notes.append("Filtered again after the agency gave it out; the narrowest band is used.")
+    elif untouched:
+        notes.append(mismatch(f"The header gives filter corners, but also says {processing!r}."))
+    return corners, header.line(keys[0])
+
+
+def _start(
+    source: Source, header: AgencyHeader, event: Event | None, notes: list[str]
+) -> datetime | None:
+    text, line = header.text(_START), header.line(_START)
+    if re.match(r"\d{8}|\d{4}[-/.]", text):
+        return year_first(text, line=line)
+    found = re.match(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})[\sT_]+(\d+):(\d+):([\d.]+)", text)
+    if not found:
+        if re.search(r"\d", text):
+            notes.append(f"The time of the first sample, {text[:40]!r}, is not understood.")
+        return None
+    first, second = int(found[1]), int(found[2])
+    # TADAS puts the day first. A file that was saved again may not, which the origin shows.
+    origin = event and event.day
+    month_first = source.hints.date_order == "mdy" and first <= 12
+    if origin and first != second and origin.month in (first, second):
+        month_first = origin.month == first and abs(origin.day - second) <= 1
+    month, day = (first, second) if month_first or second > 12 else (second, first)
+    return utc(found[3], month, day, *found.groups()[3:], line=line)
 
 
 def _orientation(stream: str) -> Orientation:
@@ -98,16 +169,19 @@ def _orientation(stream: str) -> Orientation:
     return replace(direction, dip=0) if re.fullmatch(r"\w\w3", stream) else direction
 
 
-def _recording(header: KeyedHeader) -> Recording:
+def _recording(source: Source, header: AgencyHeader, tadas: bool) -> Recording:
     day, clock = header.text("EVENT_DATE"), header.text("EVENT_TIME")
-    sizes = {"Mw": header.number("MAGNITUDE_W"), "ML": header.number("MAGNITUDE_L")}
-    line = header.find("EVENT_DATE")[0]
+    sizes = {kind: header.number(f"MAGNITUDE_{kind[1]}") for kind in ("Mw", "ML", "Ms")}
+    line = header.line("EVENT_DATE")
+    time = year_first(f"{day} {clock.zfill(6)}", line=line) if day else None
+    north, east = located(header.number("EVENT_LATITUDE"), header.number("EVENT_LONGITUDE"))
     event = Event(
         ids=(header.text("EVENT_ID"),),
         name=event_name(header.text("EVENT_NAME").replace("_", " ")),
-        time=year_first(f"{day} {clock.zfill(6)}", line=line) if day and clock else None,
-        latitude=header.number("EVENT_LATITUDE"),
-        longitude=header.number("EVENT_LONGITUDE"),
+        time=time if clock else None,
+        day=time.date() if time else None,
+        latitude=north,
+        longitude=east,
         depth_km=header.number("EVENT_DEPTH"),
         magnitudes={kind: value for kind, value in sizes.items() if value},
         mechanism=mechanism_from_words(header.text("FOCAL_MECHANISM")),
@@ -115,34 +189,45 @@ def _recording(header: KeyedHeader) -> Recording:
     ground = re.match(r"([A-E]|S[12])\b", header.text("SITE_CLASSIFICATION_EC8"))
     vs30, depth = header.number("VS30"), header.number("SENSOR_DEPTH")
     levelled = header.text("STATION_ELEVATION").lower() != "nan"
+    north, east = located(header.number("STATION_LATITUDE"), header.number("STATION_LONGITUDE"))
+    agency = "AFAD" if tadas else "ESM"
     site = Site(
         network=header.text("NETWORK"),
         code=header.require("STATION_CODE"),
         name=header.text("STATION_NAME"),
-        agency="ESM",
-        latitude=header.number("STATION_LATITUDE"),
-        longitude=header.number("STATION_LONGITUDE"),
+        agency=agency,
+        latitude=north,
+        longitude=east,
         elevation_m=header.number("STATION_ELEVATION") if levelled else None,
         vs30_m_s=vs30 or None,
-        vs30_source="ESM" if vs30 else "",
+        vs30_source=agency if vs30 else "",
         classes={"ec8": ground[1]} if ground else {},
     )
     credits = [header.text(key) for key in ("DATA_CITATION", "ORIGINAL_DATA_CREATOR_CITATION")]
     if licence := header.text("DATA_LICENSE"):
         credits.append(f"Licence: {licence}")
-    stream = header.text("STREAM")
+    stream, location = header.text("STREAM"), header.text("LOCATION")
+    # TADAS writes the name of a town here: sometimes the station's, sometimes the earthquake's.
+    where = "" if tadas else placement(location)
+    if len(location) > 2 and not where:
+        source.understood("not used", f"LOCATION {location}: a place name", header.line("LOCATION"))
+        location = ""
     return Recording(
         site,
         event,
-        location=header.text("LOCATION"),
+        location=location,
         instrument=stream[:2] if len(stream) == 3 else "",
+        placement=where,
         sensor_depth_m=depth,
         credit=" ".join(filter(None, credits)) or CREDIT,
     )
 
 
 def write(heading: Heading, acceleration: Array) -> str:
-    """The 64 header lines of DYNA 1.2, and the samples in cm/s2."""
+    """The 64 header lines of DYNA 1.2, and the samples in cm/s2. The vertical, Z, points up."""
+    if heading.direction == "DOWN":
+        heading = replace(heading, orientation=Orientation("UP", None, -90))
+        acceleration = -acceleration
     recording, corners, start = heading.recording, heading.correction, heading.start_time
     event, site = recording.event or Event(), recording.site
     values = 100 * acceleration

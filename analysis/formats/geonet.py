@@ -5,6 +5,8 @@ from datetime import datetime, timedelta
 
 from analysis.core.errors import FormatError
 from analysis.parsing import headers
+from analysis.parsing.accounting import accounted
+from analysis.parsing.contradictions import direction_notes, mismatch
 from analysis.parsing.fortran import Cursor, Header, Layout, Slots, checked_count
 from analysis.parsing.source import Format, Source
 from analysis.records.channel import Channel, Correction
@@ -15,6 +17,9 @@ from analysis.records.metadata import Event, Orientation, Recording, Site
 CREDIT = "GeoNet, GNS Science"
 _OPENING = r"^\s*(Un)?corrected accelerogram"
 _FIELDS = Layout(10, 8)
+# Lines from the first.
+_LINES = {"processing": 0, "station": 1, "position": 1, "earthquake": 8, "interval": 10}
+_LINES |= {"component": 12, "unit": 13, "start": 16, "count": 19}
 
 
 def _detect(source: Source) -> bool:
@@ -40,33 +45,53 @@ def _read(source: Source) -> Contents:
             integrals.append(series if length == count else None)
         dt = text.number(r"(?:intervals of|data at)") or reals.require(26, "the sample interval")
         if reals[26] and abs(dt / reals.require(26, "") - 1) > 0.11:
-            raise FormatError("the text and the numbers give different intervals", line=text.first)
+            raise FormatError(
+                f"the text gives an interval of {dt:g} s, but the numbers give {reals[26]:g} s",
+                line=text.first + 10,
+            )
         band = text.search(r"transition bands are(.*)")
         corners = [float(corner) for corner in re.findall(r"\d*\.\d+", band[1])] if band else []
         peak = text.number(r"Acceleration:\s*peak")
+        notes, declared = [], text.number("Number of points")
+        if declared and declared != count:
+            notes.append(mismatch(f"The header declares both {declared:g} and {count} samples."))
+        direction = _orientation(text, integers, notes)
+        channel = Channel(
+            acceleration,
+            reals[26] or dt,
+            _recording(text, integers),
+            direction,
+            start_time=_start(integers, 0 if raw else reals[22] or 0),
+            correction=None if raw else Correction(*corners[1:3]),
+            instrument=pendulum(reals[1], reals[2]),
+            velocity=integrals[0],
+            displacement=integrals[1],
+            stated_peak=abs(peak) / 1000 if peak else None,
+            notes=tuple(notes),
+        )
         channels.append(
-            Channel(
-                acceleration,
-                reals[26] or dt,
-                _recording(text, integers),
-                _orientation(text, integers),
-                start_time=_start(integers, 0 if raw else reals[22] or 0),
-                correction=None if raw else Correction(*corners[1:3]),
-                instrument=pendulum(reals[1], reals[2]),
-                velocity=integrals[0],
-                displacement=integrals[1],
-                stated_peak=abs(peak) / 1000 if peak else None,
+            accounted(
+                source,
+                channel,
+                "mm/s2" if scale == 0.001 else f"{1000 * scale:g} mm/s2",
+                {name: text.first + after for name, after in _LINES.items()},
+                duration=text.number("Duration"),
+                distance_km=text.number(r"\bDist", "km"),
             )
         )
     return Contents("geonet_v1a" if raw else "geonet_v2a", channels)
 
 
-def _orientation(text: Header, integers: Slots) -> Orientation:
+def _orientation(text: Header, integers: Slots, notes: list[str]) -> Orientation:
     worded = headers.orientation(text.require(r"^\s*Component\s+(\S+)", "the component")[1])
-    if worded.vertical or worded.azimuth is not None:
-        return worded
     azimuth = integers.require(28, "the azimuth")
-    return Orientation(worded.label, azimuth, 0) if 0 < azimuth <= 360 else worded
+    if worded.vertical or not 0 < azimuth <= 360:
+        return worded
+    numbered = Orientation(worded.label, azimuth, 0)
+    if worded.azimuth is None:
+        return numbered
+    notes += direction_notes(worded, numbered)
+    return worded
 
 
 def _start(integers: Slots, padding: float) -> datetime | None:
@@ -94,7 +119,13 @@ def _recording(text: Header, integers: Slots) -> Recording:
         magnitudes=headers.magnitudes(text[9]),
     )
     location = re.search(rf"_{re.escape(site.code)}_(\w\w)\b", text[1])
-    return Recording(site, event, location=location[1] if location else "", credit=CREDIT)
+    return Recording(
+        site,
+        event,
+        location=location[1] if location else "",
+        placement=headers.named_placement(site.name),
+        credit=CREDIT,
+    )
 
 
 FORMATS = [Format("geonet", "GeoNet V1A or V2A", _detect, _read)]

@@ -8,8 +8,9 @@ import numpy as np
 from analysis.core.errors import FormatError
 from analysis.core.units import parse_unit
 from analysis.parsing import headers
+from analysis.parsing.accounting import AgencyHeader, accounted
+from analysis.parsing.contradictions import agreed_unit, mismatch, time_text
 from analysis.parsing.fortran import NUMBER, Cursor, Layout, checked_count
-from analysis.parsing.keyed import KeyedHeader
 from analysis.parsing.source import Format, Source
 from analysis.parsing.tables import Row, find_table
 from analysis.records.channel import Channel, Correction
@@ -77,12 +78,12 @@ def _described(row: Row) -> Recording:
     return Recording(site, event, credit=CREDIT)
 
 
-def _header(cursor: Cursor) -> tuple[KeyedHeader, str]:
+def _header(cursor: Cursor) -> tuple[AgencyHeader, str]:
     block = cursor.header(10)
-    return KeyedHeader.split(block.lines[:9], block.first), block[10]
+    return AgencyHeader.of(block.lines[:9], block.first), block[10]
 
 
-def _stated(header: KeyedHeader) -> Recording:
+def _stated(header: AgencyHeader) -> Recording:
     """What the series' own header says, for a file that has lost its metadata."""
     code, _, name = header.require("Station Code").partition("/")
     time = headers.year_first(header.require("Event Date"), line=header.find("Event Date")[0])
@@ -93,24 +94,32 @@ def _read_series(source: Source) -> Contents:
     contents = Contents()
     cursor = Cursor(source)
     header, title = _header(cursor)
-    unit = parse_unit(title.rpartition(" in ")[2])
-    if unit is None or unit.quantity != "acceleration":
-        raise FormatError(f"expected acceleration and its unit, found {title[:50]!r}", line=10)
+    unit, spelled = agreed_unit(source, [(title.rpartition(" in ")[2].strip(), cursor.index)])
+    lines = header.locate(interval="Time Increment", count="Number of Data", station="Station")
+    lines |= header.locate(component="Orientation", earthquake="Event", processing="Filter")
+    lines["unit"] = cursor.index
     count = checked_count(header.required_number("Number of Data"))
-    samples = cursor.numbers(count, Layout(5, 14))
-    cursor.check_length(count + cursor.remaining().size, count)
+    samples = np.append(cursor.numbers(count, Layout(5, 14)), cursor.remaining())
+    notes = [*cursor.check_length(samples.size, count)]
     row, peak = _metadata(source, contents), header.number("PGA")
+    recording = _described(row) if row else _stated(header)
+    if row and header.text("Event Date") and recording.event and recording.event.time:
+        own, listed = headers.year_first(header.text("Event Date")), recording.event.time
+        if abs(own - listed).total_seconds() > 60:
+            both = f"{time_text(own)}, but {time_text(listed)} in {metadata_name(source.path.name)}"
+            notes.append(mismatch(f"The header's origin is {both}."))
     corners = re.findall(r"\d*\.?\d+", header.text("Filter Cut-off"))
-    contents.channels.append(
-        Channel(
-            samples * unit.si,
-            header.required_number("Time Increment"),
-            _described(row) if row else _stated(header),
-            headers.orientation(header.require("Orientation")),
-            correction=Correction(*map(float, corners[:2])) if corners else None,
-            stated_peak=abs(peak) * unit.si if peak else None,
-        )
+    channel = Channel(
+        samples * unit.si,
+        header.required_number("Time Increment"),
+        recording,
+        headers.orientation(header.require("Orientation")),
+        correction=Correction(*map(float, corners[:2])) if corners else None,
+        stated_peak=abs(peak) * (parse_unit(header.bracket("PGA")) or unit).si if peak else None,
+        notes=tuple(notes),
     )
+    contents.channels.append(accounted(source, channel, spelled, lines))
+    header.report_unused(source)
     return contents
 
 

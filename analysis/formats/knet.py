@@ -3,9 +3,9 @@
 import re
 from datetime import timedelta
 
+from analysis.parsing.accounting import AgencyHeader, accounted
 from analysis.parsing.fortran import NUMBER, Cursor, checked_count
-from analysis.parsing.headers import ZONES, orientation, year_first
-from analysis.parsing.keyed import KeyedHeader
+from analysis.parsing.headers import ZONES, located, orientation, year_first
 from analysis.parsing.source import Format, Source
 from analysis.records.channel import Channel
 from analysis.records.contents import Contents
@@ -15,7 +15,7 @@ CREDIT = "National Research Institute for Earth Science and Disaster Resilience 
 # "Record Time" is the trigger; the logger keeps 15 s before it.
 PRE_TRIGGER = timedelta(seconds=15)
 # KiK-net numbers its channels: 1 to 3 in the borehole, 4 to 6 at the surface.
-_NUMBERED = dict(zip("123456", ("N-S", "E-W", "U-D") * 2, strict=True))
+NUMBERED = dict(zip("123456", ("N-S", "E-W", "U-D") * 2, strict=True))
 _KEY = re.compile(
     r"\s*(?:Origin Time|Station (?:Code|Lat\.|Long\.)|Lat\.|Long\.|Mag\.|Record Time|Dir\."
     r"|Scale Factor|Last Correction|Memo\.|[^(]*\(\w+\))|.{0,18}",
@@ -31,7 +31,7 @@ def _read(source: Source) -> Contents:
     cursor = Cursor(source)
     block = cursor.header(17)
     keys = [_KEY.match(line) for line in block.lines]
-    header = KeyedHeader(
+    header = AgencyHeader(
         (number, key[0], key.string[key.end() :])
         for number, key in enumerate(keys, block.first)
         if key
@@ -46,19 +46,10 @@ def _read(source: Source) -> Contents:
 
     direction = header.require("Dir.")
     borehole = direction in ("1", "2", "3")
-    trigger, origin = (
-        year_first(header.require(key), ZONES["JST"], header.find(key)[0])
-        for key in ("Record Time", "Origin Time")
-    )
-    magnitude = header.number("Mag.")
-    event = Event(
-        time=origin,
-        to_minute=origin.second == 0,
-        latitude=header.number("Lat."),
-        longitude=header.number("Long."),
-        depth_km=header.number("Depth"),
-        magnitudes={"Mj": magnitude} if magnitude else {},
-    )
+    trigger = year_first(header.require("Record Time"), ZONES["JST"], header.line("Record Time"))
+    event = event_of(header, "Origin Time", "Lat.", "Long.", "Depth", "Mag.")
+    if memo := header.text("Memo."):
+        notes += (f"The header's memo: {memo}",)
     site = Site(
         code=header.require("Station Code"),
         agency="NIED",
@@ -79,12 +70,35 @@ def _read(source: Source) -> Contents:
             placement="borehole" if borehole else "ground",
             credit=CREDIT,
         ),
-        orientation=orientation(_NUMBERED.get(direction, direction)),
+        orientation=orientation(NUMBERED.get(direction, direction)),
         start_time=trigger - PRE_TRIGGER,
         stated_peak=peak / 100 if peak else None,
         notes=notes,
     )
-    return Contents("kiknet" if direction in _NUMBERED else "knet", [channel])
+    source.understood("scale factor", scale[0], header.line("Scale Factor"))
+    lines = header.locate(unit="Scale Factor", interval="Sampling Freq", count="Duration Time")
+    lines |= header.locate(start="Record Time", station="Station Code", position="Station Lat.")
+    lines |= header.locate(sensor="Dir.", component="Dir.", earthquake="Origin Time")
+    header.report_unused(source)
+    channel = accounted(source, channel, "gal", lines)
+    return Contents("kiknet" if direction in NUMBERED else "knet", [channel])
+
+
+def event_of(
+    header: AgencyHeader, time: str, north: str, east: str, depth: str, size: str
+) -> Event:
+    """JMA's earthquake, from the values of these keys. Its origin is often only to the minute."""
+    origin = year_first(header.require(time), ZONES["JST"], header.line(time))
+    latitude, longitude = located(header.number(north), header.number(east))
+    magnitude = header.number(size)
+    return Event(
+        time=origin,
+        to_minute=origin.second == 0,
+        latitude=latitude,
+        longitude=longitude,
+        depth_km=header.number(depth),
+        magnitudes={"Mj": magnitude} if magnitude else {},
+    )
 
 
 FORMATS = [Format("knet", "K-NET or KiK-net ASCII", _detect, _read)]

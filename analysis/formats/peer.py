@@ -1,4 +1,4 @@
-"""PEER's AT2, VT2 and DT2 files: four header lines, then one processed series."""
+"""PEER's AT2, VT2 and DT2 files: a few lines of text, NPTS and DT, then one processed series."""
 
 import re
 from dataclasses import replace
@@ -7,102 +7,187 @@ import numpy as np
 
 from analysis.core.arrays import Array
 from analysis.core.errors import FormatError
-from analysis.core.units import G, parse_unit
-from analysis.parsing import remarks
-from analysis.parsing.fortran import NUMBER, Cursor, Header, checked_count, to_number
-from analysis.parsing.headers import event_name, orientation, utc
+from analysis.core.units import G
+from analysis.parsing import peer_prose, remarks
+from analysis.parsing.accounting import accounted
+from analysis.parsing.contradictions import agreed_interval, check_times, mismatch, noted
+from analysis.parsing.fortran import NUMBER, Cursor, Header, checked_count, is_row, to_number
+from analysis.parsing.headers import orientation
+from analysis.parsing.peer_prose import Prose
+from analysis.parsing.peer_titles import Title, parse_title
 from analysis.parsing.printing import fixed_lines
 from analysis.parsing.series import differentiate, undo_trapezoid
 from analysis.parsing.source import Format, Source
 from analysis.records.channel import Channel, Correction
 from analysis.records.contents import Contents
 from analysis.records.heading import Heading
-from analysis.records.metadata import Event, Recording, Site, clean_text
+from analysis.records.metadata import Event, Orientation, Recording, Site, clean_text
 from analysis.records.simulated import MARK
 
 AGENCY = "PEER"
 CREDIT = "Pacific Earthquake Engineering Research Center ground motion database"
 _EXPORTED = "PROCESSED MOTION FROM SHAKEBASE"
-_COUNT_LINE = rf"NPTS\s*=\s*(\d+)[\s,]*DT\s*=\s*({NUMBER})|(\d+)[\s,]+({NUMBER})[\s,]+NPTS\s*,\s*DT"
-# Names hold commas, so the date is what divides the earthquake from the station. Old files put
-# the time after it; "??" stands for a day that is not known.
-_TITLE = re.compile(
-    r"(?P<event>.*?)[,\s]+(?:(?P<month>\d\d?)/(?P<day>\d\d?)/(?P<year>\d{4}|\d\d)"
-    r"(?:,? +(?P<hour>\d\d):?(?P<minute>\d\d)(?=[,:])[:\d.]*)?|\?\?/\?\?/(?P<only_year>\d{4}))"
-    r"[^,]*,(?P<rest>.*)"
-)
+_COUNT_LINES = [
+    re.compile(pattern, re.I)
+    for pattern in (
+        rf"NPTS\s*[=:]\s*(?P<count>\d+)[\s,;]*DT\s*[=:]\s*(?P<dt>{NUMBER})\s*(?P<milli>ms)?",
+        rf"DT\s*[=:]\s*(?P<dt>{NUMBER})\s*(?P<milli>ms)?[a-z.\s,;]*NPTS\s*[=:]\s*(?P<count>\d+)",
+        rf"(?<![\d.])(?P<count>\d+)[\s,]+(?P<dt>{NUMBER})[\s,]+NPTS[\s,]+DT(?P<milli>)",
+    )
+]
+
+
+def _declaration(line: str) -> re.Match[str] | None:
+    if "NPTS" not in line.upper():
+        return None
+    return next(filter(None, (pattern.search(line[:500]) for pattern in _COUNT_LINES)), None)
 
 
 def _detect(source: Source) -> bool:
-    lines = source.head.split("\n", 4)
-    return len(lines) > 3 and bool(re.search(_COUNT_LINE, lines[3], re.I))
+    lines = source.head.split("\n")
+    at = next((i for i, line in enumerate(lines[:100]) if _declaration(line)), None)
+    if at is None or at == 3:
+        return at == 3
+    # Programs and manuals quote the line too, and tables of several columns borrow it.
+    after = [line for line in lines[at + 1 :] if line.strip()]
+    rows = [line for line in after if is_row(line)]
+    if any(map(is_row, lines[:at])) or len(rows) <= len(after) / 2:
+        return False
+    declared = _declaration(lines[at])
+    assert declared is not None
+    several = len(re.split(r"[\s,;]+", rows[0].strip(" ,;\t"))) > 1
+    return not several or sum(map(is_row, source.lines)) != int(declared["count"])
+
+
+def _parts(source: Source) -> tuple[Header, Prose, Cursor]:
+    """The header, the lines of text after the samples, and a cursor on the samples."""
+    cursor = Cursor(source)
+    rest = enumerate(source.lines[cursor.index :], 1)
+    opening = cursor.header(next(i for i, line in rest if _declaration(line)))
+    header = Header(opening.lines + cursor.header_until_numbers().lines, opening.first)
+    end = len(source.lines)
+    # A last line that starts with a number is a damaged row, and no trailer.
+    while not re.match(r"[\s\"]*[-+]?\.?\d", source.lines[end - 1]) and end > cursor.line:
+        end -= 1
+    trailer = [(n, line) for n, line in enumerate(source.lines[end:], end + 1) if line.strip()]
+    cursor.lines = source.lines[:end]
+    for number, line in enumerate(source.lines[cursor.index :], cursor.line):
+        if _declaration(line):
+            raise FormatError("a second series starts here; save each in its own file", line=number)
+    if re.search(r"\d, *[-+]?\d*\.|\.\d+[Ee]?[-+]?\d*,", cursor.peek()):
+        cursor.without_separators()
+    return header, trailer, cursor
+
+
+def _series(source: Source) -> tuple[Array, float, Prose, int, list[str]]:
+    """The file's numbers, their interval, all its text, the line of NPTS, and notes."""
+    header, trailer, cursor = _parts(source)
+    prose = [*enumerate(header.lines, header.first), *trailer]
+    declared = [(line, found) for line, text in prose if (found := _declaration(text))]
+    at, first = declared[0]
+    count = checked_count(int(first["count"]), at)
+    steps: list[tuple[float | None, int | None]] = [
+        (to_number(found["dt"], "DT", line) / (1000 if found["milli"] else 1), line)
+        for line, found in declared
+    ]
+    words = [(line, text) for line, text in prose if not _declaration(text)]
+    dt = agreed_interval(source, steps + peer_prose.intervals(words))
+    start, rows = cursor.line, len(cursor.lines) - cursor.index
+    values = cursor.remaining()
+    if rows == count and values.size == 2 * count and (np.diff(values[::2]) > 0).all():
+        check_times(values[::2], dt, start)
+        source.understood("layout", "time and one series", start)
+        values = values[1::2]
+    if not values[count:].any():  # Old files fill their last line with zeros.
+        values = values[:count]
+    notes = [*cursor.check_length(values.size, count)]
+    notes += [
+        mismatch(f"Line {line} speaks of {other:,} samples, but line {at} of {count:,}.")
+        for other, line in peer_prose.counts(words)
+        if other not in (count, values.size)
+    ]
+    notes += [
+        f"Line {line} follows the samples: {text.strip()[:80]!r}"
+        for line, text in trailer[:5]
+        if not re.fullmatch(r"(?i)\W*(end|eof)?( of)?( data| file| record)?\W*", text)
+    ]
+    return values, dt, prose, at, notes
 
 
 def _read(source: Source) -> Contents:
-    cursor = Cursor(source)
-    header = cursor.header(4)
-    declared = header.require(_COUNT_LINE, "NPTS and DT")
-    count = checked_count(int(declared[1] or declared[3]), header.first + 3)
-    dt = to_number(declared[2] or declared[4], "DT", header.first + 3)
-    stated = re.search(r"UNITS OF\s+([^\s,]+)", header[3], re.I)
-    unit = parse_unit(stated[1]) if stated else source.given_unit()
-    if unit is None:
-        raise FormatError("no known unit is stated; give --units", line=header.first + 2)
-    values = cursor.remaining() * unit.si
-    if not values[count:].any():  # Old files fill their last line with zeros.
-        values = values[:count]
-    notes = cursor.check_length(values.size, count)
-    recording, label = _recording(header, source.path.name)
+    values, dt, prose, at, notes = _series(source)
+    header = Header([text for _, text in prose], prose[0][0])
+    # The second of PEER's four lines holds names, whose words state nothing.
+    standard = at == header.first + 3
+    words = [(line, text) for line, text in prose if not standard or line != header.first + 1]
+    title, title_line = _title(prose, standard)
+    if not title.event:
+        words = prose
+    unit, spelled, unit_line = peer_prose.unit_of(source, words)
+    factor, flags = peer_prose.scaling(source, words)
+    direction, direction_line = _direction(words, title, title_line)
+    rsn = re.match(r"_*RSN_?(\d{1,9})(?!\d)", source.path.name, re.I)
+    from_peer = standard or title.event or header.search(r"\bPEER\b")
+    unnamed = source.path.name if standard else source.path.stem
+    recording = Recording(
+        Site(name=title.station or unnamed, agency=AGENCY if from_peer else ""),
+        title.event,
+        # A scaled copy must not join the record that it was made from.
+        location=f"scaled by {factor:g}" if factor else "",
+        rsn=int(rsn[1]) if rsn and not factor else None,
+        credit=CREDIT if from_peer else "",
+    )
     channel = Channel(
-        acceleration=values,
+        acceleration=values * unit.si,
         dt=dt,
         recording=recording,
-        orientation=orientation(label),
+        orientation=direction,
         correction=Correction(header.number(r"\bHP\s*="), header.number(r"\bLP\s*=")),
         quantity=unit.quantity,
-        notes=notes,
+        notes=(*notes, *flags),
     )
-    if unit.quantity == "acceleration":
-        contents = Contents("peer_at2")
-        if _EXPORTED in header[1]:
-            channel = replace(channel, recording=replace(recording, credit=""))
-            channel = remarks.restore_from_companion(channel, source, contents, MARK in header[1])
-        contents.channels.append(channel)
-        return contents
-    notes += (f"Acceleration is differentiated from the file's {unit.quantity}.",)
-    if unit.quantity == "velocity":
-        derived = replace(channel, acceleration=undo_trapezoid(values, dt), velocity=values)
-        return Contents("peer_vt2", [replace(derived, notes=notes)])
-    velocity = differentiate(values, dt)
-    derived = replace(channel, acceleration=differentiate(velocity, dt), velocity=velocity)
-    return Contents("peer_dt2", [replace(derived, displacement=values, notes=notes)])
+    lines = {"unit": unit_line, "interval": at, "count": at, "component": direction_line}
+    lines |= {"station": title_line, "earthquake": title_line, "processing": header.line("HP *=")}
+    contents = Contents(f"peer_{unit.quantity[0]}t2")
+    if unit.quantity != "acceleration":
+        channel = _differentiated(channel)
+    elif _EXPORTED in header[1]:
+        channel = replace(channel, recording=replace(recording, credit=""))
+        channel = remarks.restore_from_companion(channel, source, contents, MARK in header[1])
+    contents.channels.append(accounted(source, channel, spelled, lines))
+    return contents
 
 
-def _recording(header: Header, file_name: str) -> tuple[Recording, str]:
-    """Earthquake, station and component label from line 2, and the RSN from the file's name."""
-    title = _TITLE.match(header[2].strip())
-    event = None
-    if title:
-        name = event_name(title["event"]) if title["event"].isupper() else title["event"]
-        if title["only_year"]:
-            event = Event(name=name, year=int(title["only_year"]))
-        else:
-            parts = title.group("year", "month", "day", "hour", "minute")
-            time = utc(*(part or 0 for part in parts), line=header.first + 1)
-            timed = title["hour"] is not None
-            event = Event(name=name, time=time if timed else None, to_minute=timed, day=time.date())
-    rest = re.sub(r"\s*\([^()]*\)$", "", (title["rest"] if title else header[2]).strip())
-    station, comma, label = rest.rpartition(",")
-    if not comma:
-        station, label = rest, ""
-    rsn = re.match(r"_*RSN_?(\d{1,9})(?!\d)", file_name, re.I)
-    recording = Recording(
-        Site(name=station.strip() or file_name, agency=AGENCY),
-        event,
-        rsn=int(rsn[1]) if rsn else None,
-        credit=CREDIT,
+def _differentiated(channel: Channel) -> Channel:
+    """The channel of a VT2 or DT2, which holds its series in the place of the acceleration."""
+    series, dt = channel.acceleration, channel.dt
+    channel = noted(channel, f"Acceleration is differentiated from the file's {channel.quantity}.")
+    if channel.quantity == "velocity":
+        return replace(channel, acceleration=undo_trapezoid(series, dt), velocity=series)
+    velocity = differentiate(series, dt)
+    return replace(
+        channel, acceleration=differentiate(velocity, dt), velocity=velocity, displacement=series
     )
-    return recording, label
+
+
+def _title(prose: Prose, standard: bool) -> tuple[Title, int | None]:
+    """PEER's title and its line. A rewritten file may quote it behind a few words and a colon."""
+    if standard:
+        return parse_title(prose[1][1], prose[1][0]), prose[1][0]
+    for line, text in prose:
+        title = parse_title(re.sub(r"^\W*(?:[^:/,]*[A-Za-z] ?\d?:\s)?", "", text), line)
+        if title.event and orientation(title.label).dip is not None:
+            return title, line
+    return Title(None, "", ""), None
+
+
+def _direction(words: Prose, title: Title, line: int | None) -> tuple[Orientation, int | None]:
+    """A rotated record quotes the title of a component that it was made from."""
+    labelled, worded = orientation(title.label), peer_prose.direction(words)
+    rotated = any(re.search(r"(?i)\brotat", text) for _, text in words)
+    if worded and (rotated or labelled.dip is None):
+        return worded
+    return (Orientation(dip=labelled.dip), None) if rotated else (labelled, line)
 
 
 def write_at2(acceleration: Array, dt: float, event: Event, station: str, label: str) -> str:

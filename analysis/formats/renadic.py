@@ -24,7 +24,8 @@ def _read(source: Source) -> Contents:
     channels = []
     for _ in cursor.blocks(_OPENING):
         text = volumes.read_block(cursor, 13, 50).text
-        series = volumes.read_pairs(cursor, text)
+        scale, unit = volumes.uncorrected_unit(source, text)
+        series = volumes.read_pairs(cursor, text, scale)
         # The recorders' clocks are unset, or on local time labelled GMT, and "origin" is just
         # the trigger less a few seconds. They serve only to put a record's pieces in order.
         clock = None
@@ -43,19 +44,18 @@ def _read(source: Source) -> Contents:
         latitude, longitude = headers.position(text[5])
         name = re.sub(r"(?i)\s*S/N.*", "", text[6])
         site = Site(name=name, agency="RENADIC", latitude=latitude, longitude=longitude)
-        channels.append(
-            Channel(
-                series.acceleration,
-                series.dt,
-                Recording(site, event, credit=CREDIT),
-                headers.orientation(volumes.channel_label(text)),
-                clock_time=clock if dated else None,
-                instrument=volumes.instrument(text),
-                uneven=series.uneven,
-                stated_peak=volumes.stated_peak(text),
-                notes=series.notes,
-            )
+        channel = Channel(
+            series.acceleration,
+            series.dt,
+            Recording(site, event, placement=headers.named_placement(name), credit=CREDIT),
+            headers.orientation(volumes.channel_label(text)),
+            clock_time=clock if dated else None,
+            instrument=volumes.instrument(text),
+            uneven=series.uneven,
+            stated_peak=volumes.stated_peak(text),
+            notes=series.notes,
         )
+        channels.append(volumes.finished(source, channel, unit, text))
     return Contents(channels=channels)
 
 

@@ -1,41 +1,62 @@
 """Mexico's standard acceleration file (ASA 2.0): a Spanish header, then a column per channel."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 from analysis.core.errors import FormatError
 from analysis.core.text import simplified
-from analysis.core.units import parse_unit
-from analysis.parsing import headers
-from analysis.parsing.fortran import NUMBER, Cursor, Layout, checked_count, to_number
-from analysis.parsing.keyed import KeyedHeader
+from analysis.parsing import contradictions, headers
+from analysis.parsing.accounting import AgencyHeader, accounted
+from analysis.parsing.fortran import NUMBER, Cursor, Header, Layout, checked_count, to_number
+from analysis.parsing.remarks import finding_note
 from analysis.parsing.source import Format, Source
 from analysis.records.channel import Channel
 from analysis.records.contents import Contents
 from analysis.records.instrument import pendulum
 from analysis.records.metadata import Event, Orientation, Recording, Site
 
+_AGENCIES = {
+    "CIRES": r"\bCIRES\b|REGISTRO S.SMICO",
+    "CENAPRED": r"CENAPRED|PREVENCI.N DE DESASTRES",
+    "CFE": r"\bCFE\b|FEDERAL DE ELECTRICIDAD",
+    "UNAM": r"\bUNAM\b",
+}
+_START = "HORA DE LA PRIMERA MUESTRA"
+_KEYS = {
+    "unit": "UNIDADES DE LOS DATOS",
+    "interval": "INTERVALO DE MUESTREO",
+    "count": "NUM. TOTAL DE MUESTRAS",
+    "start": _START,
+    "station": "CLAVE DE LA ESTACION",
+    "position": "COORDENADAS DE LA ESTACION",
+    "component": "ORIENTACION",
+    "earthquake": "FECHA DEL SISMO",
+}
+
 
 def _detect(source: Source) -> bool:
     return "archivoestandardeaceleracion" in simplified(source.head[:3000])
 
 
-def _per_channel(header: KeyedHeader, key: str) -> list[str]:
+def _per_channel(header: AgencyHeader, key: str) -> list[str]:
     """The `/a/b/c` values of channels 1 to 6, then 7 to 12."""
     start = simplified(key)
     values: list[str] = []
-    for name, (_, text) in header.entries.items():
+    for name in header.entries:
         if name.startswith(start) and re.search(r"c1c6|c7c12", name) and "enlamuestra" not in name:
+            text = header.text(name)
             values += [part.strip() for part in text.removeprefix("/").split("/")] if text else []
     return values
 
 
-def _number(header: KeyedHeader, key: str, channel: int) -> float | None:
+def _number(header: AgencyHeader, key: str, channel: int) -> float | None:
     values = _per_channel(header, key)
     if channel >= len(values) or not re.search(r"\d", values[channel]):
         return None
-    return to_number(values[channel], key, header.find(key)[0])
+    return to_number(values[channel], key, header.line(key))
 
 
 def _orientation(label: str) -> Orientation:
@@ -53,94 +74,177 @@ def _read(source: Source) -> Contents:
     if len(rulers) < 2:
         raise FormatError("the header does not end in two ---------+ rulers")
     block = cursor.header(rulers[1] + 1 - cursor.index)
-    header = KeyedHeader.split(block.lines, block.first)
+    # The quality and the comments are free text, in which a colon marks no key.
+    keyed = (block.line("CALIDAD DEL ACELEROGRAMA") or cursor.line) - block.first
+    header = AgencyHeader.of(block.lines[:keyed], block.first)
     labels = _per_channel(header, "ORIENTACION")[: int(header.required_number("NUMERO DE CANALES"))]
     if not labels:
         raise header.error("ORIENTACION", "directions such as /V/N00E/N90E")
-    unit = parse_unit(header.require("UNIDADES DE LOS DATOS").split("(")[0])
-    if unit is None or unit.quantity != "acceleration":
-        raise header.error("UNIDADES DE LOS DATOS", "a unit of acceleration")
+    lines = header.locate(**_KEYS)
+    spellings = filter(str.strip, re.split(r"[()]", header.require(_KEYS["unit"])))
+    unit, spelled = contradictions.agreed_unit(
+        source, [(text.strip(), lines["unit"]) for text in spellings]
+    )
     layout = Layout.parse(header.text("FORMATO DATOS")) or Layout(len(labels), 10)
     table = cursor.remaining(layout, len(labels)).reshape(-1, len(labels))
-    event, start = _event_and_start(header)
-    recording = Recording(_site(header), event, credit=header.text("INSTITUCION RESPONSABLE"))
+    notes, timed = _quality(block)
+    event, start = _event_and_start(source, header, notes)
+    recording = _recording(block, header, event)
+    titles = source.lines[rulers[1] - 1].split()
     channels = []
     for column, label in enumerate(labels):
-        rate = _number(header, "VEL. DE MUESTREO", column)
-        dt = 1 / rate if rate else _number(header, "INTERVALO DE MUESTREO", column)
-        if not dt:
-            raise header.error("INTERVALO DE MUESTREO", "a sample interval for every channel")
+        rate, step = (_number(header, key, column) for key in ("VEL. DE MUESTREO", "INTERVALO"))
+        stated = [(rate and 1 / rate, header.line("VEL. DE MUESTREO")), (step, lines["interval"])]
         count = _number(header, "NUM. TOTAL DE MUESTRAS", column)
         peak = _number(header, "ACEL. MAX", column)
-        channels.append(
-            Channel(
-                table[:, column] * unit.si,
-                dt,
-                recording,
-                _orientation(label),
-                start_time=start,
-                instrument=pendulum(
-                    _number(header, "FREC. NAT", column), _number(header, "AMORTIGUAMIENTO", column)
-                ),
-                stated_peak=abs(peak) / 100 if peak else None,
-                notes=cursor.check_length(len(table), checked_count(count)) if count else (),
-            )
+        direction, own = _orientation(label), [*notes]
+        if count:
+            own += cursor.check_length(len(table), checked_count(count))
+        if len(titles) == len(labels):
+            own += contradictions.direction_notes(direction, _orientation(titles[column]))
+        channel = Channel(
+            table[:, column] * unit.si,
+            contradictions.agreed_interval(source, stated),
+            recording,
+            direction,
+            start_time=start if timed else None,
+            clock_time=None if timed else start,
+            instrument=pendulum(
+                _number(header, "FREC. NAT", column), _number(header, "AMORTIGUAMIENTO", column)
+            ),
+            stated_peak=abs(peak) / 100 if peak else None,
+            notes=tuple(own),
         )
+        duration = _number(header, "DURACION DEL REGISTRO", column)
+        local = ZoneInfo("America/Mexico_City")
+        channels.append(accounted(source, channel, spelled, lines, duration=duration, local=local))
+    header.report_unused(source)
     return Contents(channels=channels)
 
 
-def _site(header: KeyedHeader) -> Site:
+def _section(block: Header, title: str) -> str:
+    found = re.search(
+        rf"(?ims)^\s*{title}\s*:(.*?)(?:^\s*={{9}}|^\s*-{{9}})", "\n".join(block.lines)
+    )
+    return " ".join(found[1].split()) if found else ""
+
+
+def _quality(block: Header) -> tuple[list[str], bool]:
+    """What the agency says of its record, and whether it trusts the clock."""
+    quality, comments = _section(block, "CALIDAD DEL ACELEROGRAMA"), _section(block, "COMENTARIOS")
+    words, said = simplified(quality), f"The header's word on its quality: {quality[:300]}"
+    timed = not re.search(
+        r"(sin|carece(de)?|notiene)(el|marcasde)?tiempo|tiempo\w*incorrecto", words
+    )
+    notes = []
+    if re.search(r"noconfiable|dudos|glitch|incompleto|satura", words):
+        notes.append(finding_note("source-flag", said))
+    elif re.search(r"falta\w*(inicio|principio)", words):
+        notes.append(finding_note("late-trigger", said))
+    elif re.search(r"falta\w*final", words):
+        notes.append(finding_note("early-end", said))
+    elif words and not (timed and "completo" in words):
+        notes.append(said)
+    if comments:
+        notes.append(f"The header's comment: {comments[:300]}")
+    return notes, timed
+
+
+def _recording(block: Header, header: AgencyHeader, event: Event | None) -> Recording:
     latitude, longitude = headers.position(header.text("COORDENADAS DE LA ESTACION"))
     elevation = re.match(NUMBER, header.text("ALTITUD"))
-    return Site(
+    owner, name = header.text("INSTITUCION RESPONSABLE"), header.text("NOMBRE DE LA ESTACION")
+    named = owner or " ".join(block.lines[:6])
+    known = (agency for agency, words in _AGENCIES.items() if re.search(words, named, re.I))
+    ground = header.text("TIPO DE SUELO")
+    built = "estructura" in simplified(ground)
+    site = Site(
         code=header.text("CLAVE DE LA ESTACION"),
-        name=header.text("NOMBRE DE LA ESTACION").title(),
-        agency="UNAM",
+        name=name.title(),
+        agency=next(known, owner or "UNAM"),
         latitude=latitude,
         longitude=longitude,
         elevation_m=float(elevation[0]) if elevation else None,
     )
+    return Recording(
+        site,
+        event,
+        placement=headers.named_placement(f"{name} {ground}") or ("structure" if built else ""),
+        sensor_depth_m=headers.sensor_depth(f"{name} {ground}"),
+        credit=owner,
+    )
 
 
-def _day(header: KeyedHeader) -> tuple[str, ...] | None:
-    """Year, month and day from `2017/09/19`, `19/SEP/85` or `19 de septiembre de 1985`."""
-    words = [
-        str(headers.MONTHS.get(word[:3], word))
-        for word in re.findall(r"\d+|[A-Z]{3,}", header.text("FECHA DEL SISMO").upper())
-    ]
-    parts = tuple(word for word in words if word.isdigit())
+def _named_day(header: AgencyHeader) -> date | None:
+    """The day in the file's own name, which is SSSSyymm.ddn or SSSSyyyymmddhhmmss."""
+    name = header.text("NOMBRE DEL ARCHIVO")
+    found = re.match(r"\w{4}(\d\d)(\d\d)\.(\d\d)|\w{4}(\d{4})(\d\d)(\d\d)\d{6}", name)
+    with suppress(FormatError):
+        return headers.utc(*filter(None, found.groups())).date() if found else None
+    return None
+
+
+def _day(source: Source, header: AgencyHeader, notes: list[str]) -> date | None:
+    """The day of `2017/09/19`, `19/SEP/85` or `19 de septiembre de 1985`."""
+    text = header.text("FECHA DEL SISMO")
+    words = re.findall(r"\d+|[A-Z]{3,}", text.upper().replace("SET", "SEP"))
+    parts = [str(headers.MONTHS.get(word[:3], word)) for word in words]
+    parts = [part for part in parts if part.isdigit()]
     if not parts:
         return None
-    # Files are named SSSSyymm.ddn, which tells the year when all parts have two digits.
-    named = re.search(r"(\d\d)\d\d\.\d", header.text("NOMBRE DEL ARCHIVO"))
-    orders = {
-        order
-        for order in (parts, parts[::-1])
-        if len(order) == 3 and (int(order[0]) > 31 or (named and order[0] == named[1]))
-    }
-    if len(orders) > 1:
-        orders = {order for order in orders if int(order[2]) <= 31}
-    if len(orders) != 1:
-        raise header.error("FECHA DEL SISMO", "a date whose year can be told from its day")
-    return orders.pop()
+    if len(parts) == 3 and words[0][:3] in headers.MONTHS:
+        parts = [parts[1], parts[0], parts[2]]
+    days: list[date] = []  # Day first, then year first.
+    for order in (parts[::-1], parts) if len(parts) == 3 else ():
+        with suppress(FormatError):
+            days.append(headers.utc(*order).date())
+    named = _named_day(header)
+    if fitting := [day for day in days if named and abs(day - named).days <= 1]:
+        return fitting[0]
+    if not days:
+        raise header.error("FECHA DEL SISMO", "a date")
+    # The format puts the day before a month's name.
+    if len(set(days)) > 1 and not re.search(r"[A-Za-z]{3}", text):
+        days = [day for day in days if named and day.year == named.year] or days
+        if len(set(days)) > 1 and source.hints.date_order != "dmy":
+            raise FormatError(
+                f"{text!r} could be {days[0]} or {days[1]}; "
+                "give --date-order dmy if the day is first",
+                line=header.line("FECHA DEL SISMO"),
+            )
+    if named:
+        conflict = f"The header dates the earthquake {days[0]}, but its file name says {named}."
+        notes.append(contradictions.mismatch(conflict))
+    return days[0]
 
 
-def _event_and_start(header: KeyedHeader) -> tuple[Event | None, datetime | None]:
-    day = _day(header)
+def _event_and_start(
+    source: Source, header: AgencyHeader, notes: list[str]
+) -> tuple[Event | None, datetime | None]:
+    day = _day(source, header, notes)
     if day is None:
         return None, None
 
     def time(key: str) -> datetime | None:
-        clock = re.match(rf"(\d+):\s*(\d+):\s*({NUMBER})", header.text(key))
-        return headers.utc(*day, *clock.groups(), line=header.find(key)[0]) if clock else None
+        # The decimal mark of the seconds may be a comma or a colon.
+        clock = re.match(r"(\d+): *(\d+)[:.] *(\d*)(?:[.,:] *(\d*))?", header.text(key))
+        if not clock:
+            if re.search(r"\d", header.text(key)):
+                notes.append(f"{key} is {header.text(key)[:40]!r}, which is not understood.")
+            return None
+        second = f"0{clock[3]}.{clock[4] or 0}"
+        zone = headers.stated_zone(header.bracket(key)) or 0
+        parts = (day.year, day.month, day.day, clock[1], clock[2], second)
+        return headers.utc(*parts, zone=zone, line=header.line(key))
 
-    origin, start = time("HORA EPICENTRO"), time("HORA DE LA PRIMERA MUESTRA")
+    origin, start = time("HORA EPICENTRO"), time(_START)
     if origin and start:  # The first sample has no date of its own, and midnight may lie between.
         start += timedelta(days=round((origin - start) / timedelta(days=1)))
     north, east = headers.position(header.text("COORDENADAS DEL EPICENTRO"))
     depth = re.match(NUMBER, header.text("PROFUNDIDAD FOCAL"))
     event = Event(
         time=origin,
+        day=day,
         latitude=north,
         longitude=east,
         depth_km=float(depth[0]) if depth else None,
@@ -149,4 +253,4 @@ def _event_and_start(header: KeyedHeader) -> tuple[Event | None, datetime | None
     return event, start
 
 
-FORMATS = [Format("unam_asa", "UNAM ASA 2.0", _detect, _read)]
+FORMATS = [Format("unam_asa", "ASA 2.0 (UNAM, CIRES)", _detect, _read)]

@@ -24,28 +24,32 @@ def _read(source: Source) -> Contents:
         block = volumes.read_block(cursor, 13, 50).text
         # From column 73 on, a line gives its own length.
         text = Header([re.sub(r"\s{2,}\d+\s*$", "", line) for line in block.lines], block.first)
-        series = volumes.read_pairs(cursor, text, indent=1)
-        channels.append(
-            Channel(
-                series.acceleration,
-                series.dt,
-                _recording(text),
-                headers.orientation(text.require(r"^\s*COMP\s+(\S+)", "the component")[1]),
-                instrument=volumes.instrument(text),
-                uneven=series.uneven,
-                notes=series.notes,
-            )
+        scale, unit = volumes.uncorrected_unit(source, text)
+        series = volumes.read_pairs(cursor, text, scale, indent=1)
+        notes = [*series.notes]
+        recording = _recording(text, notes)
+        channel = Channel(
+            series.acceleration,
+            series.dt,
+            recording,
+            headers.orientation(text.require(r"^\s*COMP\s+(\S+)", "the component")[1]),
+            instrument=volumes.instrument(text),
+            uneven=series.uneven,
+            notes=tuple(notes),
         )
+        channels.append(volumes.finished(source, channel, unit, text))
     return Contents(channels=channels)
 
 
-def _recording(text: Header) -> Recording:
+def _recording(text: Header, notes: list[str]) -> Recording:
     north, east = headers.position(text[9])
     station = text.require(r"STATION\s+(?:USC\s*#|NO\.?)?\s*(\w+)(.*)", "the station")
     place = station[2].rstrip()
     # West is misprinted as a second N; the epicentre shows the hemisphere.
-    if east is not None:
-        place = re.sub(r"[NS]$", "W" if east < 0 else "E", place)
+    if east is not None and place.endswith(("N", "S")):
+        side = "west" if east < 0 else "east"
+        notes.append(f"The station's longitude ends in {place[-1]}: it is taken as {side}.")
+        place = place[:-1] + side[0].upper()
     latitude, longitude = headers.position(place)
     site = Site(
         code=station[1], name=text[6].title(), agency="USC", latitude=latitude, longitude=longitude
@@ -57,7 +61,7 @@ def _recording(text: Header) -> Recording:
         latitude=north,
         longitude=east,
     )
-    return Recording(site, event, credit=CREDIT)
+    return Recording(site, event, placement=headers.named_placement(text[6]), credit=CREDIT)
 
 
 FORMATS = [Format("usc_v1", "USC Volume I", _detect, _read)]

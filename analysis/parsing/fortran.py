@@ -13,6 +13,7 @@ from analysis.core.limits import MAX_CHANNELS, MAX_SAMPLES
 from analysis.parsing.source import Source
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[EeDd][-+]?\d+)?"
+_ROW = re.compile(r'(?:[-+\d.\s,;"]|(?<=[\d.])[EeDd](?=[-+ ]?\d))+')
 _TOUCHING = re.compile(r"(?<=[\d.])(?=[-+])")
 
 
@@ -44,6 +45,19 @@ class Layout:
 def split_numbers(text: str) -> list[str]:
     """Split at blanks, and before a sign that touches the number on its left."""
     return _TOUCHING.sub(" ", _standard(text)).split()
+
+
+def is_row(line: str) -> bool:
+    """Whether a line holds numbers and nothing else."""
+    return bool(_ROW.fullmatch(line)) and any(character.isdigit() for character in line)
+
+
+def cells(line: str) -> list[str]:
+    """The cells of a line of CSV, which a spreadsheet may have quoted, padded or localised."""
+    line = line.replace('"', "")
+    if ";" in line or "\t" in line:
+        line = re.sub("[;\t]", ",", re.sub(r"(?<=\d),(?=\d)", ".", line))
+    return [cell.strip() for cell in line.rstrip(", ").split(",")]
 
 
 def _standard(text: str) -> str:
@@ -104,6 +118,14 @@ class Header:
         """The first match on any line, ignoring case."""
         return next((m for line in self.lines if (m := re.search(pattern, line, re.I))), None)
 
+    def line(self, pattern: str) -> int | None:
+        """The number in the file of the first line that matches."""
+        numbered = enumerate(self.lines, self.first)
+        return next((n for n, line in numbered if re.search(pattern, line, re.I)), None)
+
+    def locate(self, **patterns: str) -> dict[str, int | None]:
+        return {name: self.line(pattern) for name, pattern in patterns.items()}
+
     def require(self, pattern: str, what: str) -> re.Match[str]:
         match = self.search(pattern)
         if match is None:
@@ -161,6 +183,20 @@ class Cursor:
             yield count
         raise FormatError(f"the file has more than {MAX_CHANNELS} channels")
 
+    def header_until_numbers(self) -> Header:
+        """The lines before the first that holds only numbers."""
+        rest = enumerate(self.lines[self.index : self.index + 1000])
+        length = next((i for i, line in rest if is_row(line)), None)
+        if length is None:
+            raise FormatError("no samples follow the header", line=len(self.lines))
+        return self.header(length)
+
+    def without_separators(self) -> None:
+        """Let the lines that are left be split at blanks, though they have commas or semicolons."""
+        self.lines = self.lines[: self.index] + [
+            " ".join(cells(line)) for line in self.lines[self.index :]
+        ]
+
     def numbers(self, count: int, layout: Layout, what: str = "samples") -> Array:
         """Exactly `count` numbers, which end their last line."""
         lines = self.lines[self.index : self.index + -(-count // layout.per_line)]
@@ -202,15 +238,20 @@ class Cursor:
             raise FormatError(f"more than the declared {count:,} {what} follow", line=self.index)
         return np.array(values[:count])
 
-    def remaining(self, layout: Layout | None = None, columns: int = 0) -> Array:
-        """All numbers up to the end of the file; with `columns`, that many on every line."""
+    def remaining(
+        self, layout: Layout | None = None, columns: int = 0, declared: bool = True
+    ) -> Array:
+        """All numbers up to the end of the file; with `columns`, that many on every line.
+
+        A cut last line is left out if the number of samples is `declared`, which will show it.
+        """
         lines, first = self.lines[self.index :], self.line
         self.index = len(self.lines)
         if columns and (table := _plain_table(lines, columns)) is not None:
             return table.ravel()
         text = _standard(" ".join(lines))
         fields = text.split()
-        if not columns or len(fields) == columns * len(lines):
+        if not columns:
             values = None if "_" in text else _convert(fields)
             if values is not None:
                 return values
@@ -219,12 +260,23 @@ class Cursor:
             row = split_numbers(line)
             if layout and row and (len(row) != columns or _convert(row) is None):
                 row = layout.fields(line)
-            if columns and len(row) != columns and row and number == len(self.lines):
-                break  # A cut last line, which the declared count will show.
+            if declared and 0 < len(row) < columns and number == len(self.lines):
+                break
             if columns and row and len(row) != columns:
                 raise FormatError(f"expected {columns} values, found {len(row)}", line=number)
             found += [to_number(field, "a sample", number) for field in row]
         return np.array(found)
+
+    def stray_lines(self, opening: str) -> tuple[str, ...]:
+        """Pass over a line or two left between a channel's samples and the next channel."""
+        rest = self.lines[self.index : self.index + 3]
+        count = next((i for i, line in enumerate(rest) if re.match(opening, line, re.I)), len(rest))
+        strays = [line.strip() for line in rest[:count] if line.strip("\0\x1a \t")]
+        if count == 3 or not strays:
+            return ()
+        note = f"Line {self.line} follows the declared samples, and is left out: {strays[0][:80]!r}"
+        self.index += count
+        return (note + (", as is the next." if len(strays) > 1 else "."),)
 
     def check_length(self, found: int, declared: int) -> tuple[str, ...]:
         """Refuse a truncated series or one far too long; return a note on a few extra samples."""

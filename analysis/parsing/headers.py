@@ -11,7 +11,7 @@ from analysis.seismology.magnitudes import magnitude_type
 ZONES = {
     **dict.fromkeys(("UTC", "UT", "GMT", "Z"), 0),
     **{"PST": -8, "PDT": -7, "MST": -7, "MDT": -6, "EST": -5, "EDT": -4},
-    **{"AKST": -9, "AKDT": -8, "HST": -10, "JST": 9},
+    **{"AKST": -9, "AKDT": -8, "HST": -10, "JST": 9, "BTM": 8},
 }
 _MONTH_NAMES = ("JANFEBMARAPRMAYJUNJULAUGSEPOCTNOVDEC", "ENEFEBMARABRMAYJUNJULAGOSEPOCTNOVDIC")
 MONTHS = {names[3 * i : 3 * i + 3]: i + 1 for names in _MONTH_NAMES for i in range(12)}
@@ -72,6 +72,16 @@ def utc(*parts: float | str, zone: float = 0, line: int | None = None) -> dateti
         raise FormatError(f"{shown} is not a date and time: {error}", line=line) from None
 
 
+def stated_zone(text: str) -> float | None:
+    """Hours east of UTC, if `text` names a zone as in `(GMT+08)` or `12:00:00 PDT`."""
+    for name, offset in re.findall(
+        r"(?<![A-Z])([A-Z]{2,4})(?![A-Z]) *([-+]\d\d?\b)?", text.upper()
+    ):
+        if name in ZONES:
+            return ZONES[name] + float(offset or 0)
+    return None
+
+
 def year_first(text: str, zone: float = 0, line: int | None = None) -> datetime:
     """A time such as `2018/01/24 19:51:43.2`, `2021/04/18-22:11:39` or `20190728_160905.7`."""
     match = re.search(
@@ -110,7 +120,9 @@ def magnitudes(text: str) -> dict[str, float]:
 
 def event_name(text: str) -> str:
     """An earthquake's name without the word itself, and without shouting."""
-    name = " ".join(re.sub(r"\bearthquakes?\b.*", "", text, flags=re.I).split()).strip(" ,.-")
+    name = " ".join(re.sub(r"\bearthquakes?\b.*|\bEQ\b\W*$", "", text, flags=re.I).split()).strip(
+        " ,.-"
+    )
     if not name.isupper():
         return name
     return re.sub(r"(?<=, )[A-Z][a-z]$", lambda state: state[0].upper(), name.title())
@@ -120,7 +132,7 @@ def placement(location: str) -> str:
     """Where a sensor sits, from a description such as `Basement NW corner`; empty if unclear."""
     for pattern, result in (
         (r"free[- ]?field|reference", "ground"),
-        (r"downhole|borehole|\bdepth\b", "borehole"),
+        (r"down-?hole|borehole|\bdepth\b", "borehole"),
         (r"basement|sub-?level", "basement"),
         (r"abutment", "abutment"),
         (r"\btoe\b|base of dam", "dam-base"),
@@ -130,6 +142,36 @@ def placement(location: str) -> str:
         if re.search(pattern, location, re.I):
             return result
     return ""
+
+
+def named_placement(name: str) -> str:
+    """The same from a station's name, where words such as `Pier` or `Tower` prove nothing."""
+    for pattern, result in (
+        (r"down-?hole|borehole|\bpozo\b\D{0,12}\d+ ?m", "borehole"),
+        (r"basement|\bbsmt\b|\bs[oó]tano\b", "basement"),
+        (r"\babutment\b", "abutment"),
+        (r"\bdam\b.*\btoe\b", "dam-base"),
+        (r"\broof\b|\bazotea\b|\bdam\b.*\bcrest\b|\bpresa\b.*\bcorona\b", "structure"),
+        (r"\b(\d\dst|\d+(nd|rd|th)) fl", "structure"),
+    ):
+        if re.search(pattern, name, re.I):
+            return result
+    return ""
+
+
+def sensor_depth(location: str) -> float | None:
+    """The depth in metres that a borehole sensor's description gives, such as `Downhole, 100 ft`."""
+    found = re.search(r"(\d+\.?\d*) ?(?:(m)(?:eters?|etres?|etros)?|ft|feet)\b", location, re.I)
+    if not found or "borehole" not in (placement(location), named_placement(location)):
+        return None
+    return round(float(found[1]) * (1 if found[2] else 0.3048), 2)
+
+
+def located(latitude: float | None, longitude: float | None) -> tuple[float | None, float | None]:
+    """A position from two numbers of a header, which writes 0, 0 for one that it does not know."""
+    if latitude is None or longitude is None or latitude == longitude == 0:
+        return None, None
+    return latitude, longitude
 
 
 def sensor_location(text: str) -> str:

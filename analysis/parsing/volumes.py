@@ -3,14 +3,30 @@
 import re
 from dataclasses import dataclass
 
-from analysis.core.errors import FormatError
-from analysis.core.units import G, parse_unit
+from analysis.core.units import G
+from analysis.parsing.accounting import accounted
+from analysis.parsing.contradictions import agreed_unit
 from analysis.parsing.fortran import Cursor, Header, Layout, Slots, checked_count
 from analysis.parsing.series import Resampled, from_pairs
+from analysis.parsing.source import Source
+from analysis.records.channel import Channel
 from analysis.records.instrument import Instrument, pendulum
 
 INTEGERS = Layout(16, 5)
 REALS = Layout(8, 10)
+_UNIT = r"^\s*UNITS.*?\b(?:AND|IS)\s+([\w/]+)"
+_PLACES = {
+    "unit": r"^\s*UNITS|POINTS OF",
+    "interval": r"SAMPLES/SEC|INTERVALS OF",
+    "count": r"OF POINTS|POINTS OF",
+    "start": r"(START|TRIGGER) TIME",
+    "station": r"\bSTATION\s",
+    "position": r"\bSTATION\s",
+    "sensor": r"LOCATION:",
+    "component": r"^\s*(CHAN\s*\d+\s*:|COMP\s)",
+    "earthquake": r"ORIGIN|EARTHQUAKE",
+    "processing": r"FILTERED WITH|CORRECTED",
+}
 
 
 @dataclass(frozen=True)
@@ -38,13 +54,24 @@ def declared_count(text: Header) -> int:
     return checked_count(count, text.first)
 
 
-def uncorrected_unit(text: Header) -> float:
-    """The size in m/s2 of the unit on the line `UNITS ... SEC AND G/10`."""
-    stated = text.require(r"^\s*UNITS.*?\b(?:AND|IS)\s+([\w/]+)", "the unit")
-    unit = parse_unit(stated[1])
-    if unit is None or unit.quantity != "acceleration":
-        raise FormatError(f"{stated[1]!r} is not a unit of acceleration", line=text.first)
-    return unit.si
+def uncorrected_unit(
+    source: Source, text: Header, again: Header | None = None
+) -> tuple[float, str]:
+    """The size in m/s2, and the name, of the unit on the line `UNITS ... SEC AND G/10`.
+
+    The line before the samples may state it `again`.
+    """
+    stated = [(found[1], text.line(_UNIT))] if (found := text.search(_UNIT)) else []
+    if again and (found := again.search(r"units of\s+([\w/]+)")):
+        stated.append((found[1], again.first))
+    unit, name = agreed_unit(source, stated)
+    return unit.si, name
+
+
+def finished(source: Source, channel: Channel, unit: str, text: Header) -> Channel:
+    """The channel, checked against its header. A corrected one is not as long as the film was."""
+    duration = None if channel.correction else text.number(r"(?:RECORD LENGTH|DURATION)\s*=")
+    return accounted(source, channel, unit, text.locate(**_PLACES), duration=duration)
 
 
 def stated_peak(text: Header) -> float | None:
@@ -54,11 +81,11 @@ def stated_peak(text: Header) -> float | None:
     return abs(peak) * G if peak and abs(peak) >= 0.02 else None
 
 
-def read_pairs(cursor: Cursor, text: Header, indent: int = 0) -> Resampled:
+def read_pairs(cursor: Cursor, text: Header, scale: float, indent: int = 0) -> Resampled:
     """The (time, acceleration) pairs of an uncorrected channel, ten fields to a line."""
     first = cursor.line
     pairs = cursor.numbers(2 * declared_count(text), Layout(10, 7, indent), "times and samples")
-    return from_pairs(pairs[0::2], pairs[1::2] * uncorrected_unit(text), first)
+    return from_pairs(pairs[0::2], pairs[1::2] * scale, first)
 
 
 def channel_label(text: Header) -> str:

@@ -3,7 +3,7 @@
 from functools import cache
 
 from tests.samples import binary_formats as binary
-from tests.samples import catalogs
+from tests.samples import catalogs, more_agencies
 from tests.samples import text_formats as agency
 from tests.samples.motions import DT, NORTH, G
 
@@ -47,6 +47,11 @@ def samples():
         "geonet.V2A": ("geonet_v2a", agency.geonet(corrected=True)),
         "afad.txt": ("afad", agency.afad().encode("cp1254")),
         "unam.041": ("unam_asa", agency.unam().encode("latin-1")),
+        "jma.csv": ("jma_csv", more_agencies.jma().encode("cp932")),
+        "knet.csv": ("knet_csv", more_agencies.knet_csv()),
+        "csmnc.dat": ("csmnc", more_agencies.csmnc()),
+        "sgc.anc": ("sgc", more_agencies.sgc()),
+        "cismid.txt": ("cismid", more_agencies.cismid()),
         "7_H2.cor.acc": ("itaca_sigma_acc", agency.itaca()),
         "7_H2.rs": ("itaca_sigma_rs", agency.ITACA_SPECTRA),
         "7.metadata": ("itaca_sigma_metadata", agency.ITACA_METADATA),

@@ -62,7 +62,7 @@ def test_damage_gives_format_error_or_finite_samples(sample_folder, name, edits)
 COUNTED = [
     *("new.AT2", "old.AT2", "knet.NS", "cwb.dat", "esm.ASC", "cosmos.V0c", "csmip.V1", "film.RAW"),
     *("csmip.V2", "renadic.v1", "usc.s0a", "bhrc.V1", "narrow.smc", "geonet.V1A", "afad.txt"),
-    *("unam.041", "7_H2.cor.acc", "little.sac"),
+    *("unam.041", "7_H2.cor.acc", "little.sac", "knet.csv", "csmnc.dat", "sgc.anc", "cismid.txt"),
 ]
 
 

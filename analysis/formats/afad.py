@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 from datetime import datetime
-from zoneinfo import ZoneInfo
 
 from analysis.core.errors import FormatError
 from analysis.parsing import headers
@@ -11,7 +10,7 @@ from analysis.parsing.accounting import AgencyHeader, accounted
 from analysis.parsing.contradictions import agreed_unit
 from analysis.parsing.fortran import NUMBER, Cursor, checked_count
 from analysis.parsing.source import Format, Source
-from analysis.parsing.zones import to_utc
+from analysis.parsing.zones import parse_zone, to_utc
 from analysis.records.channel import Channel
 from analysis.records.contents import Contents
 from analysis.records.metadata import Event, Recording, Site
@@ -32,8 +31,8 @@ def _time(header: AgencyHeader, key: str) -> datetime:
         raise header.error(key, "a date and time")
     day = match.groups()[:3] if len(match[1]) == 4 else match.groups()[2::-1]
     after = header.text(key)[match.end() :]
-    if re.search(r"(?i)local|yerel|\bTS[Iİ]\b", after):
-        return to_utc(headers.utc(*day, *match.groups()[3:]), ZoneInfo("Europe/Istanbul"))
+    if re.search(r"(?i)local|yerel|\bTS[Iİ]\b", after) and (local := parse_zone("Europe/Istanbul")):
+        return to_utc(headers.utc(*day, *match.groups()[3:]), local)
     zone = headers.stated_zone(after)
     return headers.utc(*day, *match.groups()[3:], zone=zone or 0, line=header.line(key))
 

@@ -35,7 +35,8 @@ def _read_v1(source: Source) -> Contents:
     cursor = Cursor(source)
     channels = []
     for _ in cursor.blocks(_V1, _CLOSING):
-        text = volumes.read_block(cursor, 13, 50).text
+        block = volumes.read_block(cursor, 13, 50)
+        text = block.text
         notes = _time_notes(text)
         if re.search(r"points", cursor.peek(), re.I):
             line = cursor.header(1)
@@ -53,7 +54,7 @@ def _read_v1(source: Source) -> Contents:
             series.acceleration,
             series.dt,
             _recording(text),
-            headers.orientation(volumes.channel_label(text)),
+            volumes.direction(volumes.channel_label(text), block.integers, notes),
             start_time=_start(text),
             instrument=volumes.instrument(text),
             uneven=series.uneven,
@@ -112,7 +113,8 @@ def _read_v2(source: Source) -> Contents:
     cursor = Cursor(source)
     channels = []
     for _ in cursor.blocks(_V2, _CLOSING):
-        text = volumes.read_block(cursor, 25, 100).text
+        block = volumes.read_block(cursor, 25, 100)
+        text = block.text
         first = cursor.line
         acceleration, dt, unit = _series(cursor, "accel")
         dt = agreed_interval(source, [(dt, first), _interval(text)])
@@ -127,7 +129,7 @@ def _read_v2(source: Source) -> Contents:
             acceleration,
             dt,
             _recording(text),
-            headers.orientation(volumes.channel_label(text)),
+            volumes.direction(volumes.channel_label(text), block.integers, notes),
             start_time=_start(text),
             correction=_correction(text),
             velocity=others[0][0] if even else None,

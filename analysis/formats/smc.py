@@ -71,7 +71,9 @@ def _channel(source: Source, cursor: Cursor) -> Channel:
     correction = _correction(reals, comments)
     processed, scale, unit = kind.startswith("CORR"), 0.01, "cm/s2"
     if kind == "UNKNOWN":
-        scale, unit = _unknown_unit(source, Header(text.lines + comments.lines, text.first))
+        scale, unit = _unknown_unit(
+            source, Header(text.lines + comments.lines, text.first), uneven=not reals[2]
+        )
         processed = correction != Correction()
         state = "processed" if processed else "raw"
         notes.append(f"The type of data is 0 UNKNOWN. It is taken as {state} acceleration.")
@@ -113,11 +115,13 @@ def _channel(source: Source, cursor: Cursor) -> Channel:
     )
 
 
-def _unknown_unit(source: Source, text: Header) -> tuple[float, str]:
+def _unknown_unit(source: Source, text: Header, uneven: bool) -> tuple[float, str]:
     """The unit of a file of type 0, if its text or the user shows that it is acceleration."""
     if other := text.search(r"\bpk (vel|dis)"):
         raise UnrelatedFileError(f"SMC data with a {other[0]!r}, rebuilt from the accelerogram")
-    if text.search(r"\bpk acc|units?\b.{0,20}cm/s(ec)?(/s|\W{0,2}2)"):
+    # Only film is sampled unevenly, and USGS names its accelerograms *_u.smc and *_a.smc.
+    named = re.search(r"(?i)_[ua]\.smc$", source.path.name)
+    if uneven or named or text.search(r"\bpk acc|units?\b.{0,20}cm/s(ec)?(/s|\W{0,2}2)"):
         return 0.01, "cm/s2"
     if given := source.given_unit():
         return given.si, f"{source.hints.units} (from --units)"

@@ -4,7 +4,6 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime, timedelta
-from zoneinfo import ZoneInfo
 
 from analysis.core.errors import FormatError
 from analysis.core.text import simplified
@@ -13,6 +12,7 @@ from analysis.parsing.accounting import AgencyHeader, accounted
 from analysis.parsing.fortran import NUMBER, Cursor, Header, Layout, checked_count, to_number
 from analysis.parsing.remarks import finding_note
 from analysis.parsing.source import Format, Source
+from analysis.parsing.zones import parse_zone
 from analysis.records.channel import Channel
 from analysis.records.contents import Contents
 from analysis.records.instrument import pendulum
@@ -116,7 +116,7 @@ def _read(source: Source) -> Contents:
             notes=tuple(own),
         )
         duration = _number(header, "DURACION DEL REGISTRO", column)
-        local = ZoneInfo("America/Mexico_City")
+        local = parse_zone("America/Mexico_City")
         channels.append(accounted(source, channel, spelled, lines, duration=duration, local=local))
     header.report_unused(source)
     return Contents(channels=channels)

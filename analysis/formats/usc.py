@@ -21,18 +21,21 @@ def _read(source: Source) -> Contents:
     cursor = Cursor(source)
     channels = []
     for _ in cursor.blocks(_OPENING, r"/&|END OF"):
-        block = volumes.read_block(cursor, 13, 50).text
+        block = volumes.read_block(cursor, 13, 50)
         # From column 73 on, a line gives its own length.
-        text = Header([re.sub(r"\s{2,}\d+\s*$", "", line) for line in block.lines], block.first)
+        text = Header(
+            [re.sub(r"\s{2,}\d+\s*$", "", line) for line in block.text.lines], block.text.first
+        )
         scale, unit = volumes.uncorrected_unit(source, text)
         series = volumes.read_pairs(cursor, text, scale, indent=1)
         notes = [*series.notes]
         recording = _recording(text, notes)
+        label = text.require(r"^\s*COMP\s+(\S+)", "the component")[1]
         channel = Channel(
             series.acceleration,
             series.dt,
             recording,
-            headers.orientation(text.require(r"^\s*COMP\s+(\S+)", "the component")[1]),
+            volumes.direction(label, block.integers, notes),
             instrument=volumes.instrument(text),
             uneven=series.uneven,
             notes=tuple(notes),

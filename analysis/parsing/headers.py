@@ -160,7 +160,7 @@ def named_placement(name: str) -> str:
 
 
 def sensor_depth(location: str) -> float | None:
-    """The depth in metres that a borehole sensor's description gives, such as `Downhole, 100 ft`."""
+    """The depth in metres in a borehole sensor's description, such as `Downhole, 100 ft`."""
     found = re.search(r"(\d+\.?\d*) ?(?:(m)(?:eters?|etres?|etros)?|ft|feet)\b", location, re.I)
     if not found or "borehole" not in (placement(location), named_placement(location)):
         return None

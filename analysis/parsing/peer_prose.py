@@ -26,7 +26,8 @@ _ABOUT_A_PEAK = re.compile(r"(?i)\b(peak|max\w*|PG[AVD]|full scale|trigger)\b[^,
 _CHANGES_A_UNIT = re.compile(r"(?i)[\d*/%^]|\b(x|times|per\w*|tenths?|hundred\w*|thousand\w*)\b")
 _FACTOR = re.compile(
     r"(?:\b(?:scal(?:e|ing)[ _]?factor|SF)\b(?: of| is)?|\bscaled (?:by|with)(?: a factor of)?"
-    rf"|\bmultipl\w+(?: \w+){{0,3}} by|\bdivided?(?: \w+){{0,3}} by)\s*[:=]?\s*(?:\S+=\s*)?({NUMBER})",
+    rf"|\bmultipl\w+(?: \w+){{0,3}} by|\bdivided?(?: \w+){{0,3}} by)"
+    rf"\s*[:=]?\s*(?:\S+=\s*)?({NUMBER})",
     re.I,
 )
 _TO_APPLY = re.compile(r"(?i)\b(multiply|divide|(must|should|to) be|not (yet )?(been )?applied)\b")

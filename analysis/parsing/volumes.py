@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 from analysis.core.units import G
 from analysis.parsing.accounting import accounted
-from analysis.parsing.contradictions import agreed_unit
+from analysis.parsing.contradictions import agreed_unit, direction_notes
 from analysis.parsing.fortran import Cursor, Header, Layout, Slots, checked_count
+from analysis.parsing.headers import orientation
 from analysis.parsing.series import Resampled, from_pairs
 from analysis.parsing.source import Source
 from analysis.records.channel import Channel
 from analysis.records.instrument import Instrument, pendulum
+from analysis.records.metadata import Orientation
 
 INTEGERS = Layout(16, 5)
 REALS = Layout(8, 10)
@@ -86,6 +88,21 @@ def read_pairs(cursor: Cursor, text: Header, scale: float, indent: int = 0) -> R
     first = cursor.line
     pairs = cursor.numbers(2 * declared_count(text), Layout(10, 7, indent), "times and samples")
     return from_pairs(pairs[0::2], pairs[1::2] * scale, first)
+
+
+def direction(label: str, integers: Slots, notes: list[str]) -> Orientation:
+    """The label's direction, checked against integer 27: an azimuth, 500 for up or 600 for down."""
+    worded, code = orientation(label), integers[27] or 0
+    if code in (500, 600):
+        numbered = Orientation(worded.label, None, -90 if code == 500 else 90)
+    elif 0 < code <= 360:
+        numbered = Orientation(worded.label, code, 0)
+    else:
+        return worded
+    if worded.dip is None:
+        return numbered
+    notes += direction_notes(worded, numbered)
+    return worded
 
 
 def channel_label(text: Header) -> str:

@@ -33,7 +33,10 @@ def knet_csv(borehole=False):
         [f"#Code,Latitude,Longitude,{heights[0]}", f"#TST002,35.3000,139.1000,{heights[1]}"],
         ["#Record", "#SamplingFrequency(Hz)", "#50", "#DurationTime(s)", "#4", "#Offset"],
         [f"#{titles}", "#" + ",".join(["2.50"] * len(series)), f"#Time,RelativeTime(s),{titles}"],
-        [f"2001/03/04 14:06:{2 + t:05.2f},{t:.2f},{row}" for t, row in zip(TIMES, rows, strict=True)],
+        [
+            f"2001/03/04 14:06:{2 + t:05.2f},{t:.2f},{row}"
+            for t, row in zip(TIMES, rows, strict=True)
+        ],
     )
 
 
@@ -70,7 +73,11 @@ def cismid():
     peaks = "".join(f"{100 * np.abs(series).max():10.2f}" for series in (EAST, NORTH, UP))
     return text(
         ["A CENTER FOR EARTHQUAKE ENGINEERING (CISMID)", ""],
-        ["1. INFORMATION ABOUT THE SEISMIC STATION", "STATION NAME   :  Cerro", "STATION CODE : TSP"],
+        [
+            "1. INFORMATION ABOUT THE SEISMIC STATION",
+            "STATION NAME   :  Cerro",
+            "STATION CODE : TSP",
+        ],
         ["LATITUDE : -12.2", "LONGITUDE : -77.1", "SAMPLING FREQUENCY (Hz) : 50", ""],
         ["2. INFORMATION ABOUT THE EARTHQUAKE", "DATE : March 4, 2001"],
         ["ORIGIN TIME (Local) : 00:06:07", "LATITUDE : -12.0", "LONGITUDE : -77.0"],

@@ -11,9 +11,10 @@ from analysis.core.errors import FormatError, UnrelatedFileError
 from analysis.core.limits import MAX_CHANNELS, MAX_FILE_BYTES
 from analysis.core.units import Unit, parse_unit
 from analysis.formats.quakeml import read_events
-from analysis.parsing import traces
+from analysis.parsing import epochs, inventories, traces
 from analysis.parsing.fortran import checked_count
 from analysis.parsing.markup import parse_xml, xml_number
+from analysis.parsing.scaling import tell
 from analysis.parsing.source import Format, Source
 from analysis.records.channel import Channel, Correction
 from analysis.records.contents import Contents
@@ -60,7 +61,7 @@ def _read(source: Source) -> Contents:
             if len(contents.channels) + len(names) > 10 * MAX_CHANNELS:
                 raise FormatError(f"the file has more than {10 * MAX_CHANNELS:,} traces")
             description = _document(station, "StationXML")
-            inventory = traces.parse_inventory(description) if description else []
+            inventory = inventories.parse_inventory(description) if description else []
             for name in sorted(names, key=lambda name: (name.split("__", 3)[3], name)):
                 dataset = _member(station, name)
                 try:
@@ -71,6 +72,7 @@ def _read(source: Source) -> Contents:
                 event = _event(contents.events, _text(dataset.attrs.get("event_id", "")))
                 recording = replace(channel.recording, event=event)
                 contents.channels.append(replace(channel, recording=recording))
+                tell(source, channel)
             if (
                 sum(channel.acceleration.nbytes for channel in contents.channels)
                 > 4 * MAX_FILE_BYTES
@@ -96,21 +98,24 @@ def _channel(file: Any, name: str, dataset: Any, inventory: Any, source: Source)
     stats.sampling_rate = float(dataset.attrs["sampling_rate"])
     stats.starttime = UTCDateTime(ns=int(dataset.attrs["starttime"]))
     segment = traces.Segment(stats, np.asarray(dataset[()], dtype=np.float64).ravel())
-    epoch = traces.epoch_of(inventory, segment)
+    epoch = epochs.epoch_of(inventory, segment)
     if epoch is None:
         raise FormatError(f"the file's StationXML has no epoch for {name}")
     unit, correction = _provenance(_document(_member(file, "Provenance"), f"{seed}_{tag}"))
     if dataset.dtype.kind == "i" or (unit is None and re.search(r"raw|unprocessed", tag)):
-        return traces.channel_from_counts(segment, epoch)
+        return epochs.channel_from_counts(segment, epoch)
     unit = unit or source.given_unit()
     if unit is None:
         raise FormatError(f"nothing states the unit of the processed trace {name}; give --units")
     if unit.quantity != "acceleration":
         raise UnrelatedFileError(f"{name} is {unit.quantity}")
+    recording, direction, notes = epochs.describe(segment, epoch)
     return Channel(
         segment.samples * unit.si,
         float(stats.delta),
-        *traces.describe(segment, epoch),
+        recording,
+        direction,
+        notes=notes,
         start_time=segment.start,
         correction=correction if correction != Correction() else None,
     )

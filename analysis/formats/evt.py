@@ -10,6 +10,7 @@ from analysis.core.errors import FormatError
 from analysis.core.units import G
 from analysis.parsing.fortran import checked_count
 from analysis.parsing.headers import orientation
+from analysis.parsing.scaling import tell
 from analysis.parsing.source import Format, Source
 from analysis.records.channel import Channel
 from analysis.records.contents import Contents
@@ -88,6 +89,9 @@ def _read(source: Source) -> Contents:
                 instrument=pendulum(header.chan_natfreq, header.chan_damping),
             )
         )
+        scale = f"{header.chan_fullscale:g} V at full scale, {header.chan_sensitivity:g} V/g"
+        source.understood(f"scale factor of channel {number}", scale)
+        tell(source, channels[-1])
     return Contents(channels=channels)
 
 

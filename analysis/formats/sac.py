@@ -1,4 +1,4 @@
-"""Binary SAC in either byte order. The format has no field for a unit, so the user gives it."""
+"""SAC, binary or text. It has no field for a unit, so that takes an option or a response."""
 
 import io
 import struct
@@ -13,14 +13,17 @@ from analysis.core.errors import FormatError
 from analysis.core.units import parse_unit
 from analysis.parsing import remarks
 from analysis.parsing.fortran import checked_count
-from analysis.parsing.headers import orientation
+from analysis.parsing.responses import whole_numbers
+from analysis.parsing.scaling import from_neighbours, tell, without_response
 from analysis.parsing.source import Format, Source
+from analysis.parsing.traces import Header, Segment, check_count
 from analysis.records.channel import Channel, Correction
 from analysis.records.contents import Contents
 from analysis.records.heading import Heading
-from analysis.records.metadata import Event, Orientation, Recording, Site
+from analysis.records.metadata import Event
 
 HEADER_BYTES = 632
+_NO_UNIT = "SAC files do not state their unit"
 # KUSER1 of our own files, whose KUSER0 is their unit, and KUSER2 of simulated ones.
 _EXPORTED, _SIMULATED = "SHAKEBAS", "SIMULATD"
 
@@ -34,25 +37,44 @@ def _byte_order(data: bytes) -> str | None:
     return None
 
 
-def _read(source: Source) -> Contents:
+def _read_binary(source: Source) -> Contents:
     from obspy.io.sac import SACTrace
 
     order = _byte_order(source.data)
     count = checked_count(struct.unpack_from(f"{order}i", source.data, 316)[0])
-    stored = (len(source.data) - HEADER_BYTES) // 4
-    if stored < count:
-        raise FormatError(f"truncated: {count:,} samples are declared, but only {stored:,} follow")
+    check_count(count, min(count, (len(source.data) - HEADER_BYTES) // 4))
     sac = SACTrace.read(source.stream(), byteorder="little" if order == "<" else "big")
+    return _contents(source, sac)
+
+
+def _is_text(source: Source) -> bool:
+    """Fourteen lines of five floats, then lines of five integers with the version among them."""
+    rows = [line.split() for line in source.head.split("\n", 16)[:16]]
+    return (
+        len(rows) == 16
+        and "-12345" in source.head
+        and {*map(len, rows)} == {5}
+        and rows[15][1] in ("6", "7")
+    )
+
+
+def _read_text(source: Source) -> Contents:
+    from obspy.io.sac import SACTrace
+
+    lines = source.lines[source.first_line :]
+    count, samples = checked_count(int(lines[15].split()[4])), " ".join(lines[30:]).split()
+    check_count(count, len(samples), source.first_line + 16)
+    # ObsPy wants as many numbers on the last line as on the others.
+    text = "\n".join([*lines[:30], *samples]).encode("ascii", "replace")
+    return _contents(source, SACTrace.read(io.BytesIO(text), ascii=True))
+
+
+def _contents(source: Source, sac: Any) -> Contents:
+    from obspy import UTCDateTime
+    from obspy.core import Stats
+
     if sac.leven is False or sac.iftype not in (None, "itime"):
         raise FormatError("the file is not an evenly sampled time series")
-    if sac.idep in ("idisp", "ivel", "ivolts"):
-        raise FormatError(f"the header says the samples are not acceleration (IDEP {sac.idep})")
-    ours = sac.kuser1 == _EXPORTED
-    unit = parse_unit(sac.kuser0 or "") if ours else source.given_unit()
-    if unit is None:
-        raise FormatError(
-            "SAC files do not state their unit, and few keep to the format's nm/s2; give --units"
-        )
 
     def text(name: str) -> str:
         value = (getattr(sac, name) or "").split("\0")[0].strip()
@@ -75,42 +97,59 @@ def _read(source: Source) -> Contents:
             depth_km=depth if depth is not None and depth <= 800 else None,  # Once it was metres.
             magnitudes={"M": size} if size else {},
         )
-    code = text("kcmpnm")
-    site = Site(
-        network=text("knetwk"),
-        code=text("kstnm"),
-        name="" if text("kstnm") else source.path.stem,
-        latitude=number("stla"),
-        longitude=number("stlo"),
-        elevation_m=number("stel"),
+    start = reference + timedelta(seconds=number("b") or 0) if reference else None
+    fields = {"network": "knetwk", "station": "kstnm", "location": "khole", "channel": "kcmpnm"}
+    stats = Stats({key: text(name) for key, name in fields.items()})
+    stats.delta, stats.starttime = number("delta"), UTCDateTime(start or 0)
+    from_up, ours = number("cmpinc"), sac.kuser1 == _EXPORTED
+    angled = from_up is not None and from_up >= 0
+    stats.header = Header(
+        *(number(name) for name in ("stla", "stlo", "stel", "stdp")),
+        azimuth=number("cmpaz") if angled else None,
+        dip=from_up - 90 if from_up is not None and angled else None,
+        unit=parse_unit(sac.kuser0 or "") if ours else None,
+        event=event,
     )
-    from_up = number("cmpinc")
-    samples = sac.data.astype(np.float64)
-    mean = 0.0 if ours else float(samples.mean())
-    channel = Channel(
-        (samples - mean) * unit.si,
-        number("delta") or 0.0,
-        Recording(
-            site,
-            event,
-            location=text("khole"),
-            instrument=code[:2] if len(code) == 3 else "",
-            sensor_depth_m=number("stdp"),
-        ),
-        Orientation(code, number("cmpaz"), from_up - 90)
-        if from_up is not None and from_up >= 0
-        else orientation(code),
-        start_time=reference + timedelta(seconds=number("b") or 0) if reference else None,
-        removed_mean=mean * unit.si,
-        notes=() if ours else (f"The unit, {source.hints.units}, is the user's.",),
-    )
-    contents = Contents()
+    contents, samples = Contents(), sac.data.astype(np.float64)
     if ours:
-        channel = replace(channel, correction=Correction(*(number(f"user{i}") for i in range(3))))
+        source.understood("unit", sac.kuser0)
+        channel = without_response(Segment(stats, samples), source, _NO_UNIT)
+        corners = Correction(*(number(f"user{i}") for i in range(3)))
+        channel = replace(channel, correction=corners, notes=())
+    else:
+        channel = _foreign(Segment(stats, samples), sac.idep, source, contents)
+    channel = replace(channel, dt=number("delta") or 0.0, start_time=start)
+    if ours:
         marked = text("kuser2") == _SIMULATED
         channel = remarks.restore_from_companion(channel, source, contents, marked, remarks.TRACE)
     contents.channels.append(channel)
+    tell(source, channel)
     return contents
+
+
+def _foreign(segment: Segment, quantity: str | None, source: Source, contents: Contents) -> Channel:
+    """Whole numbers may always be counts; others only if neither header nor user says otherwise."""
+    problem = _NO_UNIT
+    unsaid = quantity in (None, "iunkn") and source.hints.unit is None
+    if unsaid or whole_numbers(segment.samples):
+        channel, missing = from_neighbours(segment, source, contents)
+        if channel:
+            return channel
+        problem = f"{problem}, and {missing}"
+    if quantity in ("idisp", "ivel", "ivolts"):
+        raise FormatError(f"the header says the samples are not acceleration (IDEP {quantity})")
+    if source.hints.unit is None and not (
+        source.hints.gain and (unsaid or whole_numbers(segment.samples))
+    ):
+        raise FormatError(
+            f"{problem}; give --units (few files keep to the format's nm/s2), or for counts give "
+            "--gain or put the response beside the file"
+        )
+    channel = without_response(segment, source, problem)
+    mean = 0.0 if channel.removed_mean else float(channel.acceleration.mean())
+    return replace(
+        channel, acceleration=channel.acceleration - mean, removed_mean=channel.removed_mean + mean
+    )
 
 
 def write(heading: Heading, acceleration: Array) -> bytes:
@@ -162,4 +201,7 @@ def write(heading: Heading, acceleration: Array) -> bytes:
     return file.getvalue()
 
 
-FORMATS = [Format("sac", "SAC", lambda source: _byte_order(source.data) is not None, _read)]
+FORMATS = [
+    Format("sac", "SAC", lambda source: _byte_order(source.data) is not None, _read_binary),
+    Format("sac_text", "alphanumeric SAC", _is_text, _read_text),
+]

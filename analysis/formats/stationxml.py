@@ -1,29 +1,39 @@
-"""FDSN StationXML as a list of stations. `miniseed` reads the responses."""
+"""StationXML and other station files as lists of stations. Waveforms use their responses."""
 
 import re
+from functools import partial
 
-from analysis.parsing.markup import xml_root_name
+from analysis.core.errors import FormatError, UnrelatedFileError
+from analysis.parsing.epochs import site_of
+from analysis.parsing.inventories import KINDS, kind_of, parse_inventory, seed_header_bytes
 from analysis.parsing.source import Format, Source
-from analysis.parsing.traces import parse_inventory, site_of
 from analysis.records.contents import Contents
 
 
-def _detect(source: Source) -> bool:
-    return xml_root_name(source) == "FDSNStationXML"
-
-
-def station_codes(source: Source) -> frozenset[str]:
-    """Found without parsing the file, which is slow. A file of another kind has none."""
-    text = source.text if _detect(source) else ""
-    return frozenset(re.findall(r"""<(?:\w+:)?Station\s[^>]*?\bcode\s*=\s*["']([^"']*)""", text))
+def _detect(kind: str, source: Source) -> bool:
+    if kind_of(source) != kind:
+        return False
+    if kind == "seiscomp_inventory":  # With earthquakes in it, it is read as a catalog.
+        return not re.search(r"<(\w+:)?event\s", source.text)
+    return seed_header_bytes(source.data) in (None, len(source.data))
 
 
 def _read(source: Source) -> Contents:
-    epochs = [(network, station) for network in parse_inventory(source) for station in network]
+    try:
+        inventory = parse_inventory(source)
+    except FormatError as error:
+        raise FormatError(f"{KINDS[kind_of(source)][0]}: {error.cause}", line=error.line) from None
+    epochs = [(network, station) for network in inventory for station in network]
+    if not epochs and kind_of(source) != "stationxml":
+        raise UnrelatedFileError(f"{KINDS[kind_of(source)][0]} without stations")
     epochs.sort(key=lambda epoch: float(epoch[1].start_date or 0))
     # The latest epoch says where a station is now.
     sites = {(n.code, s.code): site_of(n, s, "compilation") for n, s in epochs}
-    return Contents(sites=list(sites.values()))
+    contents = Contents(sites=list(sites.values()))
+    source.understood("stations", ", ".join(site.code for site in contents.sites[:10]))
+    if kind_of(source) in ("resp", "sac_pz"):
+        contents.notes.append("its response scales the waveform files in the same folder")
+    return contents
 
 
-FORMATS = [Format("stationxml", "StationXML", _detect, _read)]
+FORMATS = [Format(kind, title, partial(_detect, kind), _read) for kind, (title, _) in KINDS.items()]

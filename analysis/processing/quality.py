@@ -24,6 +24,11 @@ FINDINGS = {
     "low-snr": "Low signal-to-noise ratio",
     "unequal-horizontals": "Unequal horizontals",
     "drift": "Drifting displacement",
+    "response-conflict": "Response contradicts itself",
+    "response-incomplete": "Incomplete response",
+    "implausible-gain": "Implausible gain",
+    "orientation-conflict": "Code contradicts the angles",
+    "position-conflict": "Positions disagree",
     "source-flag": "Flagged by its source",
 }
 # The largest ever recorded is about 4 g; the least is below any accelerometer's noise.

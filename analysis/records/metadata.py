@@ -20,6 +20,8 @@ PLACEMENTS = ("ground", "basement", "structure", "abutment", "dam-base", "boreho
 
 # Sensors in vaults sit a metre or two down; below this depth they no longer see surface motion.
 BOREHOLE_DEPTH_M = 5.0
+# A negative depth is a height. Above this one, a sensor is on an upper floor.
+STRUCTURE_HEIGHT_M = 2.0
 
 # Persian and other scripts spell with these invisible characters.
 _JOINERS = "\u200c\u200d"
@@ -190,6 +192,8 @@ class Recording:
         _check("sensor depth in m", self.sensor_depth_m, -1000, 15_000)
         if not self.placement and (self.sensor_depth_m or 0) > BOREHOLE_DEPTH_M:
             object.__setattr__(self, "placement", "borehole")
+        if not self.placement and (self.sensor_depth_m or 0) < -STRUCTURE_HEIGHT_M:
+            object.__setattr__(self, "placement", "structure")
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from datetime import UTC, datetime
 from typing import Any
 
 from analysis.parsing import remarks
+from analysis.parsing.epochs import CHANNEL_HELD, STATION_HELD
 from analysis.parsing.printing import element, opening, optional, serialised
-from analysis.parsing.traces import CHANNEL_HELD, STATION_HELD
 from analysis.records.heading import Heading
 from analysis.records.metadata import Site
 from analysis.records.simulated import MARK, SimulatedSite

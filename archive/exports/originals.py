@@ -11,8 +11,8 @@ from django.db.models.functions import Abs
 
 from analysis.core.arrays import peak
 from analysis.core.errors import FormatError
-from analysis.formats import itaca_sigma, miniseed, stationxml
-from analysis.parsing import remarks, traces
+from analysis.formats import itaca_sigma, miniseed
+from analysis.parsing import epochs, inventories, remarks, traces
 from analysis.parsing.source import Source
 from archive.models import AgencySpectrum, Component, Processing, SourceFile
 from archive.storage import file_store, packing
@@ -107,23 +107,23 @@ def _source(file: SourceFile) -> Source:
 
 def _station_codes(file: SourceFile) -> frozenset[str]:
     try:
-        return stationxml.station_codes(_source(file))
+        return inventories.station_codes(_source(file))
     except OSError:
         return frozenset()
 
 
 def _inventory(file: SourceFile) -> Any:
     try:
-        return traces.parse_inventory(_source(file))
+        return inventories.parse_inventory(_source(file))
     except Exception:  # ObsPy raises what it meets. Such a file scaled nothing.
         return []
 
 
 def _scales(inventory: Any, segment: traces.Segment, peaks: list[float]) -> bool:
     try:
-        if not (epoch := traces.epoch_of(inventory, segment)):
+        if not (epoch := epochs.epoch_of(inventory, segment)):
             return False
-        found = peak(traces.channel_from_counts(segment, epoch).acceleration)
+        found = peak(epochs.channel_from_counts(segment, epoch).acceleration)
     except ValueError:
         return False
     return any(abs(found - one) <= 1e-5 * one for one in peaks)

@@ -14,8 +14,8 @@ from pathlib import Path
 from django.db.models import Q
 
 from analysis.core.errors import FormatError
-from analysis.formats import itaca_sigma, stationxml
-from analysis.parsing import remarks
+from analysis.formats import itaca_sigma
+from analysis.parsing import inventories, remarks
 from analysis.parsing.source import Hints, Source
 from analysis.records.contents import Contents
 from archive.catalog.summaries import batches
@@ -97,7 +97,7 @@ class Originals:
         for keys in batches(files):
             for one in files.filter(pk__in=keys):
                 with suppress(OSError):
-                    for code in stationxml.station_codes(Source(Path(), one.read())):
+                    for code in inventories.station_codes(Source(Path(), one.read())):
                         found.setdefault(code, []).append(one.pk)
         return found
 

@@ -1,0 +1,100 @@
+"""Running a library's decoder in a process of its own, where a damaged file can do no harm.
+
+ObsPy's decoders in C can write past their buffers, and some of those in Python can loop for ever.
+One child process serves all files, and is replaced after any failure.
+"""
+
+import atexit
+import faulthandler
+import os
+import pickle
+import re
+import subprocess
+import sys
+import threading
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from analysis.core.errors import FormatError
+
+# Many times what the slowest decoder, that of WIN, takes.
+SECONDS, SECONDS_PER_MEGABYTE = 60.0, 20.0
+MEMORY_BYTES = 8 * 2**30
+
+_lock = threading.Lock()
+# By the id of the process that started it, since a fork inherits this.
+_children: dict[int, "subprocess.Popen[bytes]"] = {}
+
+
+def isolated(function: Callable[..., Any], data: bytes, *options: Any) -> tuple[Any, list[str]]:
+    """What `function(data, *options)` returns, and its warnings. Raises only FormatError."""
+    seconds = SECONDS + SECONDS_PER_MEGABYTE * len(data) / 1e6
+    with _lock:
+        child, failed = _child(), True
+        assert child.stdin and child.stdout
+        try:
+            pickle.dump((seconds, function, (data, *options)), child.stdin)
+            child.stdin.flush()
+            result, warned = pickle.load(child.stdout)
+            failed = isinstance(result, FormatError)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            raise FormatError("the file is damaged: its decoder crashed or did not end") from None
+        finally:
+            if failed:
+                _stop()
+    if failed:
+        raise result
+    return result, warned
+
+
+def _child() -> "subprocess.Popen[bytes]":
+    if (child := _children.get(os.getpid())) and child.poll() is None:
+        return child
+    _stop()
+    environment = {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"}
+    _children[os.getpid()] = subprocess.Popen(
+        [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | environment,
+    )
+    return _children[os.getpid()]
+
+
+@atexit.register
+def _stop() -> None:
+    if child := _children.pop(os.getpid(), None):
+        with suppress(OSError), child:
+            child.kill()
+
+
+def serve() -> None:
+    """The child's loop, which ends when its parent does."""
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # Decoders print.
+    with suppress(ImportError, ValueError, OSError):
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    while sys.stdin.buffer.peek(1):
+        seconds, function, arguments = pickle.load(sys.stdin.buffer)
+        faulthandler.dump_traceback_later(seconds, exit=True)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            try:
+                result = function(*arguments)
+            except FormatError as error:
+                result = error
+            except NotImplementedError as error:
+                result = FormatError(f"ObsPy cannot decode this variant ({str(error)[:100]})")
+            except Exception as error:  # Each decoder has exceptions of its own.
+                cause = " ".join(re.sub(r": <_io.*", "", str(error)).split())[:200]
+                result = FormatError(f"the file is truncated or damaged ({cause or repr(error)})")
+        faulthandler.cancel_dump_traceback_later()
+        warned = [f"{warning.category.__name__}: {warning.message}" for warning in caught]
+        pickle.dump((result, warned), replies)
+        replies.flush()

@@ -286,7 +286,8 @@ def _orientation(text: Header, integers: Slots, code: str, notes: list[str]) -> 
     if not (relative and worded.azimuth == relative % 360):
         notes += direction_notes(found, worded)
     across = not relative and (found.angle_to(coded) or 0) > 45
-    if across or found.vertical != coded.vertical:
+    # Channels numbered 1, 2 and 3 may point anywhere.
+    if code.endswith(("N", "E", "Z")) and (across or found.vertical != coded.vertical):
         notes += direction_notes(found, coded)
     return found
 

@@ -155,6 +155,7 @@ def _read_v3(source: Source) -> Contents:
     for _ in cursor.blocks(_V3, _CLOSING):
         block = volumes.read_block(cursor, 30, 100)
         block.text.require(r"Units for spectra are inches", "inches as the unit of spectra")
+        source.understood("spectrum", "sd in inches, sv in in/s, sa in g")
         used = int(block.integers.require(68, "the number of periods"))
         count = int(block.integers.require(69, "the number of dampings"))
         if not (0 < used <= 100 and 0 < count <= 8):

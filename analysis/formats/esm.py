@@ -74,6 +74,8 @@ def _read(source: Source) -> Contents:
         ordinate = f"p{ordinate}" if "PSEUDO" in kind and ordinate != "sd" else ordinate
         values = {ordinate: table[:, 1] * unit.si}
         spectrum = PublishedSpectrum(recording, direction, 0.05, table[:, 0], values)
+        source.understood("unit", stated, header.line("UNITS"))
+        source.understood("spectrum", f"{ordinate}, 5 % damping", header.line("DATA_TYPE"))
         return Contents("esm_sa", spectra=[spectrum])
     if unit.quantity != "acceleration":
         raise UnrelatedFileError(f"ESM {unit.quantity}, which is rebuilt from the ACC file")
@@ -209,7 +211,7 @@ def _recording(source: Source, header: AgencyHeader, tadas: bool) -> Recording:
     stream, location = header.text("STREAM"), header.text("LOCATION")
     # TADAS writes the name of a town here: sometimes the station's, sometimes the earthquake's.
     where = "" if tadas else placement(location)
-    if len(location) > 2 and not where:
+    if not where and len(location) > 2 and (tadas or not re.fullmatch(r"\w?\d+", location)):
         source.understood("not used", f"LOCATION {location}: a place name", header.line("LOCATION"))
         location = ""
     return Recording(

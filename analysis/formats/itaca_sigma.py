@@ -150,6 +150,7 @@ def _read_spectra(source: Source) -> Contents:
     table = table[table[:, 0] > 0]
     table = table[np.argsort(table[:, 0])]
     recording, direction = _owner(source, contents)
+    source.understood("spectrum", title[1].strip(), title.first)
     for column, damping in enumerate(dampings, 1):
         ordinates = {"psa": table[:, column] * unit.si}
         contents.spectra.append(

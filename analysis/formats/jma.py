@@ -21,8 +21,8 @@ _DAY_ZERO = datetime(1899, 12, 30, tzinfo=UTC) - timedelta(hours=_JST)
 
 
 def _detect(source: Source) -> bool:
-    head = source.head[:1000].upper()
-    return bool(re.match(r'"?\s*SITE CODE\s*=', head)) and "INITIAL TIME" in head
+    head = source.head[:2000].upper()
+    return bool(re.match(r'(.*\n){0,9}?"?\s*SITE CODE\s*=', head)) and "INITIAL TIME" in head
 
 
 def _read(source: Source) -> Contents:
@@ -49,19 +49,27 @@ def _read(source: Source) -> Contents:
     if len(clock) != 6:
         raise header.error("INITIAL TIME", "year, month, day, hour, minute and second")
     start = headers.utc(*clock, zone=_JST, line=header.line("INITIAL TIME"))
-    recording = _recording(source, header)
+    notes: list[str] = []
+    recording = _recording(source, header, notes)
     lines = header.locate(unit="UNIT", interval="SAMPLING", start="INITIAL TIME", position="LAT")
     lines |= header.locate(station="SITE CODE", earthquake="SITE CODE")
     lines["component"] = block.first + titles_at
     channels = [
-        Channel(series * unit.si, 1 / rate, recording, headers.orientation(label), start)
+        Channel(
+            series * unit.si,
+            1 / rate,
+            recording,
+            headers.orientation(label),
+            start,
+            notes=tuple(notes),
+        )
         for series, label in zip(table.T, labels, strict=True)
     ]
     header.report_unused(source)
     return Contents(channels=[accounted(source, channel, spelled, lines) for channel in channels])
 
 
-def _recording(source: Source, header: AgencyHeader) -> Recording:
+def _recording(source: Source, header: AgencyHeader, notes: list[str]) -> Recording:
     """The first line has the station's code and name, then the earthquake."""
     station, *rest = header.require("SITE CODE").split(",")
     line = header.line("SITE CODE")
@@ -75,7 +83,7 @@ def _recording(source: Source, header: AgencyHeader) -> Recording:
         latitude=latitude,
         longitude=longitude,
     )
-    event = None
+    event, unread = None, rest
     if len(rest) >= 5 and re.fullmatch(r"\d{5}\.\d+", rest[4]):
         north, east, depth, size = (
             to_number(cell, "the earthquake", line) if re.fullmatch(NUMBER, cell) else None
@@ -89,9 +97,11 @@ def _recording(source: Source, header: AgencyHeader) -> Recording:
             depth_km=depth,
             magnitudes={"Mj": size} if size else {},
         )
-        rest = rest[5:]
-    if any(rest):
-        source.understood("not used", ", ".join(rest), line)
+        unread = [cell for cell in rest[:4] if cell and not re.fullmatch(NUMBER, cell)]
+        if any(rest[5:]):
+            source.understood("not used", ", ".join(rest[5:]), line)
+    if any(unread):
+        notes.append(f"Line {line} has {', '.join(unread)[:80]!r}, which is not understood.")
     return Recording(site, event, credit=CREDIT)
 
 

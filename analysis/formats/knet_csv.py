@@ -18,7 +18,7 @@ _JST = headers.ZONES["JST"]
 
 
 def _detect(source: Source) -> bool:
-    return bool(re.match(r'"?#\s*(K-NET|KiK-net) CSV', source.head, re.I))
+    return bool(re.search(r'(?im)^["\s]*#\s*(K-NET|KiK-net) CSV\W*$', source.head[:500]))
 
 
 def _header(rows: list[list[str]], first: int) -> AgencyHeader:
@@ -42,7 +42,7 @@ def _header(rows: list[list[str]], first: int) -> AgencyHeader:
 def _read(source: Source) -> Contents:
     cursor = Cursor(source)
     rest = enumerate(source.lines[cursor.index : cursor.index + 100], 1)
-    length = next((i for i, line in rest if re.match(r'"?#\s*Time\W+RelativeTime', line)), None)
+    length = next((i for i, line in rest if re.match(r'["\s]*#\s*Time\W+RelativeTime', line)), None)
     if length is None:
         raise FormatError("the header does not end in the titles #Time,RelativeTime(s),...")
     block = cursor.header(length)

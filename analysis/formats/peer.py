@@ -118,7 +118,7 @@ def _read(source: Source) -> Contents:
     values, dt, prose, at, notes = _series(source)
     header = Header([text for _, text in prose], prose[0][0])
     # The second of PEER's four lines holds names, whose words state nothing.
-    standard = at == header.first + 3
+    standard = at == header.first + 3 and _has_title(header)
     words = [(line, text) for line, text in prose if not standard or line != header.first + 1]
     title, title_line = _title(prose, standard)
     if not title.event:
@@ -137,6 +137,7 @@ def _read(source: Source) -> Contents:
         rsn=int(rsn[1]) if rsn and not factor else None,
         credit=CREDIT if from_peer else "",
     )
+    peak = header.number(r"\bPGA\s*[=:]", r"G\b") if unit.quantity == "acceleration" else None
     channel = Channel(
         acceleration=values * unit.si,
         dt=dt,
@@ -144,6 +145,7 @@ def _read(source: Source) -> Contents:
         orientation=direction,
         correction=Correction(header.number(r"\bHP\s*="), header.number(r"\bLP\s*=")),
         quantity=unit.quantity,
+        stated_peak=abs(peak) * G if peak and not factor else None,
         notes=(*notes, *flags),
     )
     lines = {"unit": unit_line, "interval": at, "count": at, "component": direction_line}
@@ -156,6 +158,13 @@ def _read(source: Source) -> Contents:
         channel = remarks.restore_from_companion(channel, source, contents, MARK in header[1])
     contents.channels.append(accounted(source, channel, spelled, lines))
     return contents
+
+
+def _has_title(header: Header) -> bool:
+    """Whether the second of four lines is a title, and not just more words on the data."""
+    title = parse_title(header[2], header.first + 1)
+    familiar = header.search(rf"\bPEER\b|PACIFIC ENG|{_EXPORTED}|TIME (SERIES|HISTORY) IN UNITS")
+    return bool(familiar or title.event or orientation(title.label).dip is not None)
 
 
 def _differentiated(channel: Channel) -> Channel:

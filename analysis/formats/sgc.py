@@ -20,6 +20,7 @@ _TITLE = r"^\s*SISMO(?: DEL?\b)?(.*?)(\d{4}[-/]\d\d?[-/]\d\d?\s+\d\d?:[\d:.]+)(.
 def _detect(source: Source) -> bool:
     head = simplified(source.head[:2000])
     keys = ("latituddelevento", "codigodelaestacion", "intervalodemuestreo", "numerodedatos")
+    # A program that writes such files has the same words, in quotes.
     return all(key in head for key in keys) and not re.search(r"""['"]\)""", source.head[:2000])
 
 

@@ -191,6 +191,8 @@ def _day(source: Source, header: AgencyHeader, notes: list[str]) -> date | None:
     parts = [str(headers.MONTHS.get(word[:3], word)) for word in words]
     parts = [part for part in parts if part.isdigit()]
     if not parts:
+        if text:
+            notes.append(f"FECHA DEL SISMO is {text[:40]!r}, so no time is used.")
         return None
     if len(parts) == 3 and words[0][:3] in headers.MONTHS:
         parts = [parts[1], parts[0], parts[2]]

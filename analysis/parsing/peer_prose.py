@@ -24,6 +24,7 @@ _UNIT = re.compile(
 _END_OF_UNIT = re.compile(r"(?i)[,;]|\.(?:\s|$)|\s{3,}|\(?\b(?:filter|scaled?\b|NPTS|DT\b|PG[AVD])")
 _ABOUT_A_PEAK = re.compile(r"(?i)\b(peak|max\w*|PG[AVD]|full scale|trigger)\b[^,;]*$")
 _CHANGES_A_UNIT = re.compile(r"(?i)[\d*/%^]|\b(x|times|per\w*|tenths?|hundred\w*|thousand\w*)\b")
+_VALUE_OF_G = re.compile(r"(?i)^g\s*[(=](?:\s*(?:1\s*)?g\s*=)?\s*9\.?8[\d.]*\s*c?m/s.*")
 _FACTOR = re.compile(
     r"(?:\b(?:scal(?:e|ing)[ _]?factor|SF)\b(?: of| is)?|\bscaled (?:by|with)(?: a factor of)?"
     rf"|\bmultipl\w+(?: \w+){{0,3}} by|\bdivided?(?: \w+){{0,3}} by)"
@@ -46,7 +47,7 @@ def unit_of(source: Source, prose: Prose) -> tuple[Unit, str, int | None]:
         if not found or _ABOUT_A_PEAK.search(text[: found.start()]):
             continue
         words = _END_OF_UNIT.split(found["stated"] or found["beside"] or "")[0].strip()
-        first, _, rest = words.partition(" ")
+        first, _, rest = _VALUE_OF_G.sub("g", words).partition(" ")
         if not parse_unit(words) and not _CHANGES_A_UNIT.search(rest) and not parse_unit(rest):
             words = first
         unit, named = parse_unit(words), re.search(_QUANTITY, text, re.I)

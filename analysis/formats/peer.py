@@ -121,7 +121,8 @@ def _read(source: Source) -> Contents:
     standard = at == header.first + 3 and _has_title(header)
     words = [(line, text) for line, text in prose if not standard or line != header.first + 1]
     title, title_line = _title(prose, standard)
-    if not title.event:
+    ours = _EXPORTED in header[1]
+    if not (title.event or ours):
         words = prose
     unit, spelled, unit_line = peer_prose.unit_of(source, words)
     factor, flags = peer_prose.scaling(source, words)
@@ -153,10 +154,10 @@ def _read(source: Source) -> Contents:
     contents = Contents(f"peer_{unit.quantity[0]}t2")
     if unit.quantity != "acceleration":
         channel = _differentiated(channel)
-    elif _EXPORTED in header[1]:
+    elif ours:
         channel = replace(channel, recording=replace(recording, credit=""))
         channel = remarks.restore_from_companion(channel, source, contents, MARK in header[1])
-    contents.channels.append(accounted(source, channel, spelled, lines))
+    contents.channels.append(accounted(source, channel, spelled, lines, ours=ours))
     return contents
 
 

@@ -141,7 +141,7 @@ def _event_and_start(
         if not clock:
             raise header.error(name, "a time such as 16:41:00")
         stated = headers.stated_zone(header.bracket(name))
-        parts = (day.year, day.month, day.day, *clock.groups(default="0"))
+        parts: tuple[float | str, ...] = (day.year, day.month, day.day, *clock.groups(default="0"))
         zone = _PERU_TIME if stated is None else stated
         return headers.utc(*parts, zone=zone, line=header.line(name))
 

@@ -173,7 +173,7 @@ def _channel(source: Source, block: _Block) -> Channel:
         # The offset of raw counts can dwarf the signal, and the header's peak includes it.
         acceleration=(samples - samples.mean() if counts else samples) * scale,
         dt=interval / 1000,
-        recording=_recording(text, integers, reals, seed),
+        recording=headers.at_height(_recording(text, integers, reals, seed), reals[52]),
         orientation=_orientation(text, integers, seed[1] if seed else "", notes),
         start_time=_start(integers, reals, text.first),
         correction=Correction(reals[54], reals[57]) if processed else None,
@@ -271,6 +271,10 @@ def _orientation(text: Header, integers: Slots, code: str, notes: list[str]) -> 
         found = Orientation(label, true, 0)
     elif named:
         found = Orientation(label, None, _DIPS[int(named)])
+        if named == 402 and worded.vertical:
+            found = replace(worded, label=label)
+        elif named == 402:
+            notes.append("The header does not say which way the vertical points: taken as up.")
     elif relative and reference:
         found = Orientation(label, relative + reference, 0)
         if reference != 360:
@@ -316,12 +320,13 @@ def _recording(
     place = text.search(r"Location:(.*)")
     where = place[1].strip() if place else ""
     location = seed[2] if seed and seed[2].strip("-") else ""
+    on_structure = where and integers[19] in (10, 11, 12)
     return Recording(
         site,
         _event(text, reals),
         location=location or headers.sensor_location(where),
         instrument=seed[1][:2] if seed else "",
-        placement=headers.placement(where),
+        placement=headers.placement(where) or ("structure" if on_structure else ""),
         sensor_depth_m=headers.sensor_depth(where),
         credit=f"{station[3]}, in COSMOS format",
     )

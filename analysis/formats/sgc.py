@@ -1,12 +1,13 @@
 """The Colombian Geological Survey's `.anc` text: a Spanish header, then a column per channel."""
 
 import re
+from dataclasses import replace
 
 from analysis.core.errors import FormatError
 from analysis.core.text import simplified
 from analysis.parsing import headers
 from analysis.parsing.accounting import AgencyHeader, accounted
-from analysis.parsing.contradictions import agreed_interval, agreed_unit
+from analysis.parsing.contradictions import agreed_interval, agreed_unit, noted
 from analysis.parsing.fortran import Cursor, Header, checked_count
 from analysis.parsing.source import Format, Source
 from analysis.records.channel import Channel, Correction
@@ -30,7 +31,9 @@ def _read(source: Source) -> Contents:
     lines = [re.sub(f"(?i){_TITLE}", "", line) for line in block.lines]
     header = AgencyHeader.of(lines, block.first)
     titles_at = max(i for i, line in enumerate(block.lines) if line.strip())
-    labels = block.lines[titles_at].split()
+    # A station with two sensors marks their columns, as in EW(S) and EW(R).
+    columns = re.findall(r"([^\s(]+)\s*(?:\((\w+)\))?", block.lines[titles_at])
+    labels = [label for label, _ in columns]
     if any(headers.orientation(label).dip is None for label in labels):
         raise FormatError(
             f"expected column titles such as EW VER NS, found {' '.join(labels)[:40]!r}",
@@ -46,28 +49,42 @@ def _read(source: Source) -> Contents:
     dt = agreed_interval(source, [(header.number("INTERVALO"), places["interval"])])
     corrected = simplified(header.text("TIPO DE DATOS")).startswith("corregid")
     recording = Recording(_site(header), _event(block, header), credit=CREDIT)
-    channels = [
-        accounted(
-            source,
-            Channel(
-                series * unit.si,
-                dt,
-                recording,
-                headers.orientation(label),
-                correction=Correction() if corrected else None,
-                notes=notes,
-            ),
-            spelled,
-            places,
-            duration=header.number("DURACION"),
-            distance_km=header.number("DISTANCIA EPICENTRAL"),
-            unsigned=True,
-            hemisphere="W",
+    channels = []
+    for series, (label, mark) in zip(table.T, columns, strict=True):
+        channel = Channel(
+            series * unit.si,
+            dt,
+            recording,
+            headers.orientation(label),
+            correction=Correction() if corrected else None,
+            notes=notes,
         )
-        for series, label in zip(table.T, labels, strict=True)
-    ]
+        if len({mark for _, mark in columns}) > 1 and mark.upper() != "S":
+            channel = _second_sensor(channel, mark, header.text("TIPO DE DATOS"))
+        channels.append(
+            accounted(
+                source,
+                channel,
+                spelled,
+                places,
+                duration=header.number("DURACION"),
+                distance_km=header.number("DISTANCIA EPICENTRAL"),
+                unsigned=True,
+                hemisphere="W",
+            )
+        )
     header.report_unused(source)
     return Contents(channels=channels)
+
+
+def _second_sensor(channel: Channel, mark: str, legend: str) -> Channel:
+    """(S) is the sensor on the soil. The `legend` explains the others: (R) is in the rock below."""
+    meaning = re.search(rf"\({mark}\)\s*=([^,]*)", legend)
+    where = meaning[1].strip() if meaning else mark
+    placement = "borehole" if mark.upper() == "R" else headers.named_placement(where)
+    recording = replace(channel.recording, location=mark, placement=placement)
+    note = f"The sensor ({mark}) is {where!r}" + (f": taken as {placement}." if placement else ".")
+    return noted(replace(channel, recording=recording), note)
 
 
 def _position(header: AgencyHeader, of: str) -> tuple[float | None, float | None]:

@@ -86,7 +86,7 @@ def _channel(source: Source, cursor: Cursor) -> Channel:
         reason = f"The header's problem flag (integer 18) is set. Its comments: {said[:300]}"
         notes.append(finding_note("source-flag", reason))
     event = _event(text, reals)
-    recording = _recording(text, integers, reals, event)
+    recording = headers.at_height(_recording(text, integers, reals, event), reals[16])
     direction = _orientation(text, integers, notes)
     extremes = [abs(value) * scale for value in (reals[30], reals[32]) if value]
     channel = Channel(

@@ -1,10 +1,11 @@
 """Phrases that recur in agencies' headers: directions, times, positions, magnitudes."""
 
 import re
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 from analysis.core.errors import FormatError, InputError
-from analysis.records.metadata import Orientation
+from analysis.records.metadata import BOREHOLE_DEPTH_M, Orientation, Recording
 from analysis.seismology.magnitudes import magnitude_type
 
 # Hours east of UTC.
@@ -165,6 +166,26 @@ def sensor_depth(location: str) -> float | None:
     if not found or "borehole" not in (placement(location), named_placement(location)):
         return None
     return round(float(found[1]) * (1 if found[2] else 0.3048), 2)
+
+
+def at_height(recording: Recording, height: float | None) -> Recording:
+    """The recording of a sensor that is `height` metres above its station, or below it."""
+    if not height or abs(height) <= BOREHOLE_DEPTH_M:
+        return recording
+    housing = recording.site.housing
+    # The sensors of a borehole array are all below the ground, whatever the sign.
+    if housing == "borehole" or (height < 0 and housing in ("", "free-field")):
+        where, placement, depth = f"{abs(height):g} m deep", "borehole", abs(height)
+    elif housing in ("", "free-field"):
+        return recording  # Some writers put the station's elevation here.
+    else:
+        where, placement, depth = f"{height:+g} m", "structure", None
+    return replace(
+        recording,
+        location=recording.location or where,
+        placement=recording.placement or placement,
+        sensor_depth_m=recording.sensor_depth_m or depth,
+    )
 
 
 def located(latitude: float | None, longitude: float | None) -> tuple[float | None, float | None]:

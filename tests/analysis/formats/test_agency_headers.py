@@ -288,6 +288,10 @@ def test_west_and_south_without_a_sign(text, station, epicentre):
         (smc({19: 2, 27: 4}), "structure", None),
         (smc({19: 2, 27: 0}), "ground", None),
         (smc({19: 3, 28: 1}), "dam-base", None),
+        (smc(reals={16: -40}), "borehole", 40),
+        (cosmos({19: 50}, {52: -30}), "borehole", 30),
+        (cosmos({19: 10}, {52: 30}), "structure", None),
+        (changed(cosmos({19: 12}), "see header", "360 Location: Gallery"), "structure", None),
         (smc({28: 3}), "abutment", None),
         (smc({19: 1, 25: -1}), "basement", None),
         (changed(smc(), "Hill ", "Hill, downhole 100 ft"), "borehole", 30.48),
@@ -304,6 +308,21 @@ def test_west_and_south_without_a_sign(text, station, epicentre):
 def test_a_sensors_place_is_read(text, placement, depth):
     recording = read(text)[0].recording
     assert (recording.placement, recording.sensor_depth_m) == (placement, depth)
+
+
+def test_sgc_station_on_soil_may_have_a_second_sensor_in_the_rock():
+    *header, kind, _ = more.sgc().splitlines()[: -NORTH.size]
+    table = np.column_stack([EAST, UP, NORTH, EAST / 3, UP / 3, NORTH / 3]) * 100
+    text = agency.text(
+        header,
+        f"{kind}, (S)=ACELERACION EN SUELO, (R)=ACELERACION EN ROCA",
+        "EW(S)  VER(S)  NS(S)  EW(R)  VER(R)  NS(R)",
+        agency.fields(table.ravel(), 6, "%20.8f"),
+    )
+    channels = read(text)
+    assert [channel.recording.placement for channel in channels] == [""] * 3 + ["borehole"] * 3
+    assert [channel.azimuth for channel in channels] == [90, None, 0] * 2
+    np.testing.assert_allclose(channels[5].acceleration, NORTH / 3, atol=1e-8)
 
 
 def test_kiknet_csv_has_the_borehole_first():

@@ -59,7 +59,7 @@ def _first_block() -> None:
         )
     Earthquake.objects.bulk_create(events)
     EarthquakeAlias.objects.bulk_create(
-        EarthquakeAlias(earthquake=one, alias=one.event_id) for one in events
+        EarthquakeAlias(earthquake=event, alias=event.event_id) for event in events
     )
     sites = Station.objects.bulk_create(
         Station(

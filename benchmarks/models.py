@@ -28,7 +28,7 @@ def ours(rjb_km: Array, vs30_m_s: Array, measures: list[IntensityMeasure]) -> li
     """For each measure, the log of the median in SI and then sigma."""
     scenario = Scenario(magnitude=MAGNITUDE, mechanism="reverse", rjb_km=rjb_km, vs30_m_s=vs30_m_s)
     found = MODEL.predict_many(scenario, measures)
-    return [part for one in found for part in (one.ln_median, one.sigma)]
+    return [part for prediction in found for part in (prediction.ln_median, prediction.sigma)]
 
 
 def theirs(rjb_km: Array, vs30_m_s: Array) -> list[tuple[Array, Array]]:

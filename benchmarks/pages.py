@@ -53,7 +53,9 @@ def visit(tab: Page, tools: CDPSession, path: str) -> tuple[float, ...]:
 
     def busy_ms() -> float:
         metrics = tools.send("Performance.getMetrics")["metrics"]
-        return 1000 * float(next(one["value"] for one in metrics if one["name"] == "ThreadTime"))
+        return 1000 * float(
+            next(metric["value"] for metric in metrics if metric["name"] == "ThreadTime")
+        )
 
     tab.evaluate(_UNTIL_USABLE, "/search")
     before = busy_ms()
@@ -80,7 +82,7 @@ def measure() -> None:
             server.page(path)
             laps = [visit(tab, tools, path) for _ in range(ROUNDS)]
             linked, busy, size, reloaded = map(statistics.median, zip(*laps, strict=True))
-            slow = " (over a second)" * (linked > TARGET_MS)
+            slow = " (over a second)" if linked > TARGET_MS else ""
             print(f"{linked:8.0f}{busy:8.0f}{reloaded:10.0f}{size / 1000:6.0f}  {path}{slow}")
 
 

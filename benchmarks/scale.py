@@ -94,7 +94,8 @@ def flatfile(server: Server) -> None:
     with server.open("/api/v1/flatfile.csv") as response:
         while rows <= FLATFILE_ROWS and (piece := response.read1(2**20)):
             rows += piece.count(b"\n")
-            first = first or (time.perf_counter() - start) * (rows > 1)
+            if rows > 1 and not first:
+                first = time.perf_counter() - start
             marks.append(server.memory_mb())
     tenth = max(marks[: len(marks) // 10])
     print(

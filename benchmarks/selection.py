@@ -78,9 +78,9 @@ def fill(folder: Path, count: int) -> None:
     found, goal = find_candidates(order.rows, order.admission), order.goal(order.factor_ranges[0])
     chosen = choose_records(found.pool(goal.periods), goal, 11, 3).records
     for key in found.record_ids[chosen].tolist():
-        for one in waveforms:
-            one.pk, one.processing_id = None, key
-            one.save()
+        for waveform in waveforms:
+            waveform.pk, waveform.processing_id = None, key
+            waveform.save()
 
 
 def read_spectra() -> Array:

@@ -39,7 +39,9 @@ class Server:
         body = {
             "output": "page.children",
             "outputs": {"id": "page", "property": "children"},
-            "inputs": [dict(zip(("id", "property", "value"), one, strict=True)) for one in inputs],
+            "inputs": [
+                dict(zip(("id", "property", "value"), values, strict=True)) for values in inputs
+            ],
         }
         headers = {"Content-Type": "application/json", "X-CSRFToken": _CSRF}
         request = urllib.request.Request(

@@ -61,8 +61,8 @@ def compare(title: str, truth: Array, peer: str, calls: dict[str, Callable[[], A
 
 def main() -> None:
     folder = corpus() / "records/peer/nga_west2"
-    one, two = (analysis.read(folder / f"RSN763_LOMAP_GIL{side}.AT2")[0] for side in ("067", "337"))
-    first, second, dt = one.acceleration, two.acceleration, one.dt
+    h1, h2 = (analysis.read(folder / f"RSN763_LOMAP_GIL{side}.AT2")[0] for side in ("067", "337"))
+    first, second, dt = h1.acceleration, h2.acceleration, h1.dt
     pyrotd.processes = 1
     ordinates, rotated = exact(first, second, dt)
     print(f"{machine()}\nRSN 763: {first.size:,} samples, {PERIODS.size} periods, 5 % damping")

@@ -71,8 +71,9 @@ def site_coefficients(
             "site-specific study, and no coefficient is confirmed. ASCE 7-05 has them.",
         )
     if edition == "asce7-16":
-        causes = ["Ss of 1 g or more"] * (letter == "e" and ss_g >= 1)
-        causes += ["S1 of 0.2 g or more"] * (letter[0] in "de" and s1_g >= 0.2)
+        causes = ["Ss of 1 g or more"] if letter == "e" and ss_g >= 1 else []
+        if letter[0] in "de" and s1_g >= 0.2:
+            causes.append("S1 of 0.2 g or more")
         if causes and not exception:
             raise SiteStudyRequired(
                 "soil_class",
@@ -132,7 +133,8 @@ def asce_spectrum(
         raise DesignError("tl_s", f"TL must be at least Ts, which is {ts:.3g} s.")
     if latest and letter == "e":
         longest = min(longest, ts) if s1_g >= 0.2 else longest
-        notes += ["Fa keeps its value at Ss = 0.75 g, the last tabulated."] * (0.75 < ss_g < 1)
+        if 0.75 < ss_g < 1:
+            notes.append("Fa keeps its value at Ss = 0.75 g, the last tabulated.")
     if latest and s1_g >= 0.6:
         notes.append("Isolated structures and those with damping systems need a site study here.")
     quantities = {"fa": fa, "fv": fv, "sms_g": sms, "sm1_g": sm1}
@@ -155,7 +157,8 @@ def asce_spectrum(
         )
     }
     wanted: DesignSpectrum = look_up(levels, "level", level)
-    return replace(wanted, companions=tuple(one for one in levels.values() if one is not wanted))
+    del levels[wanted.level]
+    return replace(wanted, companions=tuple(levels.values()))
 
 
 def fema_damping_factors(damping: float) -> tuple[float, float]:
@@ -238,7 +241,7 @@ def site_specific_spectrum(
 
     floor = general.times(lambda t: 0.8, title="80 % of the general spectrum", companions=())
     curves = {"mce": mce, "design": lambda t: np.maximum(mce(t) / 1.5, floor.curve(t))}
-    span = max(one.span[0] for one in used), min(one.span[1] for one in used)
+    span = max(part.span[0] for part in used), min(part.span[1] for part in used)
     outcome = (
         "exceeds the deterministic limit at 0.2 or 1 s, so the MCE is the lesser of it and 1.5 "
         "times the deterministic median, and nowhere below the limit, even where the probabilistic "
@@ -250,7 +253,7 @@ def site_specific_spectrum(
         f"Site-specific {'MCE' if level == 'mce' else level}, site class {soil_class.upper()}",
         look_up(curves, "level", level),
         span,
-        tuple(t for one in (*used, limit, general) for t in one.corners),
+        tuple(t for part in (*used, limit, general) for t in part.corners),
         level=level,
         quantities={"limit_short_g": 1.5 * fa, "limit_1_g": float(limit.psa(1.0)[0]) / G},
         notes=(f"The probabilistic spectrum {outcome}.",),

@@ -76,7 +76,7 @@ def ubc97_spectrum(
         plateau(ca, 2.5 * ca, ts / 5, ts),
         corners=(ts / 5, ts),
         quantities={**near, "ca": ca, "cv": cv, "t0_s": ts / 5, "ts_s": ts},
-        notes=("Near-source factors apply in zone 4 only.",) * bool(source_type and not near),
+        notes=("Near-source factors apply in zone 4 only.",) if source_type and not near else (),
     )
 
 

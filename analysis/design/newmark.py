@@ -30,6 +30,7 @@ _A, _B, _E, _F = 1 / 33, 1 / 8, 10.0, 33.0
 # a and b of equation 5.15, by the ratio of post-yield to elastic stiffness.
 _KRAWINKLER_NASSAR = {0: (1.0, 0.42), 0.02: (1.0, 0.37), 0.1: (0.8, 0.29)}
 STRENGTH_NOTE = "Ordinates are yield strength over weight, not elastic response."
+_HIGH_DAMPING = "Above 20 % damping these factors are less cautious than FEMA-356's."
 
 
 def amplification(damping: float, percentile: int = 50) -> Array:
@@ -71,7 +72,7 @@ def newmark_hall_spectrum(
     tc, td = 2 * math.pi * v / a, 2 * math.pi * d / v
     # Where the line of displacement cuts off that of velocity, it meets acceleration's itself.
     inner = [tc, td] if tc < td else [math.sqrt(tc * td)]
-    middle = np.unique([_B, *(one for one in inner if _B < one < _E), _E])
+    middle = np.unique([_B, *(period for period in inner if _B < period < _E), _E])
     omega = 2 * np.pi / middle
     last = displacement / ductility * (2 * np.pi / _F) ** 2
     corners = np.array([_A, *middle, _F])
@@ -94,8 +95,7 @@ def newmark_hall_spectrum(
         quantities={"pgv_cm_s": 100 * velocity, "pgd_cm": 100 * displacement, **quantities}
         | {"tc_s": inner[0], "td_s": inner[-1]},
         notes=() if elastic else (STRENGTH_NOTE,),
-        warnings=("Above 20 % damping these factors are less cautious than FEMA-356's.",)
-        * (damping > 0.2),
+        warnings=(_HIGH_DAMPING,) if damping > 0.2 else (),
         companions=()
         if elastic
         else (newmark_hall_spectrum(pga_g, pgv, pgd, ground, damping, percentile),),
@@ -120,13 +120,14 @@ def reduced_spectrum(
     krawinkler_nassar_reduction(1.0, ductility, hardening)
     if not spectrum.elastic or spectrum.component == "v":
         raise DesignError("ductility", "Only an elastic horizontal spectrum can be reduced.")
+    warnings = spectrum.warnings
+    if spectrum.damping != 0.05:
+        warnings += ("Krawinkler and Nassar fitted their factor at 5 % damping.",)
     return spectrum.times(
         lambda t: 1 / krawinkler_nassar_reduction(t, ductility, hardening),
         title=f"{spectrum.title}, ductility {ductility:g} (Krawinkler-Nassar)",
         elastic=False,
         notes=(*spectrum.notes, STRENGTH_NOTE),
-        warnings=spectrum.warnings
-        + ("Krawinkler and Nassar fitted their factor at 5 % damping.",)
-        * (spectrum.damping != 0.05),
+        warnings=warnings,
         companions=(spectrum,),
     )

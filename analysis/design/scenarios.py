@@ -21,18 +21,20 @@ def _predicted(
     if len(model.periods) < 2:
         raise DesignError("model", f"{model.name} predicts no spectrum.")
     inside = PERIODS[(min(model.periods) < PERIODS) & (max(model.periods) > PERIODS)]
-    periods = np.unique([*[0.0] * model.predicts(PGA), *model.periods, *inside, *also])
-    measures = [IntensityMeasure("psa", one) if one else PGA for one in periods.tolist()]
+    zero = [0.0] if model.predicts(PGA) else []
+    periods = np.unique([*zero, *model.periods, *inside, *also])
+    measures = [IntensityMeasure("psa", period) if period else PGA for period in periods.tolist()]
     try:
         with np.errstate(all="ignore"):
             found = model.predict_many(scenario, measures)
     except ModelError as error:
         raise DesignError("model", f"{error}.") from None
-    ln_median = np.array([one.ln_median.item() for one in found])
+    ln_median = np.array([prediction.ln_median.item() for prediction in found])
     if not (np.abs(ln_median) < 50).all():
         raise DesignError("model", f"{model.name} has no finite spectrum for these inputs.")
-    warnings = dict.fromkeys(f"{words}." for one in found for words in one.warnings)
-    return periods, ln_median, np.array([one.sigma.item() for one in found]), tuple(warnings)
+    warnings = dict.fromkeys(f"{words}." for prediction in found for words in prediction.warnings)
+    sigma = np.array([prediction.sigma.item() for prediction in found])
+    return periods, ln_median, sigma, tuple(warnings)
 
 
 def scenario_spectrum(
@@ -106,15 +108,15 @@ def vertical_spectrum(
         raise DesignError("vh", f"{model.name} has no V/H at this spectrum's periods.")
     if horizontal.damping != 0.05:
         warnings += ("The model's V/H is for 5 % damping.",)
-    peaked = horizontal.component in ("rotd100", "larger")
+    notes = horizontal.notes
+    if horizontal.component in ("rotd100", "larger"):
+        notes += ("V/H is over the mean horizontal, so on this spectrum it errs on the high side.",)
     return vertical.times(
         joined(periods, np.exp(ln_ratio)),
         title=f"{horizontal.title}, vertical by {model.name}",
         span=span,
         corners=(*horizontal.corners, *model.periods),
-        notes=horizontal.notes
-        + ("V/H is over the mean horizontal, so on this spectrum it errs on the high side.",)
-        * peaked,
+        notes=notes,
         warnings=(*horizontal.warnings, *warnings),
     )
 

@@ -105,7 +105,7 @@ class _Search:
             kept = random.permutation(best[1])[: self.count // 2 if turn % 3 else 0]
             fresh = random.permutation(np.setdiff1d(listed, kept))
             found = self._descend(self.allowed(np.append(kept, fresh))[: self.count], listed)
-            best = min(best, found, key=lambda one: one[0])
+            best = min(best, found, key=lambda trial: trial[0])
         return best
 
     def feasible(self, records: Indices) -> Indices | Verdict:

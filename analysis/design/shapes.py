@@ -91,4 +91,5 @@ def mean_shape_spectrum(
         )
         for words, shape in (("Mean shape", mean), ("Mean + sigma shape", mean + sigma))
     ]
-    return replace(both[plus_sigma], companions=(both[not plus_sigma],))
+    wanted, other = reversed(both) if plus_sigma else both
+    return replace(wanted, companions=(other,))

@@ -58,14 +58,9 @@ class Table:
         rows = []
         for measure in dict.fromkeys(measure for measure, _ in lines):
             block = np.array([values for other, values in lines if other == measure])
-            rows.append(
-                Row(
-                    measure=measure,
-                    magnitudes=block[:, 0],
-                    distances=distances,
-                    values=block[:, 1:],
-                )
-            )
+            magnitudes, values = block[:, 0], block[:, 1:]
+            row = Row(measure=measure, magnitudes=magnitudes, distances=distances, values=values)
+            rows.append(row)
         return cls(rows)
 
     def __getitem__(self, measure: IntensityMeasure) -> Row:
@@ -92,8 +87,8 @@ class Table:
         share = math.log(measure.period / short) / math.log(long / short)
         first, second = (at_row(self.rows[IntensityMeasure("psa", t)]) for t in (short, long))
 
-        def between(one: Array | None, other: Array | None) -> Array | None:
-            return None if one is None or other is None else (1 - share) * one + share * other
+        def between(a: Array | None, b: Array | None) -> Array | None:
+            return None if a is None or b is None else (1 - share) * a + share * b
 
         return Prediction(
             (1 - share) * first.ln_median + share * second.ln_median,

@@ -49,9 +49,9 @@ def standard_correlation(measure: IntensityMeasure) -> Correlation:
     return Correlation(spatial_range_km(period))
 
 
-def period_correlation(one: float, other: float) -> float:
+def period_correlation(period: float, other: float) -> float:
     """Between spectral residuals at two periods of 0.01 to 10 s (Baker & Jayaram 2008)."""
-    short, long = sorted((one, other))
+    short, long = sorted((period, other))
     c1 = 1 - math.cos(math.pi / 2 - 0.366 * math.log(long / max(short, 0.109)))
     if short > 0.109:
         return c1

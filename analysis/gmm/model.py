@@ -122,9 +122,9 @@ def either(
         return elsewhere()
     if rows.all():
         return there()
-    one, other = there(), elsewhere()
+    first, rest = there(), elsewhere()
     return Prediction(
-        np.where(rows, one.ln_median, other.ln_median), np.where(rows, one.sigma, other.sigma)
+        np.where(rows, first.ln_median, rest.ln_median), np.where(rows, first.sigma, rest.sigma)
     )
 
 
@@ -170,6 +170,13 @@ class GroundMotionModel(ABC):
             return measure.name in self.measures
         return bool(self.periods) and min(self.periods) <= measure.period <= max(self.periods)
 
+    def refusal(self, measure: IntensityMeasure) -> str:
+        """The message for a measure that the model does not predict."""
+        offered = list(self.measures)
+        if self.periods:
+            offered.append(f"PSA from {min(self.periods):g} to {max(self.periods):g} s")
+        return f"{self.name} predicts {', '.join(offered)}; not {measure.label}"
+
     def predict(self, scenario: Scenario, measure: IntensityMeasure | str) -> Prediction:
         """Raises ModelError if an input is missing or the measure is not the model's."""
         return self.predict_many(scenario, [measure])[0]
@@ -181,10 +188,7 @@ class GroundMotionModel(ABC):
         wanted = [IntensityMeasure.parse(measure) for measure in measures]
         for measure in wanted:
             if not self.predicts(measure):
-                offered = list(self.measures)
-                if self.periods:
-                    offered.append(f"PSA from {min(self.periods):g} to {max(self.periods):g} s")
-                raise ModelError(f"{self.name} predicts {', '.join(offered)}; not {measure.label}")
+                raise ModelError(self.refusal(measure))
         scenario = self.completed(scenario)
         for name in self.inputs:
             if (scenario[name] == "" if name in _WORDS else np.isnan(scenario[name])).any():

@@ -66,18 +66,18 @@ def site_curves(
     by_source, ln_levels = np.zeros((len(study.sources), *levels.shape)), np.log(levels)
     terms: dict[Choices, Array] = defaultdict(lambda: np.zeros(levels.shape))
     outside: dict[str, Array] = defaultdict(lambda: np.zeros(levels.shape))
-    for one in contributions(study, site, site.position[None], tick):
-        family, block = one.family, one.ruptures
-        cautions.hear(one.motions)
+    for contribution in contributions(study, site, site.position[None], tick):
+        family, block, motions = contribution.family, contribution.ruptures, contribution.motions
+        cautions.add(motions)
         present, group = np.unique(block.magnitude, return_inverse=True)
         given_magnitude = exceedances(
-            one.motions, study.calculation, block.share_at_site, group, present.size, ln_levels
+            motions, study.calculation, block.share_at_site, group, present.size, ln_levels
         )
         own = np.einsum("vm,kml->vkl", family.rates[:, present], given_magnitude.sum(axis=2))
-        by_source[family.source] += one.weight * np.tensordot(family.weights, own, 1)
+        by_source[family.source] += contribution.weight * np.tensordot(family.weights, own, 1)
         beyond = family.mean_rates[present] @ given_magnitude[:, :, 1]
-        outside[one.motions.model] += one.weight * beyond
-        model = tree.model_node(family.tectonic_setting), one.branch
+        outside[motions.model] += contribution.weight * beyond
+        model = tree.model_node(family.tectonic_setting), contribution.branch
         for variant, curves in zip(family.variants, own, strict=True):
             terms[*variant.choices, model] += curves
     return SiteCurves(by_source, tree.fractiles(study, terms, levels.shape), dict(outside))
@@ -90,12 +90,12 @@ def mean_curves(
     order = np.argsort(levels, axis=1)
     ln_levels = np.log(np.take_along_axis(levels, order, 1))
     found = np.zeros((len(levels), len(places), 2, levels.shape[1]))
-    for one in contributions(study, ground, places, tick):
-        block = one.ruptures
-        cautions.hear(one.motions)
-        rates = one.mean_rates * block.share
+    for contribution in contributions(study, ground, places, tick):
+        block = contribution.ruptures
+        cautions.add(contribution.motions)
+        rates = contribution.mean_rates * block.share
         own = exceedances(
-            one.motions, study.calculation, rates, block.place, block.places, ln_levels
+            contribution.motions, study.calculation, rates, block.place, block.places, ln_levels
         )
         if block.spread is not None:
             flat = block.spread @ own.reshape(len(levels), block.places, -1)

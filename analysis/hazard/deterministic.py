@@ -33,7 +33,7 @@ class Scenarios:
     def controlling(self, percentile: int) -> list[int | None]:
         """For each measure, the source that shakes the most."""
         motions = self.motion(percentile).T
-        return [None if np.isnan(one).all() else int(np.nanargmax(one)) for one in motions]
+        return [None if np.isnan(row).all() else int(np.nanargmax(row)) for row in motions]
 
     def envelope(self, percentile: int) -> Array:
         return np.fmax.reduce(self.motion(percentile), axis=0)
@@ -57,10 +57,12 @@ def _scenario(
             scenario = scenario_of(block, np.array([magnitude]), faulting, setting, site)
             sums = np.zeros((2, len(calculation.measures), block.share.size))
             for branch in study.models[setting]:
-                for one in predicted(branch.model, scenario, block, calculation):
-                    sums += branch.weight * one.weight * np.array([one.ln_median, one.sigma])
-                    cautions.hear(one)
-                    outside += [one.model] * bool((one.outside * one.weight).any())
+                for motions in predicted(branch.model, scenario, block, calculation):
+                    weight = branch.weight * motions.weight
+                    sums += weight * np.array([motions.ln_median, motions.sigma])
+                    cautions.add(motions)
+                    if (motions.outside * motions.weight).any():
+                        outside.append(motions.model)
             # Of the closest ruptures, which differ in depth or hypocentre, the strongest.
             worst = sums[0].sum(axis=0).argmax()
             distances = [block.inputs[name][worst] for name in ("rrup_km", "rjb_km")]
@@ -74,17 +76,15 @@ def _scenario(
 
 def scenarios(study: Study, site: Site) -> tuple[Scenarios, list[str]]:
     """With warnings of the controlling earthquakes that lie outside a model's range."""
-    heard = [Cautions() for _ in study.sources]
-    each = [_scenario(study, one, site, own) for one, own in zip(study.sources, heard, strict=True)]
+    cautions = [Cautions() for _ in study.sources]
+    each = [_scenario(study, source, site, cautions[i]) for i, source in enumerate(study.sources)]
     table = np.array([row for row, _ in each])
     ln_median, sigma = np.split(table[:, 3:], 2, axis=1)
     found = Scenarios(table[:, 0], table[:, 1], table[:, 2], np.exp(ln_median), sigma)
-    ruling = {
-        n for percentile in PERCENTILES for n in found.controlling(percentile) if n is not None
-    }
-    warnings = [text for own in heard for text in own.rest]
-    for number in sorted(ruling):
-        if causes := "; ".join(heard[number].causes(model) for model in each[number][1]):
+    controlling = {n for level in PERCENTILES for n in found.controlling(level) if n is not None}
+    warnings = [text for caution in cautions for text in caution.rest]
+    for number in sorted(controlling):
+        if causes := "; ".join(cautions[number].causes(model) for model in each[number][1]):
             name = study.sources[number].name
             warnings.append(f"the controlling earthquake of {name} is out of range: {causes}")
     return found, warnings

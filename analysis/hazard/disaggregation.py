@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from scipy.special import ndtr
@@ -56,12 +57,10 @@ _NONE = np.full(3, np.nan)
 
 def bin_edges(study: Study) -> tuple[Array, Array]:
     calculation = study.calculation
-    step, width = (
-        calculation.disaggregation_magnitude_step,
-        calculation.disaggregation_distance_step_km,
-    )
-    first = math.floor(min(one.magnitudes[0] for one in study.families) / step + 1e-9)
-    last = math.floor(max(one.magnitudes[-1] for one in study.families) / step + 1e-9)
+    step = calculation.disaggregation_magnitude_step
+    width = calculation.disaggregation_distance_step_km
+    first = math.floor(min(family.magnitudes[0] for family in study.families) / step + 1e-9)
+    last = math.floor(max(family.magnitudes[-1] for family in study.families) / step + 1e-9)
     # A last bin takes the deep ruptures, whose Rrup passes the limit on distance.
     rings = math.ceil(calculation.resolution.max_distance_km / width) + 1
     return (step * np.arange(first, last + 2)).round(9), np.append(width * np.arange(rings), np.inf)
@@ -71,15 +70,11 @@ def _correlations(study: Study) -> Array:
     """[measure, measure]; NaN for those that are not spectral."""
     low, high = CORRELATED_S
     periods = [low if m == PGA else m.period or math.nan for m in study.calculation.measures]
-    return np.array(
-        [
-            [
-                period_correlation(t, u) if low <= t <= high and low <= u <= high else math.nan
-                for u in periods
-            ]
-            for t in periods
-        ]
-    )
+    found = np.full((len(periods), len(periods)), np.nan)
+    covered = [i for i, period in enumerate(periods) if low <= period <= high]
+    for i, j in product(covered, repeat=2):
+        found[i, j] = period_correlation(periods[i], periods[j])
+    return found
 
 
 class _Sums:
@@ -94,11 +89,12 @@ class _Sums:
         self.by_source = np.zeros((*levels.shape, len(study.sources)))
         self.conditional = np.zeros((3, *levels.shape, count))
 
-    def add(self, one: Contribution) -> None:
-        calculation, mean = self.study.calculation, one.motions.ln_median
-        magnitude, distance = one.scenario["magnitude"], one.scenario["rrup_km"]
-        sigma, low, high = limits(one.motions, calculation)
-        rates = one.mean_rates * one.ruptures.share_at_site * one.motions.weight
+    def add(self, contribution: Contribution) -> None:
+        calculation, motions = self.study.calculation, contribution.motions
+        mean = motions.ln_median
+        magnitude, distance = contribution.scenario["magnitude"], contribution.scenario["rrup_km"]
+        sigma, low, high = limits(motions, calculation)
+        rates = contribution.mean_rates * contribution.ruptures.share_at_site * motions.weight
         row = np.searchsorted(self.edges[0], magnitude + 1e-9) - 1
         column = np.searchsorted(self.edges[1], distance, side="right") - 1
         cell = (np.arange(len(mean))[:, None] * self.grid[2] + row.clip(0)) * self.grid[3] + column
@@ -122,7 +118,7 @@ class _Sums:
                 self.moments[:, index], (magnitude, distance, epsilon), strict=True
             ):
                 sums += np.bincount(cell.ravel(), (exceeding * value).ravel(), sums.size)
-            self.by_source[index, :, one.family.source] += exceeding.sum(axis=1)
+            self.by_source[index, :, contribution.family.source] += exceeding.sum(axis=1)
 
     def _condition(self, index: int, weight: Array, mean: Array, sigma: Array, eps: Array) -> None:
         """Given a rupture and a model, ln PSA has the mean mu + rho eps sigma and the variance
@@ -163,6 +159,6 @@ def disaggregate(study: Study, site: Site, levels: Array, tick: Tick) -> Disaggr
     """
     sums = _Sums(study, levels)
     if sums.known.any():
-        for one in contributions(study, site, site.position[None], tick):
-            sums.add(one)
+        for contribution in contributions(study, site, site.position[None], tick):
+            sums.add(contribution)
     return sums.result()

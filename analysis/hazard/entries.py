@@ -29,7 +29,7 @@ def shown(value: Any) -> str:
 
 
 def suggestion(word: str, known: Collection[str]) -> str:
-    longer = [one for one in known if one.startswith(f"{word.lower()}_")]
+    longer = [name for name in known if name.startswith(f"{word.lower()}_")]
     close = longer[:2] or difflib.get_close_matches(word[:60].lower(), known, 2, 0.65)
     return f"did you mean {' or '.join(close)}?" if close else f"use {', '.join(known)}"
 
@@ -72,7 +72,7 @@ class Entries:
 
     def _number(self, key: str, value: Any, low: float, high: float) -> float:
         if isinstance(value, bool) or not isinstance(value, int | float):
-            hint = ", without quotes and with a decimal point" * isinstance(value, str)
+            hint = ", without quotes and with a decimal point" if isinstance(value, str) else ""
             raise self.error(key, f"expected a number{hint}, but found {shown(value)}")
         if not low <= value <= high:
             raise self.error(key, f"expected {low:g} to {high:g}, but found {shown(value)}")
@@ -97,7 +97,7 @@ class Entries:
     def numbers(
         self, key: str, low: float, high: float, most: int, default: Sequence[float] | None = None
     ) -> tuple[float, ...]:
-        return tuple(self._number(key, one, low, high) for one in self._list(key, most, default))
+        return tuple(self._number(key, item, low, high) for item in self._list(key, most, default))
 
     def _text(self, key: str, value: Any, length: int) -> str:
         if not isinstance(value, str):
@@ -108,7 +108,7 @@ class Entries:
         return self._text(key, self.get(key, default), length)
 
     def texts(self, key: str, most: int, default: Sequence[str] | None = None) -> list[str]:
-        return [self._text(key, one, NAME_LENGTH) for one in self._list(key, most, default)]
+        return [self._text(key, item, NAME_LENGTH) for item in self._list(key, most, default)]
 
     def word(self, key: str, words: Collection[str], default: str | None = None) -> str:
         if key not in self.values and default is None:
@@ -156,7 +156,7 @@ class Entries:
         for number, pair in enumerate(self._list(key, MAX_CORNERS + 1, None), 1):
             if not (isinstance(pair, list) and len(pair) == 2):
                 raise self.error(key, f"point {number} is not [longitude, latitude]")
-            east, north = (self._number(key, one, -360, 360) for one in pair)
+            east, north = (self._number(key, degrees, -360, 360) for degrees in pair)
             if abs(north) > 90:
                 raise self.error(key, f"point {number} has latitude {north:g}; longitude is first")
             if not found or math.dist(found[-1], (east, north)) > 1e-7:

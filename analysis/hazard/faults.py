@@ -129,7 +129,7 @@ class Fault(Geometry):
         low, high = np.zeros(2), np.ones(2)
         for _ in range(2):
             spans = np.linspace(low[0], high[0], 101), np.linspace(low[1], high[1], 11)
-            along, down = (one.ravel() for one in np.meshgrid(*spans))
+            along, down = (grid.ravel() for grid in np.meshgrid(*spans))
             inputs = placed(along, down, np.full(along.size, 0.5)).inputs
             best = np.lexsort((inputs["rhyp_km"], inputs["rrup_km"].round(6)))[0]
             centre = np.array([along[best], down[best]])
@@ -162,16 +162,14 @@ class Fault(Geometry):
             rseis = np.maximum(rseis, np.hypot(rjb, SEISMOGENIC_TOP_KM))
 
         def from_point(along: Array, deep: Array) -> Array:
-            east, north = (np.interp(along, self._edge[2], one) for one in self._edge[:2])
+            east, north = (np.interp(along, self._edge[2], axis) for axis in self._edge[:2])
             return np.array([x - east - deep * down[0], y - north - deep * down[1]])
 
         dip_slip = self.faulting.mechanism != "strike-slip"
         behind = length * (0.5 if dip_slip else where[2])
         above = width * (where[2] if dip_slip else 0.5)
-        offset, depth = (
-            from_point(start + behind, upper + above),
-            self.top_km + (upper + above) * sin,
-        )
+        offset = from_point(start + behind, upper + above)
+        depth = self.top_km + (upper + above) * sin
         repi = np.hypot(*offset)
         inputs = {"repi_km": repi, "rhyp_km": np.hypot(repi, depth), "depth_km": depth}
         inputs |= {"rjb_km": rjb, "rrup_km": rrup, "rseis_km": rseis}

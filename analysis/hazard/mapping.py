@@ -56,9 +56,9 @@ def map_cells(
         halves = mean_curves(own, ground, places, levels, cautions, tick)
         rates, here = halves.sum(axis=2), slice(start - first, start - first + len(places))
         shares = halves[:, :, 1] / np.maximum(rates, 1e-300)
-        for number, one in enumerate(years):
-            values[number, :, here] = level_at(levels[:, None], rates, 1 / one)
-            index = last_reaching(rates, 1 / one).clip(0)[..., None]
+        for number, return_period in enumerate(years):
+            values[number, :, here] = level_at(levels[:, None], rates, 1 / return_period)
+            index = last_reaching(rates, 1 / return_period).clip(0)[..., None]
             outside[number, :, here] = np.take_along_axis(shares, index, -1)[..., 0]
 
     for start in range(first, end, CELLS_AT_ONCE):

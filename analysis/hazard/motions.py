@@ -47,7 +47,7 @@ def branches_of(model: GroundMotionModel, weight: float) -> list[ModelBranch]:
     """A set's members are branches of their own, unless their weights vary with the rupture."""
     if isinstance(model, ModelSet):
         weights = model.weights(Scenario(magnitude=[6, 8], rrup_km=[10, 100]))
-        if not any(one.ndim for one in weights):
+        if not any(weight.ndim for weight in weights):
             pairs = zip(model.members, weights, strict=True)
             return [ModelBranch(member, weight * float(own)) for member, own in pairs]
     return [ModelBranch(model, weight)]
@@ -80,13 +80,13 @@ def predicted(
         with np.errstate(all="ignore"):
             own = member.predict_many(scenario, measures)
         found = [
-            in_component(one, member.component, calculation.component, measure, scenario)
-            for one, measure in zip(own, measures, strict=True)
+            in_component(prediction, member.component, calculation.component, measure, scenario)
+            for prediction, measure in zip(own, measures, strict=True)
         ]
         if calculation.directivity and ruptures.directivity:
-            found = _aimed(found, scenario, ruptures, calculation)
-        ln_median = np.array([one.ln_median for one in found])
-        sigma = np.array([one.sigma for one in found])
+            found = _with_directivity(found, scenario, ruptures, calculation)
+        ln_median = np.array([prediction.ln_median for prediction in found])
+        sigma = np.array([prediction.sigma for prediction in found])
         sound = np.isfinite(ln_median) & ((sigma > 0) | (calculation.truncation_sigma == 0))
         if not sound.all():
             row = np.argwhere(~sound)[0, 1]
@@ -94,19 +94,19 @@ def predicted(
                 f"{member.name} has no value for magnitude {scenario['magnitude'][row]:.3g} "
                 f"at {scenario['rrup_km'][row]:.3g} km"
             )
-        ceilings = (np.inf if one.ln_ceiling is None else one.ln_ceiling for one in found)
+        ceilings = [np.inf if part.ln_ceiling is None else part.ln_ceiling for part in found]
         yield Motions(
             member.name,
             weight,
             ln_median,
             sigma,
-            np.array([np.broadcast_to(one, shape) for one in ceilings]),
-            np.array([one.outside for one in found]),
-            tuple(dict.fromkeys(text for one in found for text in one.warnings)),
+            np.array([np.broadcast_to(ceiling, shape) for ceiling in ceilings]),
+            np.array([prediction.outside for prediction in found]),
+            tuple(dict.fromkeys(text for prediction in found for text in prediction.warnings)),
         )
 
 
-def _aimed(
+def _with_directivity(
     found: list[Prediction], scenario: Scenario, ruptures: Ruptures, calculation: Calculation
 ) -> list[Prediction]:
     """Directivity, where it has an effect. Elsewhere it must not lower sigma either."""
@@ -127,13 +127,13 @@ def _aimed(
 
 
 class Cautions:
-    """What the models have said, once each: `ranges` that they left, by model, and the `rest`."""
+    """The models' warnings, each once: those about valid `ranges`, by model, and the `rest`."""
 
     def __init__(self) -> None:
         self.ranges: dict[str, dict[str, None]] = {}
         self.rest: dict[str, None] = {}
 
-    def hear(self, motions: Motions) -> None:
+    def add(self, motions: Motions) -> None:
         for text in motions.warnings:
             if _OF_RANGE.search(text):
                 # The value that follows differs from block to block.

@@ -67,7 +67,7 @@ class Foci:
 
     def broadside(self, faulting: Faulting, magnitude: float, repi_km: float) -> Ruptures:
         """The ruptures that strike across the line to the site, dipping either way."""
-        depth, angle = (one.ravel() for one in np.meshgrid(self.depths_km, [0, np.pi]))
+        depth, angle = (grid.ravel() for grid in np.meshgrid(self.depths_km, [0, np.pi]))
         length, width = self._sizes(faulting, np.array([magnitude]))
         inputs = self._seen(faulting, np.full(depth.size, repi_km), angle, depth, length, width)
         first = np.zeros(depth.size, dtype=np.intp)
@@ -161,9 +161,8 @@ class Area(Geometry):
         size = max(_AT_ONCE // (len(self.polygon) * edges.size), 1)
         chunks = (sites[near[start : start + size]] for start in range(0, near.size, size))
         spread = np.diff(np.vstack([polygons.share_within(self.polygon, c, edges) for c in chunks]))
-        spread[spread < 1e-12] = (
-            0  # Outside the polygon the edges' sectors cancel, but for rounding.
-        )
+        # Outside the polygon the edges' sectors cancel, but for rounding.
+        spread[spread < 1e-12] = 0
         inner, outer = edges[:-1], edges[1:]
         centroids = 2 / 3 * (outer**3 - inner**3) / (outer**2 - inner**2)
         used = np.flatnonzero(spread.any(axis=0))
@@ -203,7 +202,7 @@ class Distances(Geometry):
         return Ruptures(magnitude, share, inputs, np.zeros_like(magnitude), _ONE)
 
     def ruptures(self, magnitudes: Array, sites: Array, grain: Resolution) -> Iterator[Ruptures]:
-        near = np.array([one for one in self.distances_km if one <= grain.max_distance_km])
+        near = np.array([km for km in self.distances_km if km <= grain.max_distance_km])
         for _, magnitude, number in enumerated(np.full(magnitudes.size, near.size), 1):
             yield self._rows(magnitude, near[number])
 

@@ -25,7 +25,7 @@ def radius_km(polygon: ArrayLike) -> float:
 
 def crossing_edges(polygon: ArrayLike) -> tuple[int, int] | None:
     """Two edges that cross, counted from 1."""
-    x, y, dx, dy = (one[0] for one in _edges(sphere.middle(polygon), polygon))
+    x, y, dx, dy = (part[0] for part in _edges(sphere.middle(polygon), polygon))
     side = dx[:, None] * (y - y[:, None]) - dy[:, None] * (x - x[:, None])
     straddles = side * np.roll(side, -1, axis=1) < -1e-9
     pairs = np.argwhere(straddles & straddles.T)
@@ -38,7 +38,7 @@ def share_within(polygon: ArrayLike, places: Array, distances_km: Array) -> Arra
     Each edge spans a triangle with the place. The circle keeps a triangle of it where the edge runs
     inside, and a sector where it runs outside.
     """
-    x, y, dx, dy = (one[..., None] for one in _edges(places, polygon))
+    x, y, dx, dy = (part[..., None] for part in _edges(places, polygon))
     length = np.maximum(np.hypot(dx, dy), 1e-12)
     height, start = (x * dy - y * dx) / length, (x * dx + y * dy) / length
     end, squared, clear = start + length, sphere.chord(distances_km) ** 2, abs(height)
@@ -54,7 +54,7 @@ def contains(polygon: ArrayLike, places: Array) -> NDArray[np.bool_]:
     centre = sphere.middle(polygon)
     east, north = sphere.offsets(centre, places, equal_area=True)
     inside = np.zeros(len(places), dtype=bool)
-    for x, y, dx, dy in zip(*(one[0] for one in _edges(centre, polygon)), strict=True):
+    for x, y, dx, dy in zip(*(part[0] for part in _edges(centre, polygon)), strict=True):
         if dy:
             inside ^= ((y > north) != (y + dy > north)) & (east < x + (north - y) * dx / dy)
     return inside

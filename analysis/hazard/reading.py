@@ -49,7 +49,7 @@ def decoded(data: bytes, name: str, hints: Hints | None = None) -> str:
         raise FormatError(f"the limit is {MAX_CHARACTERS:,} characters", name)
     source = Source(Path("source-model"), data, hints or Hints())
     if source.text and source.assumed_encoding:
-        line = next((n for n, one in enumerate(source.lines, 1) if not one.isascii()), None)
+        line = next((n for n, text in enumerate(source.lines, 1) if not text.isascii()), None)
         cause = "this is not Unicode; save it as UTF-8, or name its code page with --encoding"
         raise FormatError(cause, name, line)
     return source.text
@@ -85,7 +85,8 @@ def _study(whole: Entries, find_model: Finder) -> Study:
     branching = whole.table("logic_tree", {})
     nodes = {name: branching.weights(name, 20) for name in branching.values}
     sources = _sources(whole, nodes)
-    used = {node for one in sources for variant in one.variants for node, _ in variant.choices}
+    variants = [variant for source in sources for variant in source.variants]
+    used = {node for variant in variants for node, _ in variant.choices}
     settings, models = whole.table("calculation", {}).only(*_SETTINGS), whole.table("models")
     chosen = _models(models, sources, find_model)
     calculation = _calculation(settings, chosen)
@@ -96,7 +97,7 @@ def _study(whole: Entries, find_model: Finder) -> Study:
     study = Study(
         whole.text("title", "") or "Untitled source model",
         calculation,
-        tuple(one for one in sources if one.variants),
+        tuple(source for source in sources if source.variants),
         {
             setting: tuple(branch for pair in pairs for branch in branches_of(*pair))
             for setting, pairs in chosen.items()
@@ -108,8 +109,8 @@ def _study(whole: Entries, find_model: Finder) -> Study:
         whole.flag("invented", False),
     )
     _check_whole(whole, study)
-    notes = (*_notes(study), *(f"{one.name} is not active" for one in sources if not one.variants))
-    return replace(study, notes=notes, warnings=tuple(_warnings(study)))
+    inactive = [f"{source.name} is not active" for source in sources if not source.variants]
+    return replace(study, notes=(*_notes(study), *inactive), warnings=tuple(_warnings(study)))
 
 
 def _sources(whole: Entries, nodes: Nodes) -> list[SeismicSource]:
@@ -133,7 +134,7 @@ def _sources(whole: Entries, nodes: Nodes) -> list[SeismicSource]:
         source = read_source(entries, nodes)
         if found.setdefault(source.name, source) is not source:
             raise entries.error("name", "another source has this name")
-    if not any(one.variants for one in found.values()):
+    if not any(source.variants for source in found.values()):
         raise whole.error("sources", "there is no active source")
     return list(found.values())
 
@@ -164,13 +165,13 @@ def _models(entries: Entries, sources: Sequence[SeismicSource], find_model: Find
         if source.variants and source.tectonic_setting not in chosen:
             cause = f"this is missing, and {shown(source.name)} needs a ground-motion model"
             raise entries.error(source.tectonic_setting, cause)
-    needed = {one.tectonic_setting for one in sources if one.variants}
+    needed = {source.tectonic_setting for source in sources if source.variants}
     return {setting: pairs for setting, pairs in chosen.items() if setting in needed}
 
 
 def _measures(entries: Entries, most: int) -> tuple[IntensityMeasure, ...]:
     periods = entries.numbers("periods_s", 0.01, 20, most, ())
-    found = [IntensityMeasure("psa", one) for one in periods]
+    found = [IntensityMeasure("psa", period) for period in periods]
     for name in entries.texts("measures", most, () if periods else ("pga",)):
         try:
             found.append(IntensityMeasure.parse(name))
@@ -178,7 +179,7 @@ def _measures(entries: Entries, most: int) -> tuple[IntensityMeasure, ...]:
             raise entries.error("measures", str(error)) from None
     if not 0 < len(set(found)) <= most:
         raise entries.error("measures", f"give 1 to {most} measures and periods")
-    return tuple(sorted(set(found), key=lambda one: (one.period or 0, one.name)))
+    return tuple(sorted(set(found), key=lambda measure: (measure.period or 0, measure.name)))
 
 
 def _calculation(entries: Entries, chosen: Chosen) -> Calculation:
@@ -254,14 +255,8 @@ def _check_models(
             raise entries.error(setting, f"{model.name} has no sigma; set truncation_sigma = 0")
         for measure in measures:
             if not model.predicts(measure):
-                span = (
-                    model.periods and f"PSA from {min(model.periods):g} to {max(model.periods):g} s"
-                )
-                offered = ", ".join(str(one) for one in (*model.measures, span) if one)
-                raise entries.error(
-                    setting, f"{model.name} predicts {offered}; not {measure.label}"
-                )
-            for own in {one.component for one in members(model)}:
+                raise entries.error(setting, model.refusal(measure))
+            for own in {member.component for member in members(model)}:
                 if ln_ratio(wanted, own, measure, 6, 20) is None:
                     cause = f"{model.name}'s {measure.label} is {own}, which cannot become {wanted}"
                     raise entries.error(setting, cause)
@@ -275,14 +270,14 @@ def _check_whole(whole: Entries, study: Study) -> None:
         if entries.text("type").lower() == "distances" and (study.map or len(study.sites) > 1):
             raise entries.error("type", "distances are from one site, and there can be no other")
     for source in study.sources:
-        styled = all(one.geometry.faulting.mechanism for one in source.variants)
+        styled = all(variant.geometry.faulting.mechanism for variant in source.variants)
         if calculation.directivity and source.kind == "fault" and not styled:
             raise settings.error("directivity", f"{shown(source.name)} needs a rake or a mechanism")
     if not study.families:
         if study.map:
             raise whole.error("map", "a map needs a source with a recurrence")
         return
-    if (count := max(one.magnitudes.size for one in study.families)) > MAX_MAGNITUDES:
+    if (count := max(family.magnitudes.size for family in study.families)) > MAX_MAGNITUDES:
         cause = f"a source has {count:,} magnitudes, and the limit is {MAX_MAGNITUDES}"
         raise settings.error("magnitude_step", cause)
     terms = work.term_count(study)
@@ -299,8 +294,8 @@ def _check_whole(whole: Entries, study: Study) -> None:
 
 def _notes(study: Study) -> Iterator[str]:
     calculation = study.calculation
-    models = [m for own in study.models.values() for one in own for m in members(one.model)]
-    same = {calculation.component, *["random"] * (calculation.component == "geomean")}
+    models = [m for own in study.models.values() for branch in own for m in members(branch.model)]
+    same = {"geomean", "random"} if calculation.component == "geomean" else {calculation.component}
     if converted := {f"{m.name} ({m.component})": 0 for m in models if m.component not in same}:
         names = ", ".join(converted)
         yield f"converted to {calculation.component} by Boore & Kishida (2017): {names}"
@@ -321,7 +316,7 @@ def _warnings(study: Study) -> Iterator[str]:
             "may be 12% off, and a map's 26%"
         )
     for source in study.sources:
-        if study.families and not any(one.recurrence for one in source.variants):
+        if study.families and not any(variant.recurrence for variant in source.variants):
             yield f"{source.name} has no recurrence, so the probabilistic results leave it out"
         for variant in source.variants:
             fault, largest = variant.geometry, variant.recurrence and variant.recurrence.highest

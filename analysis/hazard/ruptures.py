@@ -46,7 +46,7 @@ class Faulting:
     def area_km2(self, magnitudes: Array) -> Array:
         if self.log_area:
             return 10 ** (self.log_area[0] + self.log_area[1] * magnitudes)
-        return np.array([rupture_size("area", one, self.mechanism) for one in magnitudes.tolist()])
+        return np.array([rupture_size("area", m, self.mechanism) for m in magnitudes.tolist()])
 
     def size_km(self, magnitudes: Array, widest_km: float) -> tuple[Array, Array]:
         """Length and width. A rupture that has filled the width keeps its area by lengthening."""

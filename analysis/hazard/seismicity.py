@@ -35,12 +35,12 @@ class Catalog:
         """Of those with a date and a magnitude: Mw if there is one, else the first as it stands."""
         rows = [
             (
-                _decimal_year(one),
-                one.magnitudes.get("Mw", next(iter(one.magnitudes.values()))),
-                *(one.longitude, one.latitude, "Mw" in one.magnitudes),
+                _decimal_year(event),
+                event.magnitudes.get("Mw", next(iter(event.magnitudes.values()))),
+                *(event.longitude, event.latitude, "Mw" in event.magnitudes),
             )
-            for one in events
-            if one.year and one.magnitudes
+            for event in events
+            if event.year and event.magnitudes
         ]
         if len(rows) > MOST_EARTHQUAKES:
             raise InputError(
@@ -84,15 +84,16 @@ def mainshocks(catalog: Catalog) -> NDArray[np.bool_]:
     days = np.where(m < 6.5, 10 ** (0.5409 * m - 0.547), 10 ** (0.032 * m + 2.7389))
     reach_km = 10 ** (0.1238 * m + 0.983)
     starts, ends = (np.searchsorted(years, years + side * days / 365.25) for side in (-1, 1))
-    kept, open_ = np.ones(m.size, dtype=bool), np.isfinite(positions.sum(axis=1))
-    for one in np.argsort(-m, kind="stable"):
-        if open_[one]:
-            open_[one] = False
-            others = starts[one] + np.flatnonzero(open_[starts[one] : ends[one]])
-            others = others[abs(positions[others, 1] - positions[one, 1]) < reach_km[one] / 111]
+    kept, pending = np.ones(m.size, dtype=bool), np.isfinite(positions.sum(axis=1))
+    for shock in np.argsort(-m, kind="stable"):
+        if pending[shock]:
+            pending[shock] = False
+            others = starts[shock] + np.flatnonzero(pending[starts[shock] : ends[shock]])
+            others = others[abs(positions[others, 1] - positions[shock, 1]) < reach_km[shock] / 111]
             if others.size:
-                near = others[sphere.distances(positions[one], positions[others]) <= reach_km[one]]
-                kept[near] = open_[near] = False
+                apart_km = sphere.distances(positions[shock], positions[others])
+                near = others[apart_km <= reach_km[shock]]
+                kept[near] = pending[near] = False
     return kept[np.argsort(order)]
 
 
@@ -139,7 +140,7 @@ def fit_recurrence(
     `completeness` pairs a year with the magnitude from which the catalog has been complete since
     that year began. `end_year` is when the catalog stops. Raises InputError.
     """
-    periods = sorted(completeness, key=lambda one: one[1])
+    periods = sorted(completeness, key=lambda period: period[1])
     if not periods or periods[0][0] >= end_year:
         raise InputError(f"completeness must begin before the catalog ends, in {end_year:g}")
     if any(a[1] == b[1] or a[0] < b[0] for a, b in pairwise(periods)):
@@ -172,7 +173,7 @@ def fit_recurrence(
         raise InputError("no b from 0.1 to 3 fits these magnitudes; check the completeness")
     from scipy.optimize import brentq
 
-    beta = brentq(lambda one: moments(one)[1] - observed, low, high, xtol=1e-12)
+    beta = brentq(lambda beta: moments(beta)[1] - observed, low, high, xtol=1e-12)
     total, mean, variance = moments(beta)
     half, centre = step / 2, step * bins[0]
     alpha = math.log(used.size / total / (2 * math.sinh(beta * half))) + beta * centre

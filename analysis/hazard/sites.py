@@ -59,8 +59,8 @@ def site_hazard(study: Study, site: Site, tick: Tick = lambda count: None) -> Si
         curves, more = _curves(study, site, tick)
         split, warnings = disaggregate(study, site, curves.uniform, tick), [*more, *warnings]
         reached |= curves.by_source.any(axis=(1, 2))
-    if far := [one.name for one, near in zip(study.sources, reached, strict=True) if not near]:
-        names = ", ".join(far[:10]) + f" and {len(far) - 10:,} more" * (len(far) > 10)
+    if far := [study.sources[number].name for number in np.flatnonzero(~reached)]:
+        names = ", ".join(far[:10]) + (f" and {len(far) - 10:,} more" if len(far) > 10 else "")
         limit = study.calculation.resolution.max_distance_km
         warnings.append(f"left out, as beyond max_distance_km ({limit:g}) or too weak: {names}")
     return SiteHazard(deterministic, curves, split, tuple(dict.fromkeys(warnings)))
@@ -81,7 +81,9 @@ def _curves(study: Study, site: Site, tick: Tick) -> tuple[Curves, list[str]]:
     by_source = unsorted(found.by_source)
     mean = by_source.sum(axis=0)[:, :COUNT]
     fractiles = unsorted(found.fractiles)[: None if tree.path_count(study) > 1 else 0]
-    curves = Curves(levels, by_source, fractiles, _roots(study, site, standard, mean, tick))
+    curves = Curves(
+        levels, by_source, fractiles, _uniform_hazard(study, site, standard, mean, tick)
+    )
     warnings = [*cautions.rest, *_range_warnings(study, found, cautions)]
     for years, own in zip(calculation.return_periods_yr, curves.uniform, strict=True):
         if lacking := [m.label for m, x in zip(calculation.measures, own, strict=True) if x != x]:
@@ -90,7 +92,7 @@ def _curves(study: Study, site: Site, tick: Tick) -> tuple[Curves, list[str]]:
     return curves, warnings
 
 
-def _roots(study: Study, site: Site, levels: Array, mean: Array, tick: Tick) -> Array:
+def _uniform_hazard(study: Study, site: Site, levels: Array, mean: Array, tick: Tick) -> Array:
     rates = [1 / years for years in study.calculation.return_periods_yr]
     index = np.array([last_reaching(mean, rate) for rate in rates]).reshape(-1, len(levels))
     crossed = (index >= 0) & (index < COUNT - 1)
@@ -102,7 +104,7 @@ def _roots(study: Study, site: Site, levels: Array, mean: Array, tick: Tick) -> 
     finer = np.geomspace(*ends, _REFINED, axis=-1)
     again = mean_curves(study, site, site.position[None], np.hstack([*finer]), Cautions(), tick)
     parts = np.split(again[:, 0].sum(axis=1), len(rates), axis=1)
-    found = [level_at(*one) for one in zip(finer, parts, rates, strict=True)]
+    found = [level_at(*curve) for curve in zip(finer, parts, rates, strict=True)]
     return np.where(crossed, found, np.nan)
 
 
@@ -110,7 +112,7 @@ def _range_warnings(study: Study, found: SiteCurves, cautions: Cautions) -> list
     """Shares are taken at each return period, or at the lowest level if it has none."""
     mean, rows = found.by_source.sum(axis=0), np.arange(found.by_source.shape[1])
     years = study.calculation.return_periods_yr
-    index = np.array([last_reaching(mean, 1 / one) for one in years or (1e-30,)]).clip(0)
+    index = np.array([last_reaching(mean, 1 / period) for period in years or (1e-30,)]).clip(0)
     total = np.maximum(mean[rows, index], 1e-300)
     shares = {model: rates[rows, index] / total for model, rates in found.outside.items()}
     together = sum(shares.values(), np.zeros(index.shape))

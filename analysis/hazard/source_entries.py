@@ -73,7 +73,7 @@ def read_source(entries: Entries, nodes: Nodes) -> SeismicSource:
     used, variants = nodes_of(entries, nodes), []
     for taken in itertools.product(*(enumerate(nodes[node]) for node in used)):
         chosen = {node: branch for node, (_, branch) in zip(used, taken, strict=True)}
-        label = entries.label + "".join(f" on {node} = {one}" for node, one in chosen.items())
+        label = entries.label + "".join(f" on {node} = {branch}" for node, branch in chosen.items())
         own = replace(entries, values=_on_branches(entries.values, chosen), label=label[:200])
         variant = _variant(own, kind)
         if own.flag("active", True):
@@ -105,7 +105,7 @@ def _on_branches(value: Any, chosen: Mapping[str, str]) -> Any:
         return value
     if "by" in value:
         return _on_branches(value[chosen[Entries(value).text("by")]], chosen)
-    return {key: _on_branches(one, chosen) for key, one in value.items()}
+    return {key: _on_branches(item, chosen) for key, item in value.items()}
 
 
 def _variant(entries: Entries, kind: str) -> Variant:
@@ -129,7 +129,7 @@ def _faulting(entries: Entries, kind: str) -> Faulting:
     if rake is not None:
         if style:
             raise entries.error("rake_deg", "give rake_deg or mechanism, not both")
-        rake, style = rake - 360 * (rake > 180), mechanism(rake, dip)
+        rake, style = (rake - 360 if rake > 180 else rake), mechanism(rake, dip)
     law = None
     if "log_area" in entries:
         given = entries.numbers("log_area", -10, 10, 2)
@@ -174,7 +174,7 @@ def _objection(corners: tuple[Position, ...], closed: bool) -> str:
     if closed:
         if crossing := polygons.crossing_edges(corners):
             return "edges {} and {} cross; list the corners in order round it".format(*crossing)
-        return "it has no area" * (polygons.area_km2(corners) < 0.01)
+        return "it has no area" if polygons.area_km2(corners) < 0.01 else ""
     x, y = sphere.offsets(sphere.middle(corners), corners)
     steps, span = np.diff([x, y]), np.array([x[-1] - x[0], y[-1] - y[0]])
     if (back := np.flatnonzero(span @ steps <= 1e-9)).size:

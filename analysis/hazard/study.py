@@ -105,7 +105,7 @@ class Family:
 
     @cached_property
     def weights(self) -> Array:
-        return np.array([one.weight for one in self.variants])
+        return np.array([variant.weight for variant in self.variants])
 
     @cached_property
     def mean_rates(self) -> Array:
@@ -140,14 +140,14 @@ class Study:
         midpoint = self.calculation.magnitude_bins == "midpoint"
         for number, source in enumerate(self.sources):
             alike: dict[Geometry, list[tuple[Variant, Array, Array]]] = {}
-            for one in source.variants:
-                if one.recurrence:
-                    binned = one.recurrence.bins(step, midpoint)
-                    alike.setdefault(one.geometry, []).append((one, *binned))
+            for variant in source.variants:
+                if variant.recurrence:
+                    binned = variant.recurrence.bins(step, midpoint)
+                    alike.setdefault(variant.geometry, []).append((variant, *binned))
             for geometry, members in alike.items():
                 magnitudes = np.unique(np.concatenate([centres for _, centres, _ in members]))
                 rates = np.zeros((len(members), magnitudes.size))
                 for row, (_, centres, own) in zip(rates, members, strict=True):
                     row[np.searchsorted(magnitudes, centres)] = own
-                variants = tuple(one for one, _, _ in members)
+                variants = tuple(member for member, _, _ in members)
                 yield Family(number, source.tectonic_setting, geometry, variants, magnitudes, rates)

@@ -68,7 +68,7 @@ def _lines(text: str) -> dict[Path, int]:
     """Where each table and key begins. The TOML parser keeps no positions."""
 
     def names(dotted: str) -> list[str]:
-        return [one.strip(" \"'") for one in dotted.split(".")[:8]]
+        return [part.strip(" \"'") for part in dotted.split(".")[:8]]
 
     found: dict[Path, int] = {}
     counts: Counter[str] = Counter()
@@ -103,7 +103,7 @@ def _from_features(collection: dict[str, Any]) -> Entries:
         raise whole.error("crs", "coordinates must be WGS84 longitude and latitude")
     tables = {key: value for key, value in collection.items() if key not in _ADDED}
     for key in ("sites", "sources"):
-        tables[key] = [one.values for one in whole.tables(key, key[:-1], 10**6)]
+        tables[key] = [table.values for table in whole.tables(key, key[:-1], 10**6)]
     for feature in whole.tables("features", "feature", 10**6):
         own = _nested(feature.table("properties"))
         if own.get("type") != "distances":
@@ -138,8 +138,10 @@ def _geometry(geometry: Entries, kind: str) -> dict[str, Any]:
             raise geometry.error("coordinates", "a polygon has one ring and no holes")
         points = points[0]
     pairs = [points] if shape == "Point" else points
-    if not all(isinstance(one, list) and len(one) > 1 and one[2:] in ([], [0]) for one in pairs):
+    if not all(
+        isinstance(point, list) and len(point) > 1 and point[2:] in ([], [0]) for point in pairs
+    ):
         raise geometry.error("coordinates", "a point is [longitude, latitude], without a depth")
     if shape == "Point":
         return {"longitude": points[0], "latitude": points[1]}
-    return {key: [one[:2] for one in pairs]}
+    return {key: [point[:2] for point in pairs]}

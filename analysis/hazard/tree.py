@@ -19,9 +19,9 @@ def model_node(setting: str) -> str:
 
 
 def _nodes(study: Study) -> dict[str, tuple[float, ...]]:
-    used = {one.tectonic_setting for one in study.families}
+    used = {family.tectonic_setting for family in study.families}
     return dict(study.nodes) | {
-        model_node(setting): tuple(one.weight for one in branches)
+        model_node(setting): tuple(branch.weight for branch in branches)
         for setting, branches in study.models.items()
         if setting in used
     }
@@ -62,6 +62,6 @@ def fractiles(study: Study, terms: Mapping[Choices, Array], shape: tuple[int, ..
         for node, branch in choices:
             made[:, column] *= taken[node] == branch
     for k in range(shape[0]):
-        curves = made @ np.array([one[k] for one in terms.values()])
+        curves = made @ np.array([term[k] for term in terms.values()])
         found[:, k] = np.quantile(curves, wanted, axis=0, weights=weights, method="inverted_cdf")
     return found

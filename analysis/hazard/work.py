@@ -47,20 +47,20 @@ def _sweep(
     motions = other = 0.0
     for family in study.families:
         effort = family.geometry.effort(family.magnitudes, places, study.calculation.resolution)
-        models = sum(len(members(one.model)) for one in study.models[family.tectonic_setting])
+        models = sum(len(members(branch.model)) for branch in study.models[family.tectonic_setting])
         rows = scale * effort.own + sweeps * effort.shared
         # A fault's sites come in a few groups, by their distance.
-        calls = (rows / BLOCK + sweeps * min(scale * len(places), 5)) * models * (rows > 0)
+        calls = (rows / BLOCK + sweeps * min(scale * len(places), 5)) * models if rows else 0
         motions += rows * models * measures
         other += calls * (_CALL + measures * (_MEASURE + family.rates.size / 2))
         other += sweeps * _PLACING + _MEASUREMENT * scale * effort.measurements + rows * models
-        other += 10 * scale * len(places) * models * measures * (effort.shared > 0)
+        other += 10 * scale * len(places) * models * measures if effort.shared else 0
     return motions, other
 
 
 def term_count(study: Study) -> int:
     """How many curves of each measure are held apart for the fractiles."""
-    kinds = {(one.choices, f.tectonic_setting) for f in study.families for one in f.variants}
+    kinds = {(v.choices, f.tectonic_setting) for f in study.families for v in f.variants}
     return sum(len(study.models[setting]) for _, setting in kinds)
 
 
@@ -69,8 +69,8 @@ def _at_any_site(study: Study) -> float:
     calculation, work = study.calculation, 0.0
     measures = len(calculation.measures)
     for source in study.sources:
-        models = sum(len(members(one.model)) for one in study.models[source.tectonic_setting])
-        for geometry, _ in {(one.geometry, one.scenario_magnitude) for one in source.variants}:
+        models = sum(len(members(branch.model)) for branch in study.models[source.tectonic_setting])
+        for geometry, _ in {(v.geometry, v.scenario_magnitude) for v in source.variants}:
             corners = len(geometry.trace) if isinstance(geometry, Fault) else 0
             work += _PLACING * (3 + corners / 10) + models * (_CALL + measures * _MEASURE)
     if study.families:
@@ -85,8 +85,8 @@ def _at_any_site(study: Study) -> float:
 def bin_count(study: Study) -> float:
     """Of magnitude and distance, in the disaggregations of one site."""
     calculation = study.calculation
-    lowest = min(one.magnitudes[0] for one in study.families)
-    span = max(one.magnitudes[-1] for one in study.families) - lowest
+    lowest = min(family.magnitudes[0] for family in study.families)
+    span = max(family.magnitudes[-1] for family in study.families) - lowest
     rings = calculation.resolution.max_distance_km / calculation.disaggregation_distance_step_km
     bins = (span / calculation.disaggregation_magnitude_step + 2) * (rings + 2)
     return float(bins * len(calculation.measures) * len(calculation.return_periods_yr))
@@ -97,7 +97,7 @@ def _at_sites(study: Study) -> tuple[float, float]:
     calculation, count = study.calculation, len(study.sites)
     if not count:
         return 0, 0
-    places = np.array([one.position for one in study.sites])
+    places = np.array([site.position for site in study.sites])
     motions, other = _sweep(study, places, len(calculation.measures), 1 / count)
     years, levels = len(calculation.return_periods_yr), len(calculation.levels_g)
     passes = PASSES if years else 1

@@ -66,7 +66,8 @@ def amplitude_layer(
     if len(instruments) + len(felt) > MAX_READINGS:
         raise MapError(f"a map takes at most {MAX_READINGS:,} stations and felt reports")
     # A measure that can be zero, as a bracketed duration, is mapped as the log of 1 + itself.
-    shift = measure.unit_si * (model is None and any(one.value == 0 for one in instruments))
+    has_zero = any(reading.value == 0 for reading in instruments)
+    shift = measure.unit_si if model is None and has_zero else 0.0
     shift = _DAMAGE_SHIFT if isinstance(measure, DamageIndex) else shift
     plain = ModelPrior(model, measure, component) if model else None
     data = _logarithms(source, sites, measure, plain, instruments, felt, shift)
@@ -91,7 +92,7 @@ def amplitude_layer(
         notes.append(f"Values can be zero, so sigma is that of ln({offset} + the value).")
 
     # A measure with a threshold leaps from zero to large values, and those are no outliers.
-    trusted = np.array([one.trusted or shift > 0 for one in data.readings], dtype=bool)[used]
+    trusted = np.array([reading.trusted or shift > 0 for reading in data.readings], bool)[used]
     unseen = source.rupture is None and (source.magnitude or 0) > _POINT_SOURCE_MAGNITUDE
     beside = unseen & (stations.scenario["repi_km"] < source.length_km)
     sample = Sample(
@@ -104,12 +105,12 @@ def amplitude_layer(
     scores = {}
     recorded = kept & data.direct[used]
     if (scored := np.unique(screened.place[recorded if recorded.any() else kept])).size:
-        scores[method] = Score.of(*(one[scored] for one in field.leave_one_out()))
+        scores[method] = Score.of(*(values[scored] for values in field.leave_one_out()))
         if plain:
             usual = field
             if method == "adaptive":
                 usual = condition(replace(sample, prior=plain.at(stations)), kept, standard)[0]
-                scores["standard"] = Score.of(*(one[scored] for one in usual.leave_one_out()))
+                scores["standard"] = Score.of(*(values[scored] for values in usual.leave_one_out()))
             missed = usual.observed - usual.prior.mean
             scores["scenario"] = Score.of(missed[scored], usual.prior.sigma[scored])
 
@@ -185,12 +186,12 @@ def _logarithms(
 ) -> _Data:
     readings = [*instruments, *felt]
     places = places_of(readings, source, sites)
-    values = np.array([one.value for one in readings], dtype=float)
-    error = np.array([one.error for one in readings], dtype=float)
+    values = np.array([reading.value for reading in readings], dtype=float)
+    error = np.array([reading.error for reading in readings], dtype=float)
     is_felt = np.arange(values.size) >= len(instruments)
     direct = ~is_felt & (values + shift > 0)
     observed = np.log(np.where(direct, values + shift, np.nan))
-    if prior and measure.period and any(one.anchors for one in instruments):
+    if prior and measure.period and any(reading.anchors for reading in instruments):
         _infer(instruments, places, prior, observed, error)
     conversion = CONVERSIONS.get(measure)
     if prior and conversion and felt and prior.component == "larger":
@@ -199,14 +200,9 @@ def _logarithms(
         slope = conversion.intensity(found, source.magnitude, rrup)[1]
         observed[is_felt] = found
         error[is_felt] = np.hypot(conversion.sigma_ln, error[is_felt] / slope)
-    reasons = [
-        ""
-        if known
-        else f"does not convert to this {measure.label}"
-        if reported
-        else f"has no {measure.label}"
-        for known, reported in zip(np.isfinite(observed), is_felt, strict=True)
-    ]
+    label = measure.label
+    lacking = np.where(is_felt, f"does not convert to this {label}", f"has no {label}")
+    reasons = np.where(np.isfinite(observed), "", lacking).tolist()
     return _Data(readings, places, observed, error, direct, reasons)
 
 
@@ -216,21 +212,21 @@ def _infer(
     """Fill in a period that a sensor lacks, from its residuals at the periods on either side."""
     assert prior.measure.period is not None
     target = prior.at(places)
-    offered = {anchor for one in instruments for anchor in one.anchors}
+    offered = {anchor for reading in instruments for anchor in reading.anchors}
     medians = {
         anchor: replace(prior, measure=anchor).at(places).mean
         for anchor in offered
         if prior.model.predicts(anchor)
     }
-    for i, one in enumerate(instruments):
-        known = [anchor for anchor in one.anchors if anchor in medians]
-        if one.value is None and (found := anchor_weights(prior.measure.period, known)):
+    for i, sensor in enumerate(instruments):
+        known = [anchor for anchor in sensor.anchors if anchor in medians]
+        if sensor.value is None and (found := anchor_weights(prior.measure.period, known)):
             weights, spread = found
             residual = sum(
-                w * (math.log(one.anchors[a]) - medians[a][i]) for a, w in weights.items()
+                w * (math.log(sensor.anchors[a]) - medians[a][i]) for a, w in weights.items()
             )
             observed[i] = target.mean[i] + residual
-            error[i] = math.hypot(one.error, spread * target.phi[i])
+            error[i] = math.hypot(sensor.error, spread * target.phi[i])
 
 
 def _choose(data: _Data, instruments: int, method: str) -> list[str]:
@@ -243,9 +239,9 @@ def _choose(data: _Data, instruments: int, method: str) -> list[str]:
         unwanted, reason = known & is_felt & enough, "is not needed beside so many instruments"
     for index in np.flatnonzero(unwanted).tolist():
         data.observed[index], data.reasons[index] = np.nan, reason
-    for index, one in enumerate(data.readings):
-        if one.doubt and not data.reasons[index]:
-            data.observed[index], data.reasons[index] = np.nan, one.doubt
+    for index, reading in enumerate(data.readings):
+        if reading.doubt and not data.reasons[index]:
+            data.observed[index], data.reasons[index] = np.nan, reading.doubt
     known = np.isfinite(data.observed)
     notes = []
     if count := (known & ~data.direct & ~is_felt).sum():
@@ -260,8 +256,8 @@ def _verdicts(
 ) -> list[Verdict]:
     rrup = data.places.scenario["rrup_km"].tolist()
     verdicts = [
-        Verdict(rrup_km=km, outlier=bool(why) and why == one.doubt, reason=why)
-        for km, why, one in zip(rrup, data.reasons, data.readings, strict=True)
+        Verdict(rrup_km=km, outlier=bool(why) and why == reading.doubt, reason=why)
+        for km, why, reading in zip(rrup, data.reasons, data.readings, strict=True)
     ]
     predicted = screened.predicted(sample)
     for k, i in enumerate(np.flatnonzero(np.isfinite(data.observed)).tolist()):

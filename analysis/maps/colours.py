@@ -36,9 +36,9 @@ class Scale:
         return np.log10(np.maximum(array, 10**self.low)) if self.logarithmic else array
 
     def colour(self, value: float) -> str:
-        channels = np.array([list(bytes.fromhex(one[1:])) for one in self.colours]).T
+        channels = np.array([list(bytes.fromhex(colour[1:])) for colour in self.colours]).T
         stops = np.linspace(self.low, self.high, len(self.colours))
-        mixed = (round(float(np.interp(self.position(value), stops, one))) for one in channels)
+        mixed = [round(float(np.interp(self.position(value), stops, row))) for row in channels]
         return "#" + bytes(mixed).hex()
 
 
@@ -63,7 +63,7 @@ INTENSITY_SCALE = Scale(_INTENSITY, 1, 10, dict(enumerate(_NUMERALS, 1)))
 def amplitude_scale(values: Array) -> Scale:
     low, high = positive_range(values)
     high = max(high, 1.5 * low)
-    ticks = {math.log10(one): f"{one:g}" for one in log_levels(low, high)}
+    ticks = {math.log10(level): f"{level:g}" for level in log_levels(low, high)}
     return Scale(_AMPLITUDE, math.log10(low), math.log10(high), ticks, True)
 
 

@@ -33,7 +33,7 @@ def log_levels(low: float, high: float) -> list[float]:
     decades = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
     for steps in _STEPS:
         levels = [float(f"{step}e{decade}") for decade in decades for step in steps]
-        if len(levels := [one for one in levels if low <= one <= high]) >= 4:
+        if len(levels := [level for level in levels if low <= level <= high]) >= 4:
             break
     return levels
 
@@ -99,5 +99,5 @@ def cut_at_antimeridian(line: Array) -> list[Array]:
     pieces = []
     for i, (start, end) in enumerate(pairwise([0, *crossings, len(line)])):
         piece = np.vstack([joints[max(i - 1, 0) : i], line[start:end], joints[i : i + 1]])
-        pieces.append(piece - [360 * beyond[start], 0])
+        pieces.append(piece - [360 if beyond[start] else 0, 0])
     return pieces

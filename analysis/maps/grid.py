@@ -38,7 +38,7 @@ class Grid:
     ) -> "Grid":
         """By default of 30 arc seconds, or the multiple that keeps within DEFAULT_CELLS."""
         west, south, east, north = bounds
-        east += 360 * (east < west)
+        east += 360 if east < west else 0
         if not (-90 <= south < north <= 90 and -360 <= west < east <= west + 181):
             raise InputError("bounds are west, south, east and north, in degrees, at most 180 wide")
         if spacing is None:
@@ -54,13 +54,8 @@ class Grid:
                 f"the grid would be {columns:,} by {rows:,} cells; "
                 f"it needs 2 each way, and the limit is {most:,} in all"
             )
-        return cls(
-            west if -180 <= west < 180 else float(wrap_longitude(west)),
-            south,
-            spacing,
-            columns,
-            rows,
-        )
+        west = west if -180 <= west < 180 else float(wrap_longitude(west))
+        return cls(west, south, spacing, columns, rows)
 
     @property
     def longitudes(self) -> Array:

@@ -51,15 +51,15 @@ def intensity_layer(
         phi = np.sqrt(found.sigma**2 - common**2)
         return Prior(places.points, found.median, phi, common[:, np.newaxis])
 
-    def as_intensity(one: Verdict) -> Verdict:
-        values = {name: getattr(one, name) for name in ("observed", "model", "predicted")}
+    def as_intensity(verdict: Verdict) -> Verdict:
+        values = {name: getattr(verdict, name) for name in ("observed", "model", "predicted")}
         known = {name: value for name, value in values.items() if value}
-        found = convert(np.array(list(known.values())), np.asarray(one.rrup_km))[0]
-        return replace(one, **dict(zip(known, found.tolist(), strict=True)))
+        found = convert(np.array(list(known.values())), np.asarray(verdict.rrup_km))[0]
+        return replace(verdict, **dict(zip(known, found.tolist(), strict=True)))
 
     reported = places_of(felt, source, sites)
     values, errors = (
-        np.array([getattr(one, n) for one in felt], float) for n in ("value", "error")
+        np.array([getattr(reading, n) for reading in felt], float) for n in ("value", "error")
     )
     used = np.full(len(felt), method != "scenario")
     nobody = np.zeros(used.sum(), dtype=bool)
@@ -67,7 +67,7 @@ def intensity_layer(
     adapt = method == "adaptive" and count_places(reported.points, used) >= FEWEST_TO_ADAPT
     standard = standard_correlation(PGV)
     screened = screen(sample, None if adapt else standard)
-    field, instruments = screened.field, [as_intensity(one) for one in base.instruments]
+    field, instruments = screened.field, [as_intensity(verdict) for verdict in base.instruments]
 
     def at(places: Places) -> Estimate:
         found = field.at(prior(places))
@@ -113,9 +113,9 @@ def intensity_layer(
 def _instrumental_scores(base: Layer, instruments: list[Verdict]) -> dict[str, Score]:
     """The base layer's score in intensity units. Converting keeps a value within its band."""
     missed = [
-        one.observed - one.predicted
-        for one in instruments
-        if one.observed and one.predicted and not one.outlier
+        verdict.observed - verdict.predicted
+        for verdict in instruments
+        if verdict.observed and verdict.predicted and not verdict.outlier
     ]
     if not missed:
         return {}

@@ -1,4 +1,4 @@
-"""What is expected of a layer before its stations are heard: a model, or a free trend."""
+"""What is expected of a layer before it is conditioned on stations: a model, or a free trend."""
 
 from dataclasses import dataclass, replace
 
@@ -61,8 +61,8 @@ class ModelPrior:
             tau, phi = TAU_SHARE * found.sigma, (1 - TAU_SHARE**2) ** 0.5 * found.sigma
         if places.nearer and places.further:
             near, far = (
-                self.model.predict(one, self.measure).ln_median
-                for one in (places.nearer, places.further)
+                self.model.predict(scenario, self.measure).ln_median
+                for scenario in (places.nearer, places.further)
             )
             phi = np.hypot(phi, (near - far) / 2)
         prior = Prior(places.points, found.ln_median, phi, tau[:, np.newaxis])

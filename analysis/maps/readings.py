@@ -42,7 +42,7 @@ def felt_error(responses: int | None) -> float:
 
 def places_of(readings: Sequence[Reading], source: Source, sites: Vs30Field) -> Places:
     latitudes, longitudes, own = (
-        np.array([getattr(one, name) for one in readings], dtype=float)
+        np.array([getattr(reading, name) for reading in readings], dtype=float)
         for name in ("latitude", "longitude", "vs30")
     )
     vs30 = np.where(np.isnan(own), sites.at(latitudes, longitudes)[0], own)
@@ -57,17 +57,17 @@ def anchor_weights(
     None if the anchors say too little about `period`.
     """
     period = min(period, 10.0)
-    at = {one: one.period or 0.01 for one in anchors}
-    below = max((one for one in at if at[one] <= period), key=at.__getitem__, default=None)
-    above = min((one for one in at if at[one] > period), key=at.__getitem__, default=None)
-    used = [one for one in (below, above) if one]
-    if not used or max(period_correlation(at[one], period) for one in used) < LEAST_CORRELATION:
+    at = {anchor: anchor.period or 0.01 for anchor in anchors}
+    below = max((anchor for anchor in at if at[anchor] <= period), key=at.__getitem__, default=None)
+    above = min((anchor for anchor in at if at[anchor] > period), key=at.__getitem__, default=None)
+    used = [anchor for anchor in (below, above) if anchor]
+    if not any(period_correlation(at[anchor], period) >= LEAST_CORRELATION for anchor in used):
         return None
     weights: Array = np.ones(1)
     if below and above:
         share = math.log(period / at[below]) / math.log(at[above] / at[below])
         weights = np.array([1 - share, share])
-    periods = [*(at[one] for one in used), period]
+    periods = [*(at[anchor] for anchor in used), period]
     matrix = np.array([[period_correlation(a, b) for a in periods] for b in periods])
     contrast = np.append(weights, -1.0)
     error = math.sqrt(max(contrast @ matrix @ contrast, 0))

@@ -68,7 +68,7 @@ def _places(points: Array, kept: Mask) -> tuple[NDArray[np.intp], NDArray[np.int
     if kept.any():
         for index, near in enumerate(KDTree(points).query_ball_point(points, SAME_PLACE_KM)):
             if kept[index] and place[index] < 0:
-                place[[one for one in near if kept[one] and place[one] < 0]] = len(firsts)
+                place[[other for other in near if kept[other] and place[other] < 0]] = len(firsts)
                 firsts.append(index)
     return place, np.array(firsts, dtype=np.intp)
 

@@ -29,7 +29,7 @@ class Places:
     further: Scenario | None = None
 
     def take(self, index: Any) -> "Places":
-        others = (one and one.take(index) for one in (self.nearer, self.further))
+        others = (scenario and scenario.take(index) for scenario in (self.nearer, self.further))
         return Places(self.points[index], self.scenario.take(index), *others)
 
 

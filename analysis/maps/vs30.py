@@ -74,5 +74,5 @@ class Vs30Field:
         grids = [f"{name} ({share:.0%} of the map)" for name, share in shares.items()]
         if not grids:
             return f"No Vs30 grid covers the map. Vs30 is from {rest}."
-        elsewhere = f"; elsewhere from {rest}" * (sum(shares.values()) < 1 - 1e-9)
+        elsewhere = f"; elsewhere from {rest}" if sum(shares.values()) < 1 - 1e-9 else ""
         return f"Vs30 is from {', '.join(grids)}{elsewhere}."

@@ -24,7 +24,7 @@ class IntensityMeasure:
         if isinstance(text, IntensityMeasure):
             return text
         word = text.strip().lower()
-        amplitudes = [name for name, one in all_measures().items() if one.lognormal]
+        amplitudes = [name for name, measure in all_measures().items() if measure.lognormal]
         if word in amplitudes:
             return cls(word)
         match = _PSA.fullmatch(word)

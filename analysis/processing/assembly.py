@@ -50,8 +50,9 @@ class Span:
 def fits(span: Span, members: Sequence[Span], same_file: bool) -> bool:
     """Whether a channel completes a set of channels, instead of repeating or crowding it."""
     direction = span.orientation
-    if parallel := [one for one in members if one.orientation.same_axis(direction)]:
-        return all(one.clock != span.clock for one in parallel) and any(map(span.adjoins, parallel))
+    if parallel := [member for member in members if member.orientation.same_axis(direction)]:
+        repeats = any(member.clock == span.clock for member in parallel)
+        return not repeats and any(map(span.adjoins, parallel))
     axes = {member.orientation for member in members}
     horizontals = [axis for axis in axes if axis.horizontal]
     if len(axes) >= 3 or (direction.horizontal and len(horizontals) >= 2):

@@ -27,8 +27,8 @@ def start_from_rest(
         return acceleration
     phase = np.linspace(0, np.pi, count)
     pulses = np.array([np.sin(phase) ** 2, np.sin(phase) ** 2 * np.cos(phase)])
-    once = [integrate(pulse, dt) for pulse in pulses]
-    gains = [[one[-1] for one in once], [integrate(one, dt)[-1] for one in once]]
+    velocities = [integrate(pulse, dt) for pulse in pulses]
+    gains = [[v[-1] for v in velocities], [integrate(v, dt)[-1] for v in velocities]]
     sizes = np.linalg.solve(gains, [velocity, displacement + velocity * (count - 1) * dt])
     corrected = acceleration.copy()
     corrected[:count] += sizes[0] * pulses[0] + sizes[1] * pulses[1]

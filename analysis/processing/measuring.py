@@ -52,22 +52,23 @@ def measure(motions: Mapping[str, Motion], dampings: Iterable[float] = ()) -> Me
 
     for direction, motion in motions.items():
         result.fourier[direction] = smoothed_spectrum(motion.acceleration, motion.dt)
-    for name, one in all_measures().items():
+    for name, definition in all_measures().items():
         values = {}
         for direction in [*motions, *(ROTD_PERCENTILES if pair else ())]:
-            if one.horizontal_only and direction not in ("h1", "h2"):
+            if definition.horizontal_only and direction not in ("h1", "h2"):
                 continue
-            if one.of_psa:
-                values[direction] = one.of_psa(result.elastic[direction, DEFAULT_DAMPING]["psa"])
-            elif direction in motions and one.of_motion:
-                values[direction] = one.of_motion(motions[direction])
-            elif direction in motions and one.peak_of:
-                values[direction] = peak(getattr(motions[direction], one.peak_of))
-        if pair and one.peak_of:
-            peaks = rotd_peaks(*(getattr(motion, one.peak_of) for motion in pair))
+            if definition.of_psa:
+                psa = result.elastic[direction, DEFAULT_DAMPING]["psa"]
+                values[direction] = definition.of_psa(psa)
+            elif direction in motions and definition.of_motion:
+                values[direction] = definition.of_motion(motions[direction])
+            elif direction in motions and definition.peak_of:
+                values[direction] = peak(getattr(motions[direction], definition.peak_of))
+        if pair and definition.peak_of:
+            peaks = rotd_peaks(*(getattr(motion, definition.peak_of) for motion in pair))
             values.update(zip(ROTD_PERCENTILES, map(float, peaks), strict=True))
-        if pair and one.of_pair:
-            values.update(dict.fromkeys(("geomean", "larger"), one.of_pair(*pair)))
+        if pair and definition.of_pair:
+            values.update(dict.fromkeys(("geomean", "larger"), definition.of_pair(*pair)))
         for direction, value in values.items():
             if math.isfinite(value):
                 result.measures.setdefault(direction, {})[name] = value
@@ -84,8 +85,8 @@ def combine(first: Mapping[Key, float], second: Mapping[Key, float]) -> dict[str
     both directions hold the larger. A measure of the pair as a whole cannot be combined.
     """
     known = all_measures()
-    of_pair = {name for name, one in known.items() if one.of_pair}
-    unaveraged = {name for name, one in known.items() if not one.lognormal}
+    of_pair = {name for name, definition in known.items() if definition.of_pair}
+    unaveraged = {name for name, definition in known.items() if not definition.lognormal}
     shared = [key for key in first if key in second and key not in of_pair]
     if not shared:
         return {}

@@ -95,18 +95,18 @@ def _keep_source_findings(channel: Channel, result: Processed) -> None:
         Finding(code if code in quality.FINDINGS else "source-flag", reason)
         for code, reason in findings_in(channel.notes)
     ]
-    codes = {one.code for one in carried}
-    own = [one for one in result.findings if one.code not in codes]
+    codes = {finding.code for finding in carried}
+    own = [finding for finding in result.findings if finding.code not in codes]
     result.findings = list(dict.fromkeys(carried)) + own
 
 
 def _excuse_vertical(results: dict[str, Processed]) -> None:
     """A recorder triggered by the P wave starts its vertical strongly, and has missed nothing."""
     horizontals = [results[side].findings for side in ("h1", "h2") if side in results]
-    late = any(one.code == "late-trigger" for findings in horizontals for one in findings)
+    late = any(finding.code == "late-trigger" for findings in horizontals for finding in findings)
     if "v" in results and horizontals and not late:
-        vertical = results["v"]
-        vertical.findings = [one for one in vertical.findings if one.code != "late-trigger"]
+        findings = results["v"].findings
+        results["v"].findings = [finding for finding in findings if finding.code != "late-trigger"]
 
 
 def _cut(part: Part, recipe: Recipe) -> Part:
@@ -182,9 +182,8 @@ def _keep(channel: Channel, result: Processed) -> None:
             displacement = integrate(channel.velocity, channel.dt)
         series = np.array([motion.acceleration, channel.velocity, displacement])
         result.motion, result.from_rest = motion.with_series(stored(series)), False
-        result.steps.append(
-            f"Velocity{' and displacement' * (channel.displacement is not None)} as published."
-        )
+        given = "Velocity" if channel.displacement is None else "Velocity and displacement"
+        result.steps.append(f"{given} as published.")
     elif baselines.drifts(motion.displacement):
         # Agencies cut their filter pads off, and with them the motion at the first sample.
         trend = filters.polynomial_trend(motion.displacement, 1)

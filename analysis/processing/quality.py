@@ -170,7 +170,7 @@ def check_channel(channel: Channel) -> list[Finding]:
     # Headers give the peak with or without the mean.
     peaks = peak(channel.acceleration), peak(series)
     stated = channel.stated_peak
-    if stated and all(abs(one - stated) > 0.1 * stated + 1e-5 for one in peaks):
+    if stated and all(abs(value - stated) > 0.1 * stated + 1e-5 for value in peaks):
         found["header-mismatch"] = (
             f"The samples peak at {peaks[0] / G:.3g} g, but the header says {stated / G:.3g} g."
         )

@@ -80,4 +80,4 @@ class Recipe:
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> "Recipe":
-        return cls(**{one.name: values[one.name] for one in fields(cls) if one.name in values})
+        return cls(**{f.name: values[f.name] for f in fields(cls) if f.name in values})

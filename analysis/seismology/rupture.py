@@ -61,9 +61,9 @@ class Rupture:
         """This rupture, with its axes in the order that puts it near a point of the earthquake."""
         options = [self.strands]
         if self.order_unknown:
-            options.append(tuple(tuple((y, x, z) for x, y, z in one) for one in self.strands))
+            options.append(tuple(tuple((y, x, z) for x, y, z in strand) for strand in self.strands))
         gaps = [
-            min(distance_km(latitude, longitude, y, x) for one in strands for x, y, _ in one)
+            min(distance_km(latitude, longitude, y, x) for strand in strands for x, y, _ in strand)
             for strands in options
         ]
         if min(gaps) > FURTHEST_KM:

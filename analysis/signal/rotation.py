@@ -21,7 +21,7 @@ def _resampled(motion: Motion, dt: float) -> Motion:
     size = fft.next_fast_len(motion.acceleration.size + 64, real=True)
     fine = fft.irfft(fft.rfft(motion.acceleration, size), 16 * size) * 16
     series = [np.interp(times, np.arange(fine.size) * motion.dt / 16, fine)]
-    series += [np.interp(times, motion.times - motion.offset, one) for one in motion.series[1:]]
+    series += [np.interp(times, motion.times - motion.offset, row) for row in motion.series[1:]]
     return motion.with_series(np.array(series), dt=dt)
 
 
@@ -50,10 +50,10 @@ def rotate(first: Motion, second: Motion, azimuth: float) -> tuple[Motion, Motio
     first, second = aligned(first, second)
     axes = np.radians([(motion.orientation.azimuth or 0) - azimuth for motion in (first, second)])
     (a, b), (c, d) = np.linalg.inv(np.column_stack([np.cos(axes), np.sin(axes)]))
-    one, two = first.series, second.series
+    x, y = first.series, second.series
     return (
-        first.with_series(a * one + b * two, orientation=_towards(azimuth)),
-        first.with_series(c * one + d * two, orientation=_towards(azimuth + 90)),
+        first.with_series(a * x + b * y, orientation=_towards(azimuth)),
+        first.with_series(c * x + d * y, orientation=_towards(azimuth + 90)),
     )
 
 

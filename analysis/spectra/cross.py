@@ -72,7 +72,7 @@ def excerpt(motion: Motion, start: float | None, end: float | None) -> Motion:
             f"{times[0]:g} to {times[-1]:g} s"
         )
     series, edge = motion.series[:, first:stop], round(TAPER * (stop - first))
-    series[0] = taper(series[0], edge * (first > 0), edge * (stop < times.size))
+    series[0] = taper(series[0], edge if first > 0 else 0, edge if stop < times.size else 0)
     return motion.with_series(series, offset=float(times[first]))
 
 
@@ -92,7 +92,8 @@ def cross_spectrum(
     for motion in motions:
         checked_series(motion.acceleration, motion.dt)
     fine, coarse = sorted(motion.dt for motion in motions)
-    begins, ends = max(one.offset for one in motions), min(one.times[-1] for one in motions)
+    begins = max(motion.offset for motion in motions)
+    ends = min(motion.times[-1] for motion in motions)
     if ends - begins < FEWEST_SAMPLES * coarse:
         apart = abs(response.offset - reference.offset)
         raise InputError(f"the two motions do not overlap in time: they start {apart:g} s apart")
@@ -115,14 +116,14 @@ def cross_spectrum(
     window = taper(np.ones(count), edge, edge)
     # Samples of two recorders do not fall together; a turn of phase takes up the fraction.
     x, y = (
-        fft.rfft(one.acceleration * window) * np.exp(-2j * np.pi * frequencies * lag)
-        for one, lag in zip(pair, lags, strict=True)
+        fft.rfft(motion.acceleration * window) * np.exp(-2j * np.pi * frequencies * lag)
+        for motion, lag in zip(pair, lags, strict=True)
     )
     centres, scale = fine_frequencies(count * fine, coarse), 2 * fine / (window**2).sum()
     product = x.conj() * y
     sxx, syy, real, imaginary = (
-        scale * konno_ohmachi(frequencies, one, bandwidth, centres)
-        for one in (np.abs(x) ** 2, np.abs(y) ** 2, product.real, product.imag)
+        scale * konno_ohmachi(frequencies, density, bandwidth, centres)
+        for density in (np.abs(x) ** 2, np.abs(y) ** 2, product.real, product.imag)
     )
     averaged = averaged_count(frequencies, bandwidth, centres)
     return CrossSpectrum(centres, sxx, syy, real + 1j * imaginary, averaged, count * fine)

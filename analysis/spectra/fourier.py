@@ -93,7 +93,7 @@ def konno_ohmachi(
 def averaged_count(frequencies: Array, bandwidth: float, centres: Array) -> Array:
     """How many equally weighted frequencies each window is worth: (sum w)^2 / sum w^2."""
     weights, bins = _window(bandwidth), _bins(frequencies[frequencies > 0])
-    total, squares = (_sums(bins, None, one, centres) for one in (weights, weights**2))
+    total, squares = (_sums(bins, None, power, centres) for power in (weights, weights**2))
     return np.divide(total**2, squares, out=np.zeros(centres.size), where=squares > 0)
 
 

@@ -47,13 +47,13 @@ def hv_ratio(
 ) -> HorizontalToVertical:
     """Each spectrum is smoothed before the division, as in Konno & Ohmachi (1998)."""
     motions = first, second, vertical
-    duration = min(one.acceleration.size * one.dt for one in motions)
-    centres = fine_frequencies(duration, max(one.dt for one in motions))
-    one, two, up = (
+    duration = min(motion.acceleration.size * motion.dt for motion in motions)
+    centres = fine_frequencies(duration, max(motion.dt for motion in motions))
+    h1, h2, up = (
         smoothed_spectrum(checked_series(m.acceleration, m.dt), m.dt, bandwidth, centres)
         for m in motions
     )
-    return HorizontalToVertical(centres, ratio(one, up), ratio(two, up))
+    return HorizontalToVertical(centres, ratio(h1, up), ratio(h2, up))
 
 
 def horizontal_pair(first: Motion, second: Motion) -> tuple[Motion, Motion]:
@@ -77,10 +77,10 @@ def vh_ratio(
         x, y = horizontal_pair(first, second)
         level = rotd_spectrum(x.acceleration, y.acceleration, x.dt, periods, damping, (50,))[0]
     elif horizontal in ("geomean", "larger"):
-        one, two = (
+        h1, h2 = (
             response_spectrum(m.acceleration, m.dt, periods, damping).psa for m in (first, second)
         )
-        level = np.sqrt(one * two) if horizontal == "geomean" else np.maximum(one, two)
+        level = np.sqrt(h1 * h2) if horizontal == "geomean" else np.maximum(h1, h2)
     else:
         raise InputError(f"the horizontal is rotd50, geomean or larger, not {horizontal!r}")
     return VerticalToHorizontal(up.periods, up.psa, level)

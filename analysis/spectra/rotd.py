@@ -38,9 +38,9 @@ def rotd_by_angle(
 ) -> Array:
     """PSA [period, angle] in m/s2, at each degree from 0 to 179 from `first` towards `second`."""
     series = checked_series(first, dt, "first"), checked_series(second, dt, "second")
-    records = np.zeros((2, max(one.size for one in series)))
-    for row, one in zip(records, series, strict=True):
-        row[: one.size] = one
+    records = np.zeros((2, max(component.size for component in series)))
+    for row, samples in zip(records, series, strict=True):
+        row[: samples.size] = samples
     stepped = stepped_periods(checked_periods(periods), dt)
     peaks = np.empty((stepped.size, ANGLES))
     between = interpolation == "bandlimited"

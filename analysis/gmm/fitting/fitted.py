@@ -46,9 +46,9 @@ class FittedModel(GroundMotionModel):
         self.name, self.title, self.reference = name, title or name, reference
         self.form, self.component, self.settings = form, component, tuple(settings)
         self.cautions = tuple(cautions)
-        self.fits = {IntensityMeasure.parse(one.measure): one for one in fits}
-        self.measures = tuple(one.name for one in self.fits if one.period is None)
-        self.periods = tuple(sorted(one.period for one in self.fits if one.period))
+        self.fits = {IntensityMeasure.parse(fit.measure): fit for fit in fits}
+        self.measures = tuple(known.name for known in self.fits if known.period is None)
+        self.periods = tuple(sorted(known.period for known in self.fits if known.period))
         fixed = {n: fits[0].coefficients[n] for n, why in fits[0].held.items() if why == "fixed"}
         self.inputs = form.inputs(fixed)
         self.optional_inputs = tuple(n for n in form.optional_inputs if n not in self.inputs)
@@ -76,7 +76,7 @@ class FittedModel(GroundMotionModel):
     def predict(self, scenario: Scenario, measure: IntensityMeasure | str) -> Prediction:
         measure = IntensityMeasure.parse(measure)
         if not self.predicts(measure):
-            fitted = ", ".join(one.label for one in self.fits)
+            fitted = ", ".join(known.label for known in self.fits)
             raise ModelError(f"{self.name} was fitted to {fitted}; not to {measure.label}")
         return super().predict(scenario, measure)
 
@@ -84,13 +84,13 @@ class FittedModel(GroundMotionModel):
         shares = self._shares(measure)
         ln_median, outside = np.zeros(scenario.shape), np.zeros(scenario.shape, dtype=bool)
         warnings = dict.fromkeys(self.cautions)
-        for one, share in shares.items():
-            found, x = self.fits[one], self.form.variables(scenario, one)
+        for neighbour, share in shares.items():
+            found, x = self.fits[neighbour], self.form.variables(scenario, neighbour)
             with np.errstate(all="ignore"):
                 ln_value = evaluate(self.form, found.coefficients, x)
             if not np.isfinite(ln_value).all():
                 raise ModelError(f"{self.name} has no finite value here, as at zero distance")
-            ln_median = ln_median + share * (ln_value + ln_unit(one, self.component))
+            ln_median = ln_median + share * (ln_value + ln_unit(neighbour, self.component))
             for name in (name for name, why in found.held.items() if why == "absent"):
                 if (rows := derivatives(self.form, found.coefficients, x, [name])[..., 0]).any():
                     outside = outside | (rows != 0)
@@ -102,15 +102,16 @@ class FittedModel(GroundMotionModel):
                 declared = (least <= values) & (values <= greatest)
                 if (beyond := declared & ((values < low) | (values > high))).any():
                     outside = outside | beyond
-                    warnings[f"{self.name} has {one.label} for {name} {low:g} to {high:g}"] = None
+                    span = f"{name} {low:g} to {high:g}"
+                    warnings[f"{self.name} has {neighbour.label} for {span}"] = None
         sigma, tau, phi = (self._blend(shares, name) for name in ("sigma", "tau", "phi"))
         if math.isnan(tau):
             return Prediction(ln_median, np.asarray(sigma), None, None, outside, tuple(warnings))
-        total, between, within = (np.asarray(one) for one in (math.hypot(tau, phi), tau, phi))
+        total, between, within = map(np.asarray, (math.hypot(tau, phi), tau, phi))
         return Prediction(ln_median, total, between, within, outside, tuple(warnings))
 
     def _blend(self, shares: dict[IntensityMeasure, float], name: str) -> float:
-        values = np.array([getattr(self.fits[one], name) for one in shares], dtype=float)
+        values = np.array([getattr(self.fits[measure], name) for measure in shares], dtype=float)
         return float(values @ list(shares.values()))
 
     def interval(
@@ -130,11 +131,11 @@ class FittedModel(GroundMotionModel):
         measure = IntensityMeasure.parse(measure)
         found, shares = self.predict(scenario, measure), self._shares(measure)
         error = np.zeros(scenario.shape)
-        for one, share in shares.items():
-            own, x = self.fits[one], self.form.variables(scenario, one)
+        for neighbour, share in shares.items():
+            own, x = self.fits[neighbour], self.form.variables(scenario, neighbour)
             slopes = derivatives(self.form, own.coefficients, x, own.free)
             variance = ((slopes @ np.array(own.covariance)) * slopes).sum(axis=-1)
             error = error + share * np.sqrt(np.maximum(variance, 0))
-        t = stdtrit(min(self.fits[one].freedom for one in shares), (1 + level) / 2)
+        t = stdtrit(min(self.fits[neighbour].freedom for neighbour in shares), (1 + level) / 2)
         half = t * np.sqrt(found.sigma**2 / observations + error**2)
         return Interval(found.ln_median - half, found.ln_median + half, error)

@@ -62,8 +62,9 @@ class Form(ABC):
         self.distance_input = self.distance and f"{self.distance}_km"
 
     def inputs(self, fixed: Values) -> tuple[str, ...]:
-        terms = [one for name, one in self.coefficients.items() if fixed.get(name) != 0]
-        names = [*self.always_needs, self.distance_input, *(n for one in terms for n in one.needs)]
+        terms = [term for name, term in self.coefficients.items() if fixed.get(name) != 0]
+        needs = [name for term in terms for name in term.needs]
+        names = [*self.always_needs, self.distance_input, *needs]
         return tuple(dict.fromkeys(name for name in names if name))
 
     def check(self, measure: IntensityMeasure, component: str) -> None:
@@ -166,7 +167,7 @@ class CampbellBozorgnia(Form):
         g = {"c5": c["c5"], "c6": c["c5"] + c["c6"], "c7": c["c5"] + c["c7"]}
         if min(g.values()) >= 0:
             return {}
-        return {name: abs(g[name]) - abs(c["c5"]) * (name != "c5") for name in g}
+        return {name: abs(g[name]) - (0 if name == "c5" else abs(c["c5"])) for name in g}
 
     def variables(self, scenario: Scenario, measure: IntensityMeasure) -> Variables:
         distance = scenario[f"{self.distance}_km"]
@@ -329,11 +330,6 @@ def derivatives(
     form: Form, c: Values, x: Variables, names: list[str], tied: Values | None = None
 ) -> Array:
     """d ln Y / d coefficient, in the last axis. A complex step makes them exact, zeros included."""
-    step = COMPLEX_STEP
-    return np.stack(
-        [
-            np.imag(evaluate(form, {**c, name: c[name] + step * 1j}, x, tied)) / step
-            for name in names
-        ],
-        axis=-1,
-    )
+    stepped = ({**c, name: c[name] + COMPLEX_STEP * 1j} for name in names)
+    changes = [np.imag(evaluate(form, values, x, tied)) for values in stepped]
+    return np.stack(changes, axis=-1) / COMPLEX_STEP

@@ -95,7 +95,7 @@ class Problem:
 
         def slopes(values: Array) -> Array:
             steps = values + 1j * COMPLEX_STEP * np.eye(values.size)
-            return np.column_stack([misfit(one).imag for one in steps]) / COMPLEX_STEP
+            return np.column_stack([misfit(step).imag for step in steps]) / COMPLEX_STEP
 
         scales = self.form.scales(tied or self.tied)
         with np.errstate(all="ignore"):
@@ -157,7 +157,9 @@ def require_rank(slopes: Array, names: list[str], where: str = "these records") 
     sizes = np.pad(found, (0, len(names) - found.size))
     if (flat := sizes < 1e-7).any():
         involved = np.abs(directions[flat]).max(axis=0) > 1e-4
-        listed = ", ".join(name for name, one in zip(names, involved, strict=True) if one)
+        listed = ", ".join(
+            name for name, is_involved in zip(names, involved, strict=True) if is_involved
+        )
         raise FitError(
             f"{where} cannot determine {listed}; fix {int(flat.sum())} of them, or add records "
             "that differ in these terms"

@@ -125,7 +125,7 @@ def fit(
         np.log(values) - ln_unit(measure, component),
         events,
         record_weights(weights, events, inputs.get(form.distance_input or "")),
-        {name: fixed.get(name, one.start) for name, one in form.coefficients.items()},
+        {name: fixed.get(name, term.start) for name, term in form.coefficients.items()},
         [name for name in form.coefficients if name not in fixed],
     )
     held = dict.fromkeys(fixed, "fixed")
@@ -172,7 +172,7 @@ def _solve(problem: Problem, method: str, held: dict[str, str]) -> Solution:
         if not np.isfinite(problem.residuals()).all():
             raise FitError("with these fixed values the form has no value at some records")
     used = [column.any() for column in problem.slopes(problem.free).T]
-    for name in [name for name, one in zip(problem.free, used, strict=True) if not one]:
+    for name in [name for name, is_used in zip(problem.free, used, strict=True) if not is_used]:
         if declared[name].optional:
             problem.free.remove(name)
             held[name] = "absent"

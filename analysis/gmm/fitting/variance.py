@@ -75,7 +75,7 @@ class _Equations:
 
     def __init__(self, columns: Array, groupings: Sequence[Groups]) -> None:
         self.columns, self.groupings = columns, groupings
-        self.sums = [one.sums(columns) for one in groupings]
+        self.sums = [grouping.sums(columns) for grouping in groupings]
         self.freedom = len(columns) - (columns.shape[1] - 1)
         if len(groupings) == 2:
             shared = groupings[1].members @ groupings[0].members.T

@@ -67,7 +67,7 @@ class Youngs1997(GroundMotionModel):
         def on(site: str) -> Prediction:
             k = _CONSTANTS[site]
             source = k.constant + k.magnitude * magnitude + k.depth * depth
-            source = source + k.intraslab * (self.settings == ("intraslab",))
+            source = source + (k.intraslab if self.settings == ("intraslab",) else 0.0)
             ln_distance = np.log(rrup + k.saturation * np.exp(k.saturation_growth * magnitude))
 
             def at_row(c: Row) -> Prediction:

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from analysis.core.arrays import Array
+from analysis.core.kernels import kernel
 from analysis.hazard.motions import Motions
 from analysis.hazard.ruptures import Index
 from analysis.hazard.study import Calculation
@@ -17,13 +17,13 @@ _TAIL = np.array(
 )
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _tail(table: Array, position: float) -> float:
     index = np.uint64(position)
     return table[index] + (position - index) * (table[index + np.uint64(1)] - table[index])
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _add(
     table: Array,
     motion: Array,

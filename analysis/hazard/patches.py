@@ -3,12 +3,12 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from analysis.core.arrays import Array
+from analysis.core.kernels import kernel
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _squared_gap(pp: float, pa: float, pb: float, aa: float, ab: float, bb: float) -> float:
     """From point p to the parallelogram of sides a and b at the origin, by their dot products."""
     determinant = aa * bb - ab * ab
@@ -25,7 +25,7 @@ def _squared_gap(pp: float, pa: float, pb: float, aa: float, ab: float, bb: floa
     return max(pp + least, 0.0)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _fill(edge: Array, top: float, down: Array, rows: Array, found: Array) -> None:
     for row in range(rows.shape[1]):
         start, end, upper = rows[2, row], rows[3, row], rows[4, row]

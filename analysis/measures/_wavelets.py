@@ -8,10 +8,10 @@ of velocity, so that a long wavelet costs no more than a short one.
 import math
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from analysis.core.arrays import Array
+from analysis.core.kernels import kernel
 
 Single = NDArray[np.float32]
 
@@ -28,8 +28,6 @@ WAVELETS, REACH = 10, 0.4
 CANDIDATES = 5
 # Below this share of the largest, neither a wavelet's energy nor a squared velocity holds a pulse.
 NEGLIGIBLE = 0.01
-
-_kernel = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 
 
 def _daubechies(levels: int = 10) -> Array:
@@ -49,7 +47,7 @@ def _daubechies(levels: int = 10) -> Array:
 PSI = _daubechies().astype(np.float32)
 
 
-@_kernel
+@kernel
 def integrated(velocity: Array) -> tuple[Array, int, int]:
     """The running integral [component, sample], and the first and last sample that is not quiet."""
     running, power = np.zeros(velocity.shape), np.zeros(velocity.shape[1])
@@ -68,7 +66,7 @@ def integrated(velocity: Array) -> tuple[Array, int, int]:
     return running, first, last
 
 
-@_kernel
+@kernel
 def _cells(running: Array, start: float, width: float, count: int) -> Single:
     """Integrals over `count` cells from `start`. Outside the record the velocity is zero."""
     edges, last = np.empty(count + 1), running.size - 1.000001
@@ -83,7 +81,7 @@ def _cells(running: Array, start: float, width: float, count: int) -> Single:
     return found
 
 
-@_kernel
+@kernel
 def _correlate(cells: Single, psi: Single) -> Single:
     """Eight terms at a time for all positions, which vectorises better than a sum for each."""
     found = np.zeros(cells.size - psi.size + 1, np.float32)
@@ -98,7 +96,7 @@ def _correlate(cells: Single, psi: Single) -> Single:
     return found
 
 
-@_kernel
+@kernel
 def _transform(running: Array, psi: Single, scale: float, first: float, count: int) -> Array:
     """Coefficients [component, centre] at `count` centres, a cell apart from `first` on."""
     width = scale * SUPPORT / psi.size
@@ -111,7 +109,7 @@ def _transform(running: Array, psi: Single, scale: float, first: float, count: i
     return found
 
 
-@_kernel
+@kernel
 def _power(coefficients: Array, k: int) -> float:
     total = 0.0
     for side in range(coefficients.shape[0]):
@@ -119,7 +117,7 @@ def _power(coefficients: Array, k: int) -> float:
     return total
 
 
-@_kernel
+@kernel
 def strongest_wavelets(
     running: Array, psi: Single, low: float, high: float, first: int, last: int
 ) -> Array:
@@ -173,13 +171,13 @@ def strongest_wavelets(
     return chosen
 
 
-@_kernel
+@kernel
 def _forget(powers: Array, centres: Array, centre: float, reach: float) -> None:
     for i in range(powers.size):
         powers[i] = 0.0 if abs(centres[i] - centre) < reach else powers[i]
 
 
-@_kernel
+@kernel
 def _refined(
     running: Array, psi: Single, scales: Array, centre: float
 ) -> tuple[float, float, float, float]:
@@ -196,7 +194,7 @@ def _refined(
     return best
 
 
-@_kernel
+@kernel
 def extract(
     velocity: Array, running: Array, psi: Single, scale: float, centre: float, direction: float
 ) -> tuple[Array, float, float, float, float]:

@@ -11,9 +11,9 @@ compiling, so LLVM vectorises the loop over lanes without having to check for ov
 """
 
 import numpy as np
-from numba import njit
 
 from analysis.core.arrays import Array
+from analysis.core.kernels import fma, inlined, kernel
 
 # A step is a long chain of dependent operations; this many lanes keep the processor busy.
 LANES = 32
@@ -35,25 +35,21 @@ ROWS = 28
 LAST_U, LAST_V = ROWS, ROWS + 1
 TRACED = (U, V, E, PLASTIC, INPUT, VISCOUS, GROUND_V)
 
-_kernel = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
-# Inlined by LLVM: with inline="always", reference counting stays in the loop and blocks vectors.
-_inlined = njit(forceinline=True, fastmath=True, error_model="numpy")
 
-
-@_inlined
+@inlined
 def _raise(s: Array, index: int, value: float) -> None:
     """Keep the larger. A plain max compiles to a masked store, which is several times slower."""
     s[index] += max(value - s[index], 0.0)
 
 
-@_inlined
+@inlined
 def _trial(s: Array, j: int, a: float, b: float) -> float:
     """The change of displacement if the step were elastic."""
-    load = s[UA * LANES + j] * a + s[UB * LANES + j] * b
-    return load + s[UE * LANES + j] * s[E * LANES + j] + s[UV * LANES + j] * s[V * LANES + j]
+    load = fma(s[UA * LANES + j], a, s[UB * LANES + j] * b)
+    return fma(s[UE * LANES + j], s[E * LANES + j], fma(s[UV * LANES + j], s[V * LANES + j], load))
 
 
-@_inlined
+@inlined
 def _commit(
     s: Array, j: int, a: float, b: float, du: float, held: float, slope: float
 ) -> tuple[float, float]:
@@ -63,28 +59,29 @@ def _commit(
     """
     e, feedback = s[E * LANES + j], s[UP * LANES + j]
     # Flow adds to the displacement, which adds to the flow; terms in feedback^2 are negligible.
-    flow = (e + du - held) * (1 + feedback * (1 - slope))
-    u = s[U * LANES + j] + du + feedback * flow
-    load = s[VA * LANES + j] * a + s[VB * LANES + j] * b
-    v = load + s[VE * LANES + j] * e + s[VV * LANES + j] * s[V * LANES + j]
-    e = held + slope * feedback * flow
-    s[U * LANES + j], s[V * LANES + j], s[E * LANES + j] = u, v + s[VP * LANES + j] * flow, e
+    flow = (e + du - held) * fma(feedback, 1 - slope, 1.0)
+    u = fma(feedback, flow, s[U * LANES + j] + du)
+    load = fma(s[VA * LANES + j], a, s[VB * LANES + j] * b)
+    v = fma(s[VE * LANES + j], e, fma(s[VV * LANES + j], s[V * LANES + j], load))
+    e = fma(slope * feedback, flow, held)
+    s[U * LANES + j], s[V * LANES + j], s[E * LANES + j] = u, fma(s[VP * LANES + j], flow, v), e
     _raise(s, REACH_UP * LANES + j, u)
     _raise(s, REACH_DOWN * LANES + j, -u)
     return flow, e
 
 
-@_inlined
+@inlined
 def _bilinear(s: Array, j: int, a: float, b: float, hardening: float) -> None:
     """Kinematic hardening: the force stays between two parallel lines."""
     du = _trial(s, j, a, b)
-    middle, half = hardening * (s[U * LANES + j] + du), (1 - hardening) * s[YIELD * LANES + j]
-    held = min(max(s[E * LANES + j] + du, middle - half), middle + half)
+    u, half = s[U * LANES + j] + du, (1 - hardening) * s[YIELD * LANES + j]
+    held = min(max(s[E * LANES + j] + du, fma(hardening, u, -half)), fma(hardening, u, half))
     flow, e = _commit(s, j, a, b, du, held, hardening)
-    s[PLASTIC * LANES + j] += flow * (e - flow * (0.5 * hardening / (1 - hardening)))
+    mean = fma(flow, -0.5 * hardening / (1 - hardening), e)
+    s[PLASTIC * LANES + j] = fma(flow, mean, s[PLASTIC * LANES + j])
 
 
-@_inlined
+@inlined
 def _degrading(s: Array, j: int, a: float, b: float, hardening: float) -> None:
     """Modified Clough: reloading heads from zero force for the furthest point reached so far."""
     du = _trial(s, j, a, b)
@@ -92,25 +89,25 @@ def _degrading(s: Array, j: int, a: float, b: float, hardening: float) -> None:
     up, down = s[UP_ORIGIN * LANES + j], s[DOWN_ORIGIN * LANES + j]
     reach_up, reach_down = s[REACH_UP * LANES + j], s[REACH_DOWN * LANES + j]
     # Sums and not choices, for the reason given in `_raise`.
-    up += (u - before - up) * (before <= 0)
-    down += (u - before - down) * (before >= 0)
+    up += u - before - up if before <= 0 else 0.0
+    down += u - before - down if before >= 0 else 0.0
     s[UP_ORIGIN * LANES + j], s[DOWN_ORIGIN * LANES + j] = up, down
     # From here on, distances are measured along the direction of motion.
     sign = 1.0 if du > 0 else -1.0
     origin, reach = up if du > 0 else -down, max(limit, reach_up if du > 0 else reach_down)
     position = sign * (u + du)
     # A line steeper than the elastic one, if only by rounding, would steepen itself without end.
-    reloading = min((limit + hardening * (reach - limit)) / (reach - origin), 1.0)
-    backbone = limit + hardening * (position - limit)
+    reloading = min(fma(hardening, reach - limit, limit) / (reach - origin), 1.0)
+    backbone = fma(hardening, position - limit, limit)
     slope = hardening if position > reach else reloading
     bound = backbone if position > reach else reloading * (position - origin)
     flow, e = _commit(s, j, a, b, du, sign * min(sign * (before + du), bound), slope)
     # The force rose by this much while flowing; the rest of the step was elastic.
     rise = min(abs(flow) * slope / max(1 - slope, 1e-12), abs(e - before))
-    s[PLASTIC * LANES + j] += flow * (e - 0.5 * sign * rise)
+    s[PLASTIC * LANES + j] += flow * fma(-0.5 * sign, rise, e)
 
 
-@_inlined
+@inlined
 def _account(s: Array, j: int, a: float, b: float, step: float) -> None:
     """Add the last step to the energies, with v the parabola that has the right mean."""
     du, v0, v = s[U * LANES + j] - s[LAST_U * LANES + j], s[LAST_V * LANES + j], s[V * LANES + j]
@@ -129,7 +126,7 @@ def _account(s: Array, j: int, a: float, b: float, step: float) -> None:
     _raise(s, MAX_E * LANES + j, abs(s[E * LANES + j]))
 
 
-@_kernel
+@kernel
 def advance(
     table: Array,
     ground: Array,

@@ -13,9 +13,9 @@ The kernels share this module because Numba's cache notices changes in one file 
 import math
 
 import numpy as np
-from numba import njit
 
 from analysis.core.arrays import Array
+from analysis.core.kernels import fma, inlined, kernel
 
 UNROLL = 8
 LANES = 8
@@ -27,8 +27,6 @@ SAMPLED_SHARE = 0.9
 UU, UV, UA, UB, VU, VV, VA, VB, VISCOSITY, STIFFNESS = range(10)
 # Rows of a sweep's summary of one block.
 START_U, START_V, MAX_U, MAX_V, MAX_A = range(5)
-
-_kernel = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 
 
 def bank(omega: Array, damping: float, step: float) -> Array:
@@ -50,21 +48,27 @@ def bank(omega: Array, damping: float, step: float) -> Array:
     return rows
 
 
-@_kernel
+@kernel
 def block_length(steps: int) -> int:
     """Steps per block: short, but growing with the record so that summaries stay small."""
     return UNROLL * max(4, steps // (4096 * UNROLL))
 
 
-@_kernel
+@kernel
 def _advance(rows: Array, j: int, u: float, v: float, a: float, b: float) -> tuple[float, float]:
     return (
-        rows[UU, j] * u + rows[UV, j] * v + rows[UA, j] * a + rows[UB, j] * b,
-        rows[VU, j] * u + rows[VV, j] * v + rows[VA, j] * a + rows[VB, j] * b,
+        fma(rows[UU, j], u, fma(rows[UV, j], v, fma(rows[UA, j], a, rows[UB, j] * b))),
+        fma(rows[VU, j], u, fma(rows[VV, j], v, fma(rows[VA, j], a, rows[VB, j] * b))),
     )
 
 
-@_kernel
+@inlined
+def _restoring(rows: Array, j: int, u: float, v: float) -> float:
+    """The force of spring and damper per unit mass, which is minus the absolute acceleration."""
+    return fma(rows[VISCOSITY, j], v, rows[STIFFNESS, j] * u)
+
+
+@kernel
 def sweep(ground: Array, rows: Array, all_ordinates: bool) -> Array:
     """Summaries [block, row, oscillator] from rest; the last block holds the final state.
 
@@ -88,7 +92,7 @@ def sweep(ground: Array, rows: Array, all_ordinates: bool) -> Array:
                     for k in range(UNROLL):
                         u, v = _advance(rows, j, u, v, a[k], a[k + 1])
                         most_u, most_v = max(most_u, abs(u)), max(most_v, abs(v))
-                        most_a = max(most_a, abs(rows[VISCOSITY, j] * v + rows[STIFFNESS, j] * u))
+                        most_a = max(most_a, abs(_restoring(rows, j, u, v)))
                     us[j], vs[j], top_u[j], top_v[j], top_a[j] = u, v, most_u, most_v, most_a
             else:
                 for j in range(width):
@@ -103,25 +107,25 @@ def sweep(ground: Array, rows: Array, all_ordinates: bool) -> Array:
                 u, v = _advance(rows, j, us[j], vs[j], ground[last], ground[last + 1])
                 us[j], vs[j] = u, v
                 top_u[j], top_v[j] = max(top_u[j], abs(u)), max(top_v[j], abs(v))
-                top_a[j] = max(top_a[j], abs(rows[VISCOSITY, j] * v + rows[STIFFNESS, j] * u))
+                top_a[j] = max(top_a[j], abs(_restoring(rows, j, u, v)))
         for j in range(width):
             summary[block, MAX_U, j], summary[block, MAX_V, j] = top_u[j], top_v[j]
             summary[block, MAX_A, j] = top_a[j]
             summary[block + 1, START_U, j], summary[block + 1, START_V, j] = us[j], vs[j]
             # A block's last sample also opens the next block.
             top_u[j], top_v[j] = abs(us[j]), abs(vs[j])
-            top_a[j] = abs(rows[VISCOSITY, j] * vs[j] + rows[STIFFNESS, j] * us[j])
+            top_a[j] = abs(_restoring(rows, j, us[j], vs[j]))
     return summary
 
 
-@_kernel
+@kernel
 def _cubic(y0: float, d0: float, y1: float, d1: float, s: float) -> float:
     """The Hermite cubic at fraction `s` of a step; `d0` and `d1` are slopes per step."""
     rise = y1 - y0
-    return y0 + s * (d0 + s * (3 * rise - 2 * d0 - d1 + s * (d0 + d1 - 2 * rise)))
+    return fma(s, fma(s, fma(s, d0 + d1 - 2 * rise, 3 * rise - 2 * d0 - d1), d0), y0)
 
 
-@_kernel
+@kernel
 def _turning_peak(y0: float, d0: float, y1: float, d1: float) -> float:
     """|y| where the cubic turns inside the step, or at its end if it does not."""
     if d0 * d1 >= 0:
@@ -129,7 +133,7 @@ def _turning_peak(y0: float, d0: float, y1: float, d1: float) -> float:
     return abs(_cubic(y0, d0, y1, d1, d0 / (d0 - d1)))
 
 
-@_kernel
+@kernel
 def _free_peak(y: float, slope: float, viscosity: float, stiffness: float) -> float:
     """|y| at the first turn of free vibration, which no later turn exceeds."""
     decay = viscosity / 2
@@ -139,20 +143,20 @@ def _free_peak(y: float, slope: float, viscosity: float, stiffness: float) -> fl
     return abs(swing) * math.exp(-decay * phase / damped)
 
 
-@_kernel
+@kernel
 def _response(
     rows: Array, j: int, ordinate: int, u: float, v: float, ground: float
 ) -> tuple[float, float]:
     """Displacement (0), velocity (1) or absolute acceleration (2), and its time derivative."""
     if ordinate == 0:
         return u, v
-    absolute = -rows[VISCOSITY, j] * v - rows[STIFFNESS, j] * u
+    absolute = -_restoring(rows, j, u, v)
     if ordinate == 1:
         return v, absolute - ground
     return absolute, -rows[VISCOSITY, j] * (absolute - ground) - rows[STIFFNESS, j] * v
 
 
-@_kernel
+@kernel
 def response_peaks(ground: Array, step: float, rows: Array, count: int, between: bool) -> Array:
     """Peak displacement, velocity and absolute acceleration [3, count].
 
@@ -191,28 +195,28 @@ def response_peaks(ground: Array, step: float, rows: Array, count: int, between:
     return peaks
 
 
-@_kernel
+@kernel
 def _directions() -> tuple[Array, Array]:
     """Cosines and sines of whole degrees, once round and one more."""
     angles = np.arange(2 * ANGLES + 1) * (math.pi / ANGLES)
     return np.cos(angles), np.sin(angles)
 
 
-@_kernel
+@kernel
 def _project(x: float, y: float, cosines: Array, sines: Array, peaks: Array) -> None:
     for angle in range(ANGLES):
-        peaks[angle] = max(peaks[angle], abs(x * cosines[angle] + y * sines[angle]))
+        peaks[angle] = max(peaks[angle], abs(fma(x, cosines[angle], y * sines[angle])))
 
 
-@_kernel
+@kernel
 def _smallest(peaks: Array) -> float:
     least = peaks[0]
-    for angle in range(ANGLES):
-        least = min(least, peaks[angle])
+    for i in range(0, ANGLES, 4):  # Four at a time, so that few comparisons wait for another.
+        least = min(least, min(min(peaks[i], peaks[i + 1]), min(peaks[i + 2], peaks[i + 3])))
     return float(least)
 
 
-@_kernel
+@kernel
 def directional_peaks(first: Array, second: Array) -> Array:
     """The largest |first cos(angle) + second sin(angle)| at each whole degree from 0 to 179."""
     cosines, sines = _directions()
@@ -227,7 +231,7 @@ def directional_peaks(first: Array, second: Array) -> Array:
     return peaks
 
 
-@_kernel
+@kernel
 def _trace_turns(
     path: Array, count: int, inside: float, cosines: Array, sines: Array, peaks: Array
 ) -> None:
@@ -264,7 +268,7 @@ def _trace_turns(
             angle = angle + 1 if angle < ANGLES - 1 else 0
 
 
-@_kernel
+@kernel
 def rotated_peaks(
     first: Array, second: Array, step: float, rows: Array, count: int, between: bool
 ) -> Array:

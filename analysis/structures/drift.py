@@ -18,11 +18,11 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array, peak
 from analysis.core.errors import InputError
+from analysis.core.kernels import fma, inlined, kernel
 from analysis.spectra.excitation import Interpolation
 from analysis.structures.checks import checked_damping, checked_periods, checked_record, within
 from analysis.structures.ground import groups, integrals, subdivisions
@@ -32,8 +32,6 @@ DriftMethod = Literal["wave", "modal", "classical"]
 
 # T = 0.0853 H^(3/4) in metres: the Uniform Building Code's period of a steel moment frame.
 PERIOD_COEFFICIENT = 0.0853
-
-_kernel = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,17 +104,17 @@ def _heights(periods: Array, height: ArrayLike | None) -> Array:
     return np.resize(heights, periods.size)
 
 
-@_kernel
+@inlined
 def _between(f: Array, slope: Array, at: float) -> float:
     """The Hermite cubic at `at` steps from the start, before which the ground is at rest."""
     if at <= 0:
         return 0.0
     i = min(int(at), f.size - 2)
     s, rise, d0, d1 = at - i, f[i + 1] - f[i], slope[i], slope[i + 1]
-    return float(f[i] + s * (d0 + s * (3 * rise - 2 * d0 - d1 + s * (d0 + d1 - 2 * rise))))
+    return fma(s, fma(s, fma(s, d0 + d1 - 2 * rise, 3 * rise - 2 * d0 - d1), d0), f[i])
 
 
-@_kernel
+@kernel
 def _wave_peak(f: Array, slope: Array, period: float, damping: float, level: float) -> float:
     """The peak of c D. `period` and `slope` count in steps of `f`."""
     # On a grid that divides T / 2 the reflections need no interpolation, which would damp them.
@@ -130,7 +128,7 @@ def _wave_peak(f: Array, slope: Array, period: float, damping: float, level: flo
     for i in range(int((f.size - 1) / stride) + 1):
         t = i * stride
         waves = of_down * _between(f, slope, t - down) - of_up * _between(f, slope, t - up)
-        earlier[slot] = waves - of_echo * earlier[slot]
+        earlier[slot] = fma(-of_echo, earlier[slot], waves)
         largest = max(largest, abs(earlier[slot]))
         slot = slot + 1 if slot + 1 < count else 0
     return largest

@@ -10,17 +10,15 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
 from analysis.core.arrays import Array
+from analysis.core.kernels import fma, inlined, kernel
 
 Complex = NDArray[np.complex128]
 
 LANES = 8
 BLOCK_VALUES = 2**17
-
-_kernel = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 
 
 def oscillator_modes(omega: Array, damping: ArrayLike) -> tuple[Complex, Complex]:
@@ -40,7 +38,12 @@ def _coefficients(roots: Complex, step: float) -> Array:
     return np.array([part for factor in factors for part in (factor.real, factor.imag)])
 
 
-@_kernel
+@inlined
+def _sum(p: float, x: float, q: float, y: float, r: float, a: float, s: float, b: float) -> float:
+    return fma(p, x, fma(q, y, fma(r, a, s * b)))
+
+
+@kernel
 def _coordinates(ground: Array, c: Array, real: Array, imag: Array) -> Array:
     """y [part, step, mode] after each step, continuing from `real` and `imag`."""
     found = np.empty((2, ground.size - 1, real.size))
@@ -48,8 +51,8 @@ def _coordinates(ground: Array, c: Array, real: Array, imag: Array) -> Array:
         a, b = ground[i], ground[i + 1]
         for j in range(real.size):
             x, y = real[j], imag[j]
-            real[j] = c[0, j] * x - c[1, j] * y + c[2, j] * a + c[4, j] * b
-            imag[j] = c[1, j] * x + c[0, j] * y + c[3, j] * a + c[5, j] * b
+            real[j] = _sum(c[0, j], x, -c[1, j], y, c[2, j], a, c[4, j], b)
+            imag[j] = _sum(c[1, j], x, c[0, j], y, c[3, j], a, c[5, j], b)
         for j in range(real.size):
             found[0, i, j], found[1, i, j] = real[j], imag[j]
     return found
@@ -72,7 +75,7 @@ def response_blocks(
         yield y[1] @ of_imag + y[0] @ of_real if of_real.any() else y[1] @ of_imag
 
 
-@_kernel
+@kernel
 def _peaks(ground: Array, c: Array, weights: Array, direct: Array, shares: Array) -> Array:
     _, responses, modes, width = weights.shape
     real, imag = np.zeros((modes, width)), np.zeros((modes, width))
@@ -82,8 +85,8 @@ def _peaks(ground: Array, c: Array, weights: Array, direct: Array, shares: Array
         for m in range(modes):
             for j in range(width):
                 x, y = real[m, j], imag[m, j]
-                real[m, j] = c[0, m, j] * x - c[1, m, j] * y + c[2, m, j] * a + c[4, m, j] * b
-                imag[m, j] = c[1, m, j] * x + c[0, m, j] * y + c[3, m, j] * a + c[5, m, j] * b
+                real[m, j] = _sum(c[0, m, j], x, -c[1, m, j], y, c[2, m, j], a, c[4, m, j], b)
+                imag[m, j] = _sum(c[1, m, j], x, c[0, m, j], y, c[3, m, j], a, c[5, m, j], b)
         for r in range(responses):
             added = shares[r] * direct[i + 1]
             for j in range(width):

@@ -14,11 +14,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
 from analysis.core.arrays import Array
 from analysis.core.errors import InputError
+from analysis.core.kernels import fma, inlined, kernel
 from analysis.core.units import G
 from analysis.spectra.excitation import Interpolation
 from analysis.structures.checks import (
@@ -33,9 +33,6 @@ from analysis.structures.ground import Ground, groups, integrals, subdivisions
 LANES = 8
 # Runge-Kutta then loses 1e-5 of the amplitude in a cycle.
 LEAST_STEPS_PER_CYCLE = 32
-
-_kernel = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
-_inlined = njit(inline="always", fastmath=True, error_model="numpy")
 
 
 @dataclass(frozen=True, eq=False)
@@ -223,19 +220,22 @@ def _drive(ground: Ground, phase_velocity: float | None) -> Array:
     return np.array([horizontal, vertical, tilt, rate])
 
 
-@_inlined
+@inlined
 def _turning(
     theta: float, rate: float, k: float, c: float, at: tuple[float, ...], nonlinear: float
 ) -> float:
     """theta'' from ax / L, (g + az) / L, phi and phi'."""
     # Taylor series vectorise where library calls do not, and are good to 1e-7 up to pi / 2.
     s = theta * theta * nonlinear
-    sine = 1 - s / 6 * (1 - s / 20 * (1 - s / 42 * (1 - s / 72 * (1 - s / 110))))
-    cosine = 1 - s / 2 * (1 - s / 12 * (1 - s / 30 * (1 - s / 56 * (1 - s / 90 * (1 - s / 132)))))
-    return at[1] * theta * sine - at[0] * cosine - k * (theta - at[2]) - c * (rate - at[3])
+    sine = fma(s, fma(s, fma(s, -1 / 39916800, 1 / 362880), -1 / 5040), 1 / 120)
+    sine = fma(s, fma(s, sine, -1 / 6), 1.0)
+    cosine = fma(s, fma(s, fma(s, 1 / 479001600, -1 / 3628800), 1 / 40320), -1 / 720)
+    cosine = fma(s, fma(s, fma(s, cosine, 1 / 24), -1 / 2), 1.0)
+    restoring = fma(k, theta - at[2], c * (rate - at[3]))
+    return fma(-at[0], cosine, fma(at[1] * theta, sine, -restoring))
 
 
-@_kernel
+@kernel
 def _sweep(drive: Array, omega: Array, constants: Array, trace: Array) -> Array:
     """The peak of psi, and the number of steps before any collapse [2, oscillator]."""
     length, g, nonlinear, limit, damping, h = constants
@@ -253,11 +253,13 @@ def _sweep(drive: Array, omega: Array, constants: Array, trace: Array) -> Array:
         for j in range(width):
             x, v, k, c = thetas[j], rates[j], stiffness[j], viscosity[j]
             f1 = _turning(x, v, k, c, a, nonlinear)
-            f2 = _turning(x + h / 2 * v, v + h / 2 * f1, k, c, m, nonlinear)
-            f3 = _turning(x + h / 2 * (v + h / 2 * f1), v + h / 2 * f2, k, c, m, nonlinear)
-            f4 = _turning(x + h * (v + h / 2 * f2), v + h * f3, k, c, b, nonlinear)
-            x += h * (v + h / 6 * (f1 + f2 + f3))
-            v += h / 6 * (f1 + 2 * (f2 + f3) + f4)
+            v2 = fma(h / 2, f1, v)
+            f2 = _turning(fma(h / 2, v, x), v2, k, c, m, nonlinear)
+            v3 = fma(h / 2, f2, v)
+            f3 = _turning(fma(h / 2, v2, x), v3, k, c, m, nonlinear)
+            f4 = _turning(fma(h, v3, x), fma(h, f3, v), k, c, b, nonlinear)
+            x = fma(h, fma(h / 6, f1 + f2 + f3, v), x)
+            v = fma(h / 6, fma(2.0, f2 + f3, f1) + f4, v)
             # A fallen oscillator stays where it fell.
             thetas[j] = x if upright[j] > 0 else thetas[j]
             rates[j] = v * upright[j]

@@ -17,15 +17,18 @@ from archive.models.processing import COMPUTED, PackedSpectrum
 
 # Well above the rounding of float32, and the differences between two machines' arithmetic.
 TOLERANCE = 1e-4
+# Below this share of the largest value of its kind, a value may be all rounding error. An example
+# is RotD00 of motion along one line.
+NOISE = 1e-9
 
 
-def close(one: object, other: object) -> bool:
+def close(held: object, due: object, largest: float = 0.0) -> bool:
     """Whether two arrays are equal but for rounding. NaN equals NaN."""
-    first, second = np.asarray(one), np.asarray(other)
+    first, second = np.asarray(held), np.asarray(due)
     if first.shape != second.shape:
         return False
     with np.errstate(all="ignore"):
-        near = np.abs(first - second) <= TOLERANCE * np.abs(second) + 1e-30
+        near = np.abs(first - second) <= TOLERANCE * np.abs(second) + NOISE * largest + 1e-30
     return bool((near | (np.isnan(first) & np.isnan(second))).all())
 
 

@@ -4,11 +4,11 @@ A version never gets other numbers than it had. A result is taken if its wavefor
 hashes, or if it has the stored measures: another machine may round or compress otherwise.
 """
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 from django.db.models import Model
 
 from analysis.processing.recipe import Recipe
@@ -21,7 +21,8 @@ from archive.models import AgencySpectrum, Component, Processing, Spectrum
 from archive.models.processing import MEASURED, PackedSpectrum
 from archive.processing import records, versions
 from archive.processing.computing import Job, Product, run_job
-from archive.storage import file_store, packing
+from archive.storage import file_store
+from archive.storage.packing import unpack_array
 from archive.storage.transactions import writing
 
 _PACKED = ("ordinates", "values", "abscissa")
@@ -46,14 +47,16 @@ class Corrections:
                 # Another repair may have been quicker.
                 type(row)._base_manager.bulk_create([row], ignore_conflicts=True)
 
-    def compare(self, held: PackedSpectrum | None, due: PackedSpectrum, name: str) -> None:
+    def compare(
+        self, held: PackedSpectrum | None, due: PackedSpectrum, name: str, largest: float = 0.0
+    ) -> None:
         if held is None:
             self.missing.append(due)
         elif (
             arrays.malformed(held)
             or held.ordinates != due.ordinates
             or not arrays.close(held.periods, due.periods)
-            or not arrays.close(*(packing.unpack_array(one.values) for one in (held, due)))
+            or not arrays.close(unpack_array(held.values), unpack_array(due.values), largest)
         ):
             self.changes.append((held, {one: getattr(due, one) for one in _PACKED}))
         else:
@@ -63,11 +66,15 @@ class Corrections:
 
 def same_measures(held: Any, due: dict[str, dict[str, float]]) -> bool:
     """A measure that only one of them has came or went with a release, and is passed over."""
+
+    def largest(name: str) -> float:
+        return max(abs(values.get(name, 0.0)) for values in due.values())
+
     try:
         return held.keys() == due.keys() and all(
             bool(held[direction]) == bool(values)
             and all(
-                math.isclose(held[direction].get(name, value), value, rel_tol=arrays.TOLERANCE)
+                arrays.close(held[direction].get(name, value), value, largest(name))
                 for name, value in values.items()
             )
             for direction, values in due.items()
@@ -189,11 +196,13 @@ def _of_reported(version: Processing, originals: Originals) -> Corrections:
 def _compare_spectra(version: Processing, due: Sequence[Spectrum], found: Corrections) -> None:
     stored = version.spectra.filter(kind__in=MEASURED)
     held = {(one.direction, one.kind, one.damping): one for one in stored}
+    peaks = [(row.kind, np.nan_to_num(unpack_array(row.values)).max(initial=0)) for row in due]
     for row in due:
+        largest = max(peak for kind, peak in peaks if kind == row.kind)
         mine = held.get((row.direction, row.kind, row.damping))
         # An earlier revision's sound spectra stay as it made them.
         if version.revision == versions.REVISION or mine is None or arrays.malformed(mine):
-            found.compare(mine, row, f"{row.kind} spectrum {row.direction}")
+            found.compare(mine, row, f"{row.kind} spectrum {row.direction}", largest)
 
 
 def remake_agency_spectrum(held: AgencySpectrum, originals: Originals) -> Corrections:

@@ -12,6 +12,7 @@ from django.apps import apps
 from django.db import connection
 
 from analysis.maps.layer import Quantity
+from archive.catalog import summaries
 from archive.core.parallel import Workers
 from archive.hazard import runs
 from archive.integrity.files import STORED_FILES
@@ -31,13 +32,14 @@ from archive.models import (
 )
 from archive.processing import records, reviewing, versions
 from archive.storage import file_store
+from archive.storage.packing import pack_array, unpack_array
 from tests.operations.contents import differences, rows
 from tests.releases.curating import SOURCE_MODEL
 from tests.samples import binary_formats as binary
 from tests.samples import text_formats as agency
 from tests.samples.files import samples
 from tests.samples.mixture import save_mixture
-from tests.samples.motions import EAST, NORTH
+from tests.samples.motions import EAST, NORTH, three
 
 
 @pytest.fixture
@@ -234,6 +236,43 @@ def test_only_a_deep_check_sees_a_plausible_spectrum(verify, record):
     assert verify()["clean"]
     assert "elastic spectrum rotd100" in verify("--deep")["damage"][0]["problem"]
     assert verify("--deep", "--repair")["clean"] and not differences(rows(), before)
+
+
+def round_otherwise(version, share):
+    """Move every measure and ordinate by a share of itself."""
+    for values in version.measures.values():
+        values.update({name: value * (1 + share) for name, value in values.items()})
+    version.save()
+    for spectrum in version.spectra.all():
+        spectrum.values = pack_array(unpack_array(spectrum.values) * (1 + share))
+        spectrum.save()
+    summaries.refresh(Record.objects.all())
+
+
+def test_the_rounding_of_another_machine_is_neither_damage_nor_repaired(verify, record, home):
+    round_otherwise(record.processings.get(), 5e-5)
+    before, report = rows(), verify("--deep", "--repair")
+    assert report["clean"] and not report["repairs"]
+    shutil.rmtree(home / "waveforms")
+    assert verify("--deep", "--repair")["clean"] and not differences(rows(), before)
+    round_otherwise(record.processings.get(), 1e-4)
+    [damage] = verify("--deep")["damage"]
+    assert all(part in damage["problem"] for part in ("measures", "elastic", "fourier"))
+
+
+@pytest.mark.parametrize(("share", "found"), [(1e-14, []), (1e-6, ["version"])])
+@pytest.mark.parametrize("part", ["measure", "spectrum"])
+def test_rotd00_of_motion_along_a_line_is_all_rounding(run, verify, put, part, share, found):
+    north, _, up = three()
+    run.ingest(put("line.dat", agency.cwb((north, north, up))))
+    version = Processing.objects.get()
+    if part == "measure":
+        version.measures["rotd00"]["pga"] = share * version.measures["rotd100"]["pga"]
+        version.save()
+    else:
+        psa = version.spectra.get(direction="rotd100").arrays["psa"]
+        version.spectra.filter(direction="rotd00").update(values=pack_array(share * psa))
+    assert kinds(verify("--deep")) == found
 
 
 def test_a_damaged_map_is_dropped(verify, record):

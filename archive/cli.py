@@ -101,9 +101,7 @@ def _archive_for(command: str) -> Iterator[None]:
 
     try:
         if command == "migrate":
-            from archive.storage.databases import keeping_sequences
-
-            with home.migrating(), keeping_sequences():
+            with home.migrating(), home.all_or_nothing():
                 yield
             return
         if command not in _WITHOUT_ARCHIVE | _OPENING:

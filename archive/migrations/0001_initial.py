@@ -14,6 +14,8 @@ class Migration(migrations.Migration):
 
     dependencies = [
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
+        # These go first for speed: each change to a user rebuilds every model that leads to one.
+        ('auth', '0012_alter_user_first_name_max_length'),
     ]
 
     operations = [
@@ -203,6 +205,7 @@ class Migration(migrations.Migration):
                 ('author', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, to=settings.AUTH_USER_MODEL)),
             ],
             options={
+                'constraints': [models.CheckConstraint(condition=models.Q(('method__in', ['filter', 'near-fault', 'published', 'reported'])), name='processing_method_known')],
                 'verbose_name': 'processing version',
                 'ordering': ['record_id', 'version'],
             },
@@ -231,6 +234,9 @@ class Migration(migrations.Migration):
                 ('earthquake', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='records', to='archive.earthquake')),
                 ('pinned', models.ForeignKey(blank=True, help_text="Leave empty to prefer the most complete version, the agency's before ours.", null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='archive.processing', verbose_name='preferred version')),
             ],
+            options={
+                'constraints': [models.CheckConstraint(condition=models.Q(('review__in', ['unreviewed', 'accepted', 'rejected'])), name='record_review_known'), models.CheckConstraint(condition=models.Q(('placement__in', ['', 'ground', 'basement', 'structure', 'abutment', 'dam-base', 'borehole'])), name='record_placement_known'), models.CheckConstraint(condition=models.Q(('start_time__lt', models.F('end_time'))), name='record_ends_later')],
+            },
         ),
         migrations.AddField(
             model_name='processing',
@@ -324,6 +330,7 @@ class Migration(migrations.Migration):
                 ('source_file', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='components', to='archive.sourcefile')),
             ],
             options={
+                'constraints': [models.UniqueConstraint(fields=('source_file', 'index'), name='component_stored_once'), models.CheckConstraint(condition=models.Q(('azimuth__range', (0, 360))), name='component_azimuth_range', violation_error_message='Azimuth is 0 to 360.'), models.CheckConstraint(condition=models.Q(('dip__range', (-90, 90))), name='component_dip_range', violation_error_message='Dip is -90 to 90.'), models.CheckConstraint(condition=models.Q(('dt_s__range', (1e-05, 1))), name='component_dt_s_range', violation_error_message='Dt s is 1e-05 to 1.')],
                 'ordering': ['pk'],
             },
         ),
@@ -343,6 +350,7 @@ class Migration(migrations.Migration):
                 ('source_file', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='agency_spectra', to='archive.sourcefile')),
             ],
             options={
+                'constraints': [models.UniqueConstraint(fields=('source_file', 'index'), name='agencyspectrum_stored_once'), models.CheckConstraint(condition=models.Q(('damping__range', (0, 1))), name='agencyspectrum_damping_range', violation_error_message='Damping is 0 to 1.')],
                 'verbose_name_plural': 'agency spectra',
                 'ordering': ['pk'],
             },
@@ -361,6 +369,7 @@ class Migration(migrations.Migration):
                 ('processing', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='spectra', to='archive.processing')),
             ],
             options={
+                'constraints': [models.CheckConstraint(condition=models.Q(('damping__range', (0, 1))), name='spectrum_damping_range', violation_error_message='Damping is 0 to 1.'), models.UniqueConstraint(models.F('processing'), models.F('direction'), models.F('kind'), django.db.models.functions.comparison.Coalesce('damping', -1.0), models.F('parameters'), name='spectrum_stored_once')],
                 'verbose_name_plural': 'spectra',
                 'ordering': ['pk'],
             },
@@ -419,6 +428,7 @@ class Migration(migrations.Migration):
                 ('station', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='layers', to='archive.station')),
             ],
             options={
+                'constraints': [models.UniqueConstraint(fields=('station', 'number'), name='profilelayer_one_per_number'), models.CheckConstraint(condition=models.Q(('thickness_m__range', (0.001, 100000.0))), name='profilelayer_thickness_m_range', violation_error_message='Thickness m is 0.001 to 100000.'), models.CheckConstraint(condition=models.Q(('vs_m_s__range', (10, 6000))), name='profilelayer_vs_m_s_range', violation_error_message='Vs m s is 10 to 6000.')],
                 'ordering': ['station_id', 'number'],
             },
         ),
@@ -521,6 +531,7 @@ class Migration(migrations.Migration):
                 ('station', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='classes', to='archive.station')),
             ],
             options={
+                'constraints': [models.UniqueConstraint(fields=('station', 'scheme'), name='stationclass_one_per_scheme')],
                 'verbose_name_plural': 'station classes',
             },
         ),
@@ -544,6 +555,7 @@ class Migration(migrations.Migration):
                 ('processing', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='waveforms', to='archive.processing')),
             ],
             options={
+                'constraints': [models.UniqueConstraint(fields=('processing', 'direction'), name='waveform_one_per_direction'), models.CheckConstraint(condition=models.Q(('direction__in', ['h1', 'h2', 'v', 'u1', 'u2', 'u3'])), name='waveform_direction_known')],
                 'ordering': ['pk'],
             },
         ),
@@ -614,87 +626,12 @@ class Migration(migrations.Migration):
                 ('station', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='summaries', to='archive.station')),
             ],
             options={
+                'indexes': [models.Index(fields=['magnitude', 'distance_km', 'vs30_m_s', 'pga', 'pgv', 'psa_0p2', 'psa_0p3', 'psa_1p0', 'psa_3p0', 'mechanism', 'nehrp', 'usable', 'simulated', 'record'], name='recordsummary_covering')],
                 'verbose_name_plural': 'record summaries',
             },
         ),
         migrations.AddConstraint(
             model_name='processing',
             constraint=models.UniqueConstraint(fields=('record', 'version'), name='processing_one_per_version'),
-        ),
-        migrations.AddConstraint(
-            model_name='processing',
-            constraint=models.CheckConstraint(condition=models.Q(('method__in', ['filter', 'near-fault', 'published', 'reported'])), name='processing_method_known'),
-        ),
-        migrations.AddConstraint(
-            model_name='component',
-            constraint=models.UniqueConstraint(fields=('source_file', 'index'), name='component_stored_once'),
-        ),
-        migrations.AddConstraint(
-            model_name='component',
-            constraint=models.CheckConstraint(condition=models.Q(('azimuth__range', (0, 360))), name='component_azimuth_range', violation_error_message='Azimuth is 0 to 360.'),
-        ),
-        migrations.AddConstraint(
-            model_name='component',
-            constraint=models.CheckConstraint(condition=models.Q(('dip__range', (-90, 90))), name='component_dip_range', violation_error_message='Dip is -90 to 90.'),
-        ),
-        migrations.AddConstraint(
-            model_name='component',
-            constraint=models.CheckConstraint(condition=models.Q(('dt_s__range', (1e-05, 1))), name='component_dt_s_range', violation_error_message='Dt s is 1e-05 to 1.'),
-        ),
-        migrations.AddConstraint(
-            model_name='agencyspectrum',
-            constraint=models.UniqueConstraint(fields=('source_file', 'index'), name='agencyspectrum_stored_once'),
-        ),
-        migrations.AddConstraint(
-            model_name='agencyspectrum',
-            constraint=models.CheckConstraint(condition=models.Q(('damping__range', (0, 1))), name='agencyspectrum_damping_range', violation_error_message='Damping is 0 to 1.'),
-        ),
-        migrations.AddConstraint(
-            model_name='spectrum',
-            constraint=models.CheckConstraint(condition=models.Q(('damping__range', (0, 1))), name='spectrum_damping_range', violation_error_message='Damping is 0 to 1.'),
-        ),
-        migrations.AddConstraint(
-            model_name='spectrum',
-            constraint=models.UniqueConstraint(models.F('processing'), models.F('direction'), models.F('kind'), django.db.models.functions.comparison.Coalesce('damping', -1.0), models.F('parameters'), name='spectrum_stored_once'),
-        ),
-        migrations.AddConstraint(
-            model_name='record',
-            constraint=models.CheckConstraint(condition=models.Q(('review__in', ['unreviewed', 'accepted', 'rejected'])), name='record_review_known'),
-        ),
-        migrations.AddConstraint(
-            model_name='record',
-            constraint=models.CheckConstraint(condition=models.Q(('placement__in', ['', 'ground', 'basement', 'structure', 'abutment', 'dam-base', 'borehole'])), name='record_placement_known'),
-        ),
-        migrations.AddConstraint(
-            model_name='record',
-            constraint=models.CheckConstraint(condition=models.Q(('start_time__lt', models.F('end_time'))), name='record_ends_later'),
-        ),
-        migrations.AddConstraint(
-            model_name='profilelayer',
-            constraint=models.UniqueConstraint(fields=('station', 'number'), name='profilelayer_one_per_number'),
-        ),
-        migrations.AddConstraint(
-            model_name='profilelayer',
-            constraint=models.CheckConstraint(condition=models.Q(('thickness_m__range', (0.001, 100000.0))), name='profilelayer_thickness_m_range', violation_error_message='Thickness m is 0.001 to 100000.'),
-        ),
-        migrations.AddConstraint(
-            model_name='profilelayer',
-            constraint=models.CheckConstraint(condition=models.Q(('vs_m_s__range', (10, 6000))), name='profilelayer_vs_m_s_range', violation_error_message='Vs m s is 10 to 6000.'),
-        ),
-        migrations.AddConstraint(
-            model_name='stationclass',
-            constraint=models.UniqueConstraint(fields=('station', 'scheme'), name='stationclass_one_per_scheme'),
-        ),
-        migrations.AddConstraint(
-            model_name='waveform',
-            constraint=models.UniqueConstraint(fields=('processing', 'direction'), name='waveform_one_per_direction'),
-        ),
-        migrations.AddConstraint(
-            model_name='waveform',
-            constraint=models.CheckConstraint(condition=models.Q(('direction__in', ['h1', 'h2', 'v', 'u1', 'u2', 'u3'])), name='waveform_direction_known'),
-        ),
-        migrations.AddIndex(
-            model_name='recordsummary',
-            index=models.Index(fields=['magnitude', 'distance_km', 'vs30_m_s', 'pga', 'pgv', 'psa_0p2', 'psa_0p3', 'psa_1p0', 'psa_3p0', 'mechanism', 'nehrp', 'usable', 'simulated', 'record'], name='recordsummary_covering'),
         ),
     ]

@@ -65,7 +65,7 @@ def open_archive(upgrade: bool = True) -> None:
     with _opening():
         if behind() and (upgrade or not connection.introspection.table_names()):
             with migrating():
-                if behind() and not _build_if_empty():
+                if behind():
                     migrate()
 
 
@@ -136,34 +136,29 @@ def _keep_a_copy(sender: Any, plan: list[Any], **_: Any) -> None:
         print(f"Upgrading the database. The one before is kept as {target}", file=sys.stderr)
 
 
-def migrate() -> None:
-    from django.core.management import call_command
+@contextmanager
+def all_or_nothing() -> Iterator[None]:
+    """One transaction around migrations.
+
+    Django commits a migration before it records it, and cannot carry on after a kill in between.
+    """
+    from django.db import connection, transaction
 
     from archive.storage.databases import keeping_sequences
 
-    with keeping_sequences():
+    # SQLite can turn its foreign keys off only outside a transaction. Each migration checks them.
+    with connection.constraint_checks_disabled(), transaction.atomic(), keeping_sequences():
+        if connection.vendor == "postgresql":  # It alters no table whose checks are pending.
+            with connection.cursor() as cursor:
+                cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
+        yield
+
+
+def migrate() -> None:
+    from django.core.management import call_command
+
+    with all_or_nothing():
         call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
-
-
-def _build_if_empty() -> bool:
-    """Give a new database today's tables at once; replaying their history takes seconds."""
-    from django.apps import apps
-    from django.core.management.sql import emit_post_migrate_signal
-    from django.db import connection
-    from django.db.migrations.loader import MigrationLoader
-    from django.db.migrations.recorder import MigrationRecorder
-
-    if connection.introspection.table_names():
-        return False
-    applied = MigrationRecorder.Migration
-    with connection.schema_editor() as editor:
-        editor.create_model(applied)
-        for model in apps.get_models():
-            editor.create_model(model)
-        names = sorted(MigrationLoader(None).disk_migrations)
-        applied.objects.bulk_create(applied(app=app, name=name) for app, name in names)
-    emit_post_migrate_signal(0, False, connection.alias)
-    return True
 
 
 def behind(name: str = "this archive") -> bool:
@@ -179,7 +174,7 @@ def behind(name: str = "this archive") -> bool:
         raise ArchiveError(f"{name} was written by a later Shakebase ({names[-1]}); upgrade")
     if set(loader.disk_migrations) - set(loader.applied_migrations):
         return True
-    # Permissions and fixtures follow the last migration, so a run killed in between lacks them.
+    # Permissions and fixtures follow the last migration, and a killed 0.2.0 may have left none.
     held = set(Permission.objects.values_list("content_type__app_label", "content_type__model"))
     models = [model._meta for model in apps.get_models() if model._meta.default_permissions]
     has_classes = apps.get_model("archive", "SiteClass").objects.exists()

@@ -5,10 +5,14 @@ import itertools
 import multiprocessing.connection
 import os
 import resource
+import shutil
 import signal
 import struct
+import sys
 import time
 from pathlib import Path
+
+from tests.running import ROOT
 
 
 def _at_each_step(act):
@@ -49,6 +53,47 @@ def die_at(step):
 def die_in(module, name):
     """When a function is first called."""
     setattr(__import__(module, fromlist=[name]), name, lambda *_, **__: os.kill(os.getpid(), 9))
+
+
+def add_migration(folder):
+    """Give the archive a last migration that adds a row and then alters that row's table."""
+    from django.conf import settings
+
+    shutil.copytree(ROOT / "archive/migrations", folder)
+    last = max(folder.glob("0*.py")).stem
+    (folder / "9999_data.py").write_text(_DATA_MIGRATION.format(last=last))
+    sys.path.append(str(folder.parent))
+    settings.MIGRATION_MODULES = {"archive": folder.name}
+
+
+_DATA_MIGRATION = """
+from django.db import migrations, models
+
+def add_alias(apps, editor):
+    earthquake = apps.get_model("archive", "Earthquake").objects.create(event_id="migrated")
+    apps.get_model("archive", "EarthquakeAlias").objects.create(earthquake=earthquake)
+
+class Migration(migrations.Migration):
+    dependencies = [("archive", "{last}")]
+    operations = [
+        migrations.RunPython(add_alias),
+        migrations.AddField("earthquakealias", "added", models.IntegerField(null=True)),
+    ]
+"""
+
+
+def die_as_recorded(migration):
+    """After a migration has changed the tables, and before Django notes that it has."""
+    from django.db.migrations.recorder import MigrationRecorder
+
+    real = MigrationRecorder.record_applied
+
+    def record(self, app, name):
+        if name == migration:
+            os.kill(os.getpid(), signal.SIGKILL)
+        real(self, app, name)
+
+    MigrationRecorder.record_applied = record
 
 
 def wait_after(table, mark):

@@ -44,7 +44,7 @@ def test_killed_at_random_points(archives, mixture, undisturbed, assert_undistur
     _, making, ingesting = undisturbed
     ingest = partial(archive.start, "ingest", mixture, "--jobs", "1")
     assert ingest(mishap=partial(mishaps.die_at, draw.randrange(making // 4))).wait().status < 0
-    # With the tables made, and only some of their permissions.
+    # After the last migration, and before the permissions.
     where = "django.contrib.contenttypes.management", "get_contenttypes_and_models"
     assert ingest(mishap=partial(mishaps.die_in, *where)).wait().status < 0
     # Each run carries on from the last, until one outlives its step.

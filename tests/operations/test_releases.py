@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import signal
 import sqlite3
 import tarfile
 from contextlib import closing
@@ -89,3 +90,20 @@ def test_an_upgrade_first_copies_the_database(archives, tmp_path, command):
     [copy] = (archive.home / "upgrades").iterdir()
     assert copy.name == "archive-0004_computed_spectra.sqlite3"
     assert dump(copy) == before != dump(archive.home / "archive.sqlite3")
+
+
+@pytest.mark.usefixtures("sqlite_only")
+def test_an_upgrade_that_is_killed_is_done_by_the_next_run(archives, tmp_path):
+    expected, archive = unpack(RELEASES[0], tmp_path), archives("home", sqlite=True)
+    dying = partial(mishaps.die_as_recorded, "0005_jobs_and_embargoes")
+    archive.run("migrate", mishap=dying, status=-signal.SIGKILL)
+    assert_whole(archive, expected)
+
+
+def test_a_data_migration_runs_once_on_a_new_database_even_after_a_kill(archives, tmp_path):
+    archive, adding = archives("home"), partial(mishaps.add_migration, tmp_path / "migrations")
+    dying = partial(mishaps.die_as_recorded, "0002_savedfit")
+    archive.run("verify", mishap=dying, status=-signal.SIGKILL)
+    code = "print('found', *Earthquake.objects.values_list('event_id', flat=True), 'only')"
+    assert "found migrated only" in archive.run("shell", "-c", code, mishap=adding)
+    assert not (archive.home / "upgrades").exists()

@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import signal
 import tempfile
 
 import django
@@ -12,6 +13,11 @@ from hypothesis import HealthCheck, settings
 
 # As the command does. Spinning BLAS threads would starve the other test processes.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+# A shell starts `make test &` with SIGINT ignored. The commands that tests start would inherit
+# that, and could not be interrupted. A handler is not inherited.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    signal.signal(signal.SIGINT, lambda *_: None)
 
 settings.register_profile(
     "seeded",

@@ -3,9 +3,9 @@
 import os
 import re
 import secrets
-import signal
 import subprocess
 import sys
+import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -47,9 +47,9 @@ class Installation:
         if database_url:
             self.environment["DATABASE_URL"] = database_url
 
-    def start(self, *arguments):
+    def start(self, *arguments, stderr=subprocess.PIPE):
         command = [*map(str, self.program), *map(str, arguments)]
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        pipes = {"stdout": subprocess.PIPE, "stderr": stderr, "text": True}
         return subprocess.Popen(command, env=self.environment, cwd=self.home.parent, **pipes)
 
     def run(self, *arguments, status=0):
@@ -61,12 +61,18 @@ class Installation:
 
     @contextmanager
     def serving(self):
-        process = self.start("serve", "--port", "0")
-        try:
-            address = re.search(r"http://[\d.:]+", process.stdout.readline())
-            assert address, process.communicate()[1]
-            yield address[0]
-        finally:
-            process.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
-            errors = process.communicate(timeout=30)[1]
-        assert "Traceback" not in errors, errors
+        # The log goes to a file: a pipe that nobody reads would fill and halt the server.
+        with tempfile.TemporaryFile("w+") as log:
+            process = self.start("serve", "--port", "0", stderr=log)
+            try:
+                if address := re.search(r"http://[\d.:]+", process.stdout.readline()):
+                    yield address[0]
+            finally:
+                process.terminate()
+                try:
+                    process.communicate(timeout=60)
+                finally:
+                    process.kill()
+            log.seek(0)
+            errors = log.read()
+        assert address and "Traceback" not in errors, errors

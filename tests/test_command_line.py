@@ -9,6 +9,7 @@ import sqlite3
 import stat
 import sys
 from contextlib import closing
+from urllib.request import urlopen
 
 import pytest
 from django.core.management import load_command_class
@@ -114,6 +115,20 @@ def test_each_archive_gets_its_own_private_key_and_a_later_one_is_refused(shakeb
             "INSERT INTO django_migrations VALUES (999, 'archive', '0999_later', '2030-01-01')"
         )
     assert "later Shakebase" in other.run("export", "flatfile", status=2)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends signals")
+def test_a_server_stops_cleanly_on_ctrl_c_and_in_the_background_on_sigterm(shakebase):
+    ignoring = ("sh", "-c", 'trap "" INT; exec "$@"', "sh", *shakebase.program)
+    background = Installation(shakebase.home, ignoring)
+    for installation, stop in ((shakebase, signal.SIGINT), (background, signal.SIGTERM)):
+        process = installation.start("serve", "--port", "0")
+        try:
+            urlopen(f"{process.stdout.readline().split()[1]}health").close()
+            process.send_signal(stop)
+            assert (process.communicate(timeout=60)[1], process.returncode) == ("", 0)
+        finally:
+            process.kill()
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")

@@ -1,5 +1,6 @@
 """Serving the archive on a loopback port."""
 
+import signal
 from collections.abc import Callable
 
 from django.core.management import CommandError
@@ -10,7 +11,7 @@ HOST = "127.0.0.1"
 
 
 def serve(port: int, say: Callable[[str], None]) -> None:
-    """Serve until interrupted. Port 0 takes any free one."""
+    """Serve until Ctrl-C or SIGTERM. Port 0 takes any free one."""
     try:
         # Only a proxy on this machine can reach the port, and Django reads its headers.
         server = create_server(
@@ -22,6 +23,8 @@ def serve(port: int, say: Callable[[str], None]) -> None:
         )
     except OSError as error:
         raise CommandError(f"port {port}: {error.strerror}; choose another with --port") from error
+    # On either signal, waitress gives the requests that are running a few seconds to finish.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     address = f"http://{HOST}:{server.effective_port}"
     say(f"Dashboard  {address}/\nAdmin      {address}/admin/\nAPI        {address}/api/docs/")
     say("Press Ctrl-C to stop.")

@@ -21,7 +21,9 @@ QUIET = [
     "--disable-quic",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
-expect.set_options(timeout=20_000)
+# The first request for a spectrum waits for its kernel to compile, perhaps on a busy machine.
+PATIENCE_MS = 90_000
+expect.set_options(timeout=PATIENCE_MS)
 
 
 @dataclass
@@ -86,6 +88,7 @@ def page(window, problems):
             problems.append(f"request to {request.url}")
 
     tab = window.new_page()
+    tab.set_default_timeout(PATIENCE_MS)
     tab.on("request", watch)
     tab.on("console", lambda said: problems.append(said.text) if said.type == "error" else None)
     tab.on("pageerror", lambda error: problems.append(str(error)))

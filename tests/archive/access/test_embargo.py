@@ -19,8 +19,9 @@ from tests.samples import shaking
 from tests.samples import text_formats as agency
 from tests.samples.motions import three
 
-# When an answer was made is no part of it.
-_NOW = re.compile(rf"{timezone.now():%Y-?%m-?%d}([T _]?[\d:.]+)?".encode())
+# When an answer was made is no part of it. A run may pass midnight.
+_DAYS = "|".join(f"{timezone.now() + timedelta(days):%Y-?%m-?%d}" for days in (0, 1))
+_NOW = re.compile(rf"({_DAYS})([T _]?[\d:.]+)?".encode())
 
 
 @pytest.fixture

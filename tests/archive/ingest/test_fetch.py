@@ -1,7 +1,6 @@
 """`fetch` against a small FDSN server on loopback."""
 
 import threading
-import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
@@ -84,7 +83,8 @@ class Handler(BaseHTTPRequestHandler):
         if code == "NONE":
             return 204, b""
         if code == "BBB" and self.server.trouble:
-            time.sleep(1.5 * (self.server.trouble == "slow"))
+            if self.server.trouble == "slow":
+                self.rfile.read()  # Until the client gives up.
             return 500, b"down"
         traces = [
             seed.trace(one, f"HN{axis}", dt=0.01, station=code)
@@ -106,7 +106,7 @@ def server():
 @pytest.mark.parametrize("trouble", ["down", "slow"])
 def test_a_failed_station_is_all_that_the_next_run_fetches(run, server, trouble):
     server.trouble = trouble
-    text = run("fetch", "xx0001", *server.options, "--timeout", "1")
+    text = run("fetch", "xx0001", *server.options, "--timeout", "5")
     assert "1 downloaded, 1 failed, 1 no data" in text and run.status == 1
     assert trouble == "down" or "timed out" in text.lower()
     server.trouble, server.asked = "", []

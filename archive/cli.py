@@ -101,7 +101,7 @@ def _archive_for(command: str) -> Iterator[None]:
 
     try:
         if command == "migrate":
-            with home.migrating(), home.all_or_nothing():
+            with home.migrating():
                 yield
             return
         if command not in _WITHOUT_ARCHIVE | _OPENING:

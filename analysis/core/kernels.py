@@ -54,4 +54,4 @@ def _fma(context: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 # a * b + c inside a kernel, as one instruction on a processor that has it.
-fma: Callable[[float, float, float], float] = _fma
+fma = cast(Callable[[float, float, float], float], _fma)

@@ -136,29 +136,10 @@ def _keep_a_copy(sender: Any, plan: list[Any], **_: Any) -> None:
         print(f"Upgrading the database. The one before is kept as {target}", file=sys.stderr)
 
 
-@contextmanager
-def all_or_nothing() -> Iterator[None]:
-    """One transaction around migrations.
-
-    Django commits a migration before it records it, and cannot carry on after a kill in between.
-    """
-    from django.db import connection, transaction
-
-    from archive.storage.databases import keeping_sequences
-
-    # SQLite can turn its foreign keys off only outside a transaction. Each migration checks them.
-    with connection.constraint_checks_disabled(), transaction.atomic(), keeping_sequences():
-        if connection.vendor == "postgresql":  # It alters no table whose checks are pending.
-            with connection.cursor() as cursor:
-                cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
-        yield
-
-
 def migrate() -> None:
     from django.core.management import call_command
 
-    with all_or_nothing():
-        call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+    call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
 
 
 def behind(name: str = "this archive") -> bool:

@@ -10,6 +10,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from analysis.core.errors import InputError, explain
+
 GROUPS = {
     "Start here": {
         "demo": "load 50 real records and a simulated earthquake, and serve them",
@@ -175,7 +177,12 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(141)
     except (KeyboardInterrupt, Exception) as error:
-        if not _interrupted(error):
+        if _interrupted(error):
+            print("\nInterrupted. Run the command again to carry on.", file=sys.stderr)
+            sys.exit(130)
+        if not COMMANDS.keys() & sys.argv[1:2]:  # Django's `shell` runs the user's own code.
             raise
-        print("\nInterrupted. Run the command again to carry on.", file=sys.stderr)
-        sys.exit(130)
+        if isinstance(error, UnicodeEncodeError) and not "".join(sys.argv).isprintable():
+            error = InputError(f"{error.object[:60]!r} is not valid UTF-8 text")
+        print(f"shakebase: {explain(error, f'running {sys.argv[1]}')}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -9,6 +9,7 @@ from typing import Any
 from dash import Dash, Input, Output, State, dcc, html
 from django.http import Http404
 
+from analysis.core.errors import INTERNAL_ERROR
 from archive.parameters.filters import QueryError
 from dashboard import controls, frame, parts, progress
 from dashboard.address import Address
@@ -89,7 +90,11 @@ def show_page(path: str, query: str, again: object = None) -> list[Any]:
         return [parts.refusal(error, address)]
     except Exception:
         logger.exception("The page %r failed", path)
-        return [parts.notice("This page failed", "The cause is in the server's log.")]
+        return [
+            parts.notice(
+                "This page failed", f"This is {INTERNAL_ERROR}. The cause is in the server's log."
+            )
+        ]
 
 
 def build() -> Dash:

@@ -11,7 +11,7 @@ Array = NDArray[np.float64]
 
 
 def checked_series(values: ArrayLike, dt: float, name: str = "acceleration") -> Array:
-    """Return `values` as a contiguous float array, or raise ValueError saying what is wrong."""
+    """Return `values` as a contiguous float array, or raise InputError saying what is wrong."""
     if np.ma.is_masked(values):
         raise InputError(f"{name} has masked samples; fill the gaps first")
     series = np.asarray(values, dtype=np.float64)

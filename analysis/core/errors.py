@@ -1,4 +1,10 @@
-"""What can be wrong with a user's input."""
+"""What can be wrong with a user's input, and how any other error is reported."""
+
+import logging
+
+INTERNAL_ERROR = "an internal error of Shakebase, not a fault of your file or request"
+
+logger = logging.getLogger(__name__)
 
 
 class InputError(ValueError):
@@ -28,3 +34,22 @@ class FormatError(InputError):
 
 class UnrelatedFileError(FormatError):
     """A file is sound, but is of a kind that holds no records or catalog entries."""
+
+
+def log_unexpected(error: BaseException, task: str) -> str:
+    """Log `error` with its traceback, and return its type and message on one line.
+
+    `task` says what was being done, such as "reading a.dat".
+    """
+    logger.error("Unexpected error while %s", task, exc_info=error)
+    return " ".join(f"{type(error).__name__}: {error}".split())[:300]
+
+
+def explain(error: BaseException, task: str) -> str:
+    """What to tell the user about `error`. Any error but an InputError is also logged."""
+    if isinstance(error, InputError):
+        return str(error)
+    cause = log_unexpected(error, task)
+    if isinstance(error, OSError | MemoryError):
+        return f"the machine failed ({cause})"
+    return f"{INTERNAL_ERROR} ({cause}); the log has the traceback"

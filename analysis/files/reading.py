@@ -2,7 +2,6 @@
 
 import os
 import pkgutil
-import re
 import warnings
 from dataclasses import replace
 from functools import cache
@@ -12,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from analysis import formats
-from analysis.core.errors import FormatError, UnrelatedFileError
+from analysis.core.errors import FormatError, InputError, UnrelatedFileError, log_unexpected
 from analysis.parsing.containers import Entry, expand
 from analysis.parsing.source import Format, Hints, Source
 from analysis.parsing.unrelated import refuse
@@ -46,13 +45,16 @@ def read_source(source: Source) -> Contents:
             contents = found.read(source)
     except FormatError:
         raise
-    except ValueError as error:
+    except InputError as error:
         # The dataclasses refuse impossible values in words meant for the user.
         raise FormatError(f"cannot be read as {title}: {error}") from error
     except Exception as error:
         # A damaged file can trip a parser anywhere, ours or a library's, and must not end a batch.
-        cause = re.sub(r"\s+", " ", f"{type(error).__name__}: {error}")[:300]
-        raise FormatError(f"cannot be read as {title} ({cause})") from error
+        cause = log_unexpected(error, f"reading {str(source.path)!r}")
+        raise FormatError(
+            f"cannot be read as {title} ({cause}): either the file is damaged, or this is an "
+            "internal error of Shakebase; the log has the traceback"
+        ) from error
     contents.format = contents.format or found.name
     contents.hints_used = source.hints_used | {"encoding", "date_order", "decimal"}
     contents.channels = _separate_sensors(contents.channels)

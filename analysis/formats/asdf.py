@@ -46,6 +46,13 @@ def _text(value: Any) -> str:
 
 
 def _read(source: Source) -> Contents:
+    try:
+        return _contents(source)
+    except (OSError, RuntimeError) as error:  # How h5py reports damage.
+        raise FormatError(f"the HDF5 file is truncated or damaged: {error}") from error
+
+
+def _contents(source: Source) -> Contents:
     import h5py
 
     with h5py.File(source.stream(), "r") as file:
@@ -89,6 +96,8 @@ def _channel(file: Any, name: str, dataset: Any, inventory: Any, source: Source)
     from obspy.core import Stats
 
     seed, _, _, tag = name.split("__", 3)
+    if seed.count(".") != 3:
+        raise FormatError(f"the trace {seed[:40]!r} is not named NETWORK.STATION.LOCATION.CHANNEL")
     checked_count(dataset.size)
     stats = Stats(
         dict(zip(("network", "station", "location", "channel"), seed.split("."), strict=True))

@@ -191,7 +191,7 @@ def _profiles(table: Table) -> list[Site]:
                 if base is None and position < len(rows[key]):
                     raise InputError("only the deepest layer may lack a thickness")
                 layers.append(Layer(None if base is None else base - depth, speed))
-            except ValueError as error:
+            except InputError as error:
                 raise FormatError(str(error), line=line) from None
             depth = base or depth
         sites.append(replace(site, profile=tuple(layers)))

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from analysis.core.errors import FormatError, UnrelatedFileError
+from analysis.core.errors import FormatError, InputError, UnrelatedFileError
 from analysis.parsing import remarks
 from analysis.parsing.markup import parse_json
 from analysis.parsing.source import Format, Source
@@ -99,7 +99,7 @@ def _read_geojson(source: Source) -> Contents:
                 contents.sites.append(_site(feature["properties"]))
         except KeyError as error:
             raise FormatError(f"feature {number} lacks {error}") from None
-        except ValueError as error:
+        except InputError as error:
             cause = error.cause if isinstance(error, FormatError) else error
             raise FormatError(f"feature {number}: {cause}") from None
     return contents

@@ -28,20 +28,28 @@ def _detect(source: Source) -> bool:
     return bool(re.match(rb"[\d \0]{6}[DRQM][ \0][\w \0-]{12}", source.data))
 
 
-def _traces(source: Source) -> list[Any]:
+def _stream(source: Source, headonly: bool = False) -> Any:
     import obspy
+
+    try:
+        return obspy.read(source.stream(), format="MSEED", headonly=headonly)
+    except Exception as error:  # ObsPy has no one exception for damage.
+        raise FormatError(f"a data record is damaged: {' '.join(str(error).split())}") from error
+
+
+def _traces(source: Source) -> list[Any]:
     from obspy.io.mseed import InternalMSEEDWarning
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        heads = obspy.read(source.stream(), format="MSEED", headonly=True)
+        heads = _stream(source, headonly=True)
         declared = [head.stats.npts for head in heads]
         if max(declared) > MAX_SAMPLES or sum(declared) > MAX_FILE_SAMPLES:
             raise FormatError(
                 f"the file declares {sum(declared):,} samples; the limits are {MAX_SAMPLES:,} a "
                 f"channel and {MAX_FILE_SAMPLES:,} a file, so cut it to the earthquake first"
             )
-        stream = obspy.read(source.stream(), format="MSEED")
+        stream = _stream(source)
     # libmseed skips damaged records with a warning, and a cut last record without one.
     for warning in caught:
         harmless = re.search(r"fractional second|blockettes in fixed", str(warning.message), re.I)

@@ -4,7 +4,7 @@ import re
 from datetime import date
 from functools import partial
 
-from analysis.core.errors import FormatError
+from analysis.core.errors import FormatError, InputError
 from analysis.core.units import G
 from analysis.formats import exported
 from analysis.formats.peer import AGENCY, CREDIT
@@ -100,7 +100,10 @@ def _record(row: Row, periods: list[float]) -> ReportedRecord:
 
 def _event(row: Row) -> Event:
     year, month_day, clock = (row.integer(name) for name in ("YEAR", "MODY", "HRMN"))
-    day = date(year, *divmod(month_day, 100)) if year and month_day else None
+    try:
+        day = date(year, *divmod(month_day, 100)) if year and month_day else None
+    except (ValueError, OverflowError):
+        raise InputError(f"YEAR {year} and MODY {month_day} are not a date") from None
     size, dip, rake = (row.number(name) for name in ("Earthquake Magnitude", "Dip", "Rake Angle"))
     typed = row.table.index("Magnitude Type") is not None
     style, number = row.integer("Mechanism Based on Rake Angle"), row.integer("EQID")

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from urllib.parse import unquote
 
-from analysis.core.errors import FormatError
+from analysis.core.errors import FormatError, InputError
 from analysis.parsing import remarks
 from analysis.parsing.dates import iso_time
 from analysis.parsing.markup import Element, parse_xml, xml_number, xml_root_name, xml_text
@@ -39,7 +39,7 @@ def read_events(source: Source) -> Contents:
                 # Another archive has its values at second hand.
                 event = replace(remarks.restore_event(event, said, HELD), authority="compilation")
             contents.events.append(event)
-        except ValueError as error:
+        except InputError as error:
             cause = error.cause if isinstance(error, FormatError) else str(error)
             raise FormatError(cause, line=element.sourceline) from None
     return contents

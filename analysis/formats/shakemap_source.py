@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from analysis.core.errors import FormatError
+from analysis.core.errors import FormatError, InputError
 from analysis.formats import usgs_geojson
 from analysis.parsing.dates import iso_time
 from analysis.parsing.fortran import NUMBER, to_number
@@ -111,7 +111,7 @@ def borrow_subject(source: Source, contents: Contents) -> Event:
                 if form.detect(neighbour):
                     try:
                         held = form.read(neighbour)
-                    except (ValueError, KeyError, TypeError) as error:
+                    except (InputError, KeyError, TypeError) as error:
                         raise FormatError(
                             f"{path.name} beside it cannot be read: {error}"
                         ) from None

@@ -5,12 +5,13 @@ import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from analysis.core.errors import FormatError
+from analysis.core.errors import FormatError, InputError
 from analysis.core.units import parse_unit
 from analysis.formats.shakemap_source import borrow_subject, described_event
 from analysis.parsing.markup import (
     is_json,
     json_number,
+    json_position,
     json_text,
     parse_json,
     parse_xml,
@@ -150,7 +151,7 @@ def _read_xml(source: Source) -> Contents:
         ]
         try:
             _add_station(contents, dict(station.attrib), channels)
-        except ValueError as error:
+        except InputError as error:
             raise FormatError(str(error), line=station.sourceline) from None
     origin = root.find("{*}earthquake")
     return _subject(
@@ -167,13 +168,13 @@ def _read_json(source: Source) -> Contents:
     contents = Contents()
     for number, feature in enumerate(document["features"], 1):
         try:
-            longitude, latitude, *_ = feature["geometry"]["coordinates"]
+            longitude, latitude, *_ = json_position(feature)
             values = {**feature["properties"], "lat": latitude, "lon": longitude}
             channels = [
                 (channel["name"], channel["amplitudes"]) for channel in values.get("channels", [])
             ]
             _add_station(contents, values, channels)
-        except (KeyError, TypeError, ValueError) as error:
+        except (KeyError, TypeError, InputError) as error:
             cause = f"{error} is missing" if isinstance(error, KeyError) else error
             raise FormatError(f"feature {number}: {cause}") from None
     return _subject(source, contents, described_event(document.get("metadata") or {}))

@@ -4,9 +4,10 @@ import re
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from analysis.core.errors import FormatError
+from analysis.core.errors import FormatError, InputError
 from analysis.parsing.dates import iso_time
-from analysis.parsing.markup import is_json, json_number, json_text, parse_json
+from analysis.parsing.fortran import to_number
+from analysis.parsing.markup import is_json, json_number, json_position, json_text, parse_json
 from analysis.parsing.source import Format, Source
 from analysis.records.contents import Contents
 from analysis.records.metadata import Event
@@ -29,7 +30,7 @@ def _read(source: Source) -> Contents:
     for number, feature in enumerate(document.get("features", [document]), 1):
         try:
             events.append(_event(feature))
-        except (KeyError, TypeError, ValueError) as error:
+        except (KeyError, TypeError, OverflowError, InputError) as error:
             cause = f"{error} is missing" if isinstance(error, KeyError) else error
             raise FormatError(f"feature {number}: {cause}") from None
     return Contents(events=events)
@@ -37,7 +38,7 @@ def _read(source: Source) -> Contents:
 
 def _event(feature: dict[str, Any]) -> Event:
     properties = feature["properties"]
-    longitude, latitude, *depth = feature["geometry"]["coordinates"]
+    longitude, latitude, *depth = json_position(feature)
     magnitudes = {}
     if (size := json_number(properties, "mag")) is not None:
         magnitudes[magnitude_type(json_text(properties, "magType"))] = size
@@ -59,9 +60,9 @@ def _event(feature: dict[str, Any]) -> Event:
         ids=(json_text(feature, "id"), *json_text(properties, "ids").split(",")),
         name=json_text(properties, "place"),
         time=_EPOCH + timedelta(milliseconds=properties["time"]),
-        latitude=float(latitude),
-        longitude=float(longitude),
-        depth_km=float(depth[0]) if depth and depth[0] is not None else None,
+        latitude=to_number(str(latitude), "latitude"),
+        longitude=to_number(str(longitude), "longitude"),
+        depth_km=to_number(str(depth[0]), "depth") if depth and depth[0] is not None else None,
         magnitudes=magnitudes,
         mechanism=mechanism_from_planes(planes[:2]),
         authority="catalog",

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.core.errors import FormatError
+from analysis.core.errors import FormatError, InputError
 from analysis.gmm.components import ln_ratio
 from analysis.gmm.model import GroundMotionModel, ModelError
 from analysis.gmm.registry import all_models, get_model
@@ -175,7 +175,7 @@ def _measures(entries: Entries, most: int) -> tuple[IntensityMeasure, ...]:
     for name in entries.texts("measures", most, () if periods else ("pga",)):
         try:
             found.append(IntensityMeasure.parse(name))
-        except ValueError as error:
+        except InputError as error:
             raise entries.error("measures", str(error)) from None
     if not 0 < len(set(found)) <= most:
         raise entries.error("measures", f"give 1 to {most} measures and periods")
@@ -232,7 +232,7 @@ def _map(entries: Entries, calculation: Calculation) -> MapArea:
     spacing = entries.number("spacing_deg", 1e-4, 10)
     try:
         grid = Grid.covering((bounds[0], bounds[1], bounds[2], bounds[3]), spacing, MAX_CELLS)
-    except ValueError as error:
+    except InputError as error:
         raise entries.error("bounds", str(error)) from None
     measures = calculation.measures
     if "measures" in entries or "periods_s" in entries:

@@ -36,9 +36,9 @@ def parse(text: str) -> Entries:
         line = text.count("\n", 0, stray.start()) + 1
         raise FormatError("this is not text in TOML or GeoJSON", line=line)
     try:
-        if is_geojson(text):
-            return _from_features(json.loads(text, object_pairs_hook=_unrepeated))
-        return Entries(tomllib.loads(text), lines=_lines(text))
+        if not is_geojson(text):
+            return Entries(tomllib.loads(text), lines=_lines(text))
+        document = json.loads(text, object_pairs_hook=_unrepeated)
     except json.JSONDecodeError as error:
         cause = f"the JSON is damaged at column {error.colno}: {error.msg}"
         raise FormatError(cause, line=error.lineno) from None
@@ -48,6 +48,7 @@ def parse(text: str) -> Entries:
         raise
     except ValueError:
         raise FormatError("a number has too many digits") from None
+    return _from_features(document)
 
 
 def _toml_error(message: str, text: str) -> FormatError:

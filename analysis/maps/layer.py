@@ -62,7 +62,7 @@ class Quantity:
                 spectral = IntensityMeasure.parse(word.replace("damage", "psa"))
                 return cls(DamageIndex(at_period=spectral.period or 0.0))
             return cls(IntensityMeasure.parse(text))
-        except ValueError as error:
+        except InputError as error:
             raise MapError(str(error).replace("; use ", f"; use {MMI}, damage_PERIOD, ")) from None
 
     @property

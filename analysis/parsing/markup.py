@@ -58,14 +58,17 @@ def is_json(source: Source) -> bool:
 
 
 def parse_json(source: Source) -> Any:
+    text = source.text
     try:
-        return json.loads(source.text)
+        return json.loads(text)
     except json.JSONDecodeError as error:
         raise FormatError(
             f"the JSON is damaged at column {error.colno}: {error.msg}", line=error.lineno
         ) from None
     except RecursionError:
         raise FormatError("the JSON is nested too deeply") from None
+    except ValueError:
+        raise FormatError("a number has too many digits") from None
 
 
 def json_number(mapping: dict[str, Any], *keys: str) -> float | None:
@@ -74,6 +77,14 @@ def json_number(mapping: dict[str, Any], *keys: str) -> float | None:
         if str(mapping.get(key)).lower() not in ("none", "null", "nan", ""):
             return to_number(str(mapping[key]), key)
     return None
+
+
+def json_position(feature: dict[str, Any]) -> list[Any]:
+    """A GeoJSON point's longitude and latitude, and its third coordinate if it has one."""
+    position = feature["geometry"]["coordinates"]
+    if not isinstance(position, list) or len(position) < 2:
+        raise FormatError("its coordinates are not a longitude and a latitude")
+    return position
 
 
 def json_text(mapping: dict[str, Any], *keys: str) -> str:

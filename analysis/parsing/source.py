@@ -45,7 +45,7 @@ class Hints:
         if self.encoding is not None:
             try:
                 b"a".decode(self.encoding, "replace")
-            except LookupError:
+            except (LookupError, ValueError):
                 raise InputError(f"encoding {self.encoding!r} is not known") from None
 
     @property

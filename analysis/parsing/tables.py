@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from itertools import islice, zip_longest
 from typing import TypeVar
 
-from analysis.core.errors import FormatError
+from analysis.core.errors import FormatError, InputError
 from analysis.core.text import simplified
 from analysis.parsing import cells, dates
 from analysis.parsing.source import Source
@@ -117,7 +117,7 @@ class Table:
                 if width > len(self.titles):
                     raise FormatError(f"{width} cells stand under {len(self.titles)} titles")
                 items.append(make(row))
-            except ValueError as error:
+            except InputError as error:
                 cause = error.cause if isinstance(error, FormatError) else str(error)
                 sheet = f"sheet {self.sheet!r}: " if self.sheet else ""
                 raise FormatError(f"{sheet}{cause}", line=row.line) from None

@@ -49,7 +49,11 @@ def parse_inventory(source: Source) -> Any:
     """An ObsPy inventory from StationXML that has passed our own XML checks."""
     from obspy import read_inventory
 
-    return read_inventory(io.BytesIO(etree.tostring(parse_xml(source))), format="STATIONXML")
+    document = io.BytesIO(etree.tostring(parse_xml(source)))
+    try:
+        return read_inventory(document, format="STATIONXML")
+    except Exception as error:  # ObsPy has no one exception for damage.
+        raise FormatError(f"the StationXML is not valid: {error}") from error
 
 
 def join(traces: Sequence[Any]) -> list[Segment]:

@@ -31,13 +31,17 @@ class Rupture:
         cls, rings: Sequence[Sequence[Sequence[float]]], reference: str = ""
     ) -> "Rupture":
         """A rupture from polygons, closed or not. Raises InputError if one is not a strand."""
-        if not 0 < sum(map(len, rings)) <= MAX_CORNERS:
+        try:
+            polygons = [[[float(value) for value in corner] for corner in ring] for ring in rings]
+        except (TypeError, ValueError, OverflowError):
+            raise InputError("a polygon is a list of corners, each a list of numbers") from None
+        if not 0 < sum(map(len, polygons)) <= MAX_CORNERS:
             raise InputError(f"a rupture needs 4 to {MAX_CORNERS} corners")
         strands = []
-        for number, ring in enumerate(rings, 1):
+        for number, ring in enumerate(polygons, 1):
             if any(len(corner) != 3 for corner in ring):
                 raise InputError(f"polygon {number}: a corner is longitude, latitude and depth")
-            corners = [(float(x), float(y), float(z)) for x, y, z in ring]
+            corners = [(x, y, z) for x, y, z in ring]
             if len(corners) > 1 and corners[0] == corners[-1]:
                 corners.pop()
             if not all(abs(x) <= 360 and abs(y) <= 90 and -10 <= z <= 800 for x, y, z in corners):

@@ -3,6 +3,8 @@
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views import defaults
 
+from analysis.core.errors import INTERNAL_ERROR
+
 
 def is_api(request: HttpRequest) -> bool:
     return request.path.startswith("/api/")
@@ -23,6 +25,11 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     if is_api(request):
         return refusal(request, 404, "There is no such route; /api/docs/ lists them.")
     return defaults.page_not_found(request, exception)
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    """Django has logged the error by now."""
+    return refusal(request, 500, f"This is {INTERNAL_ERROR}. The server's log has the traceback.")
 
 
 def for_nul(request: HttpRequest) -> HttpResponse | None:

@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
 
+from analysis.core.errors import InputError
 from archive.access import embargoes
 from archive.admin.base import ReadOnly
 from archive.models import Embargo, Record, Token
@@ -18,7 +19,7 @@ class EmbargoField(forms.CharField):
     def to_python(self, value: Any) -> Any:
         try:
             return embargoes.parse(text) if (text := super().to_python(value)) else None
-        except ValueError as error:
+        except InputError as error:
             raise forms.ValidationError(str(error)) from None
 
     def run_validators(self, value: Any) -> None:

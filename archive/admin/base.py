@@ -14,6 +14,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import mark_safe
 from simple_history.admin import SimpleHistoryAdmin
 
+from analysis.core.errors import InputError
 from archive.catalog import refreshing
 from archive.catalog.changes import Changes
 from archive.models.base import Sourced
@@ -160,7 +161,7 @@ def merge_page(
             for row in rows:
                 if row != kept:
                     merge(kept, row)
-    except ValueError as error:
+    except InputError as error:
         page.message_user(request, f"Nothing was merged: {error}.", messages.ERROR)
     else:
         page.message_user(request, f"Merged {len(rows) - 1} into {kept}.")

@@ -15,6 +15,7 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html
 
+from analysis.core.errors import InputError
 from analysis.core.units import ACCELERATION_UNITS
 from analysis.parsing.source import Hints
 from archive.admin.access import EmbargoField
@@ -74,7 +75,7 @@ class UploadForm(forms.Form):
             given["hints"] = Hints(
                 **{name: given[name] for name in names if given.get(name) not in (None, "")}
             )
-        except ValueError as error:
+        except InputError as error:
             raise forms.ValidationError(str(error)) from None
         return given
 

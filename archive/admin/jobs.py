@@ -13,6 +13,7 @@ from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.utils.html import format_html
 
+from analysis.core.errors import InputError
 from archive.access.users import may_curate
 from archive.admin.base import ReadOnly
 from archive.jobs import control, staging
@@ -26,7 +27,7 @@ def follow(request: HttpRequest, start: Callable[[], Job]) -> HttpResponse | Non
     """Start a job and go to its page; or say why it cannot start."""
     try:
         return redirect(start())
-    except (ValueError, OSError) as error:
+    except (InputError, OSError) as error:
         messages.error(request, f"Nothing was started: {error}.")
         return None
 

@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.views import View
 
 from analysis.core.arrays import peak
+from analysis.core.errors import InputError
 from analysis.processing.quality import FINDINGS
 from analysis.processing.recipe import METHODS, ROTATIONS, Recipe
 from analysis.signal.thinning import thin
@@ -126,7 +127,7 @@ class ReviewView(View):
             try:
                 results = records.preview(self.record, self.edition, recipe)
                 components = [_component(*item) for item in results.items()]
-            except (OSError, ValueError) as error:
+            except (OSError, InputError) as error:
                 form.add_error(None, f"This recipe cannot be applied: {error}.")
         context = {
             **self.page.admin_site.each_context(request),
@@ -148,6 +149,6 @@ def _recipe(form: RecipeForm) -> Recipe | None:
         return None
     try:
         return Recipe(**form.cleaned_data)
-    except ValueError as error:
+    except InputError as error:
         form.add_error(None, f"This recipe cannot be applied: {error}.")
         return None

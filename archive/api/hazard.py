@@ -18,6 +18,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from analysis.core.errors import InputError
 from archive.access.users import may_curate
 from archive.api import hazard_serializers as serializers
 from archive.api.downloads import AnyAccept, attachment, file_responses
@@ -55,7 +56,7 @@ def _refusals(field: str) -> Iterator[None]:
         raise PermissionDenied(str(error)) from None
     except control.BusyError as error:
         raise Conflict(str(error)) from None
-    except ValueError as error:
+    except InputError as error:
         raise ValidationError({field: [str(error)]}) from None
 
 

@@ -10,6 +10,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from analysis.core.errors import InputError
 from archive.api.downloads import CSV, AnyAccept, attachment
 from archive.exports.spectrum_images import picture
 from archive.parameters.filters import QueryError
@@ -41,7 +42,7 @@ def _respond(kind: Kind, request: Request, record_id: int) -> HttpResponse:
     order = read_order(kind.name, given, also=common)
     try:
         subject = stored_subject(record_id, common["version"])
-    except ValueError as error:
+    except InputError as error:
         raise QueryError({"version" if common["version"] else "record": [f"{error}."]}) from None
     parts = answer(order, subject)
     if (form := common["format"]) == "json":

@@ -11,6 +11,7 @@ import pickle
 import signal
 import sys
 import threading
+import traceback
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -53,14 +54,17 @@ def _serve(pipe: Connection) -> None:
 
 
 def _answer(task: bytes) -> bytes:
+    """The result, or else the exception and its traceback as text, since pickling drops that."""
     try:
         function, argument = pickle.loads(task)
-        return pickle.dumps(function(argument))
+        return pickle.dumps((function(argument), ""))
     except Exception as error:
+        trace = traceback.format_exc()
         try:
-            return pickle.dumps(error)
+            pickle.loads(answer := pickle.dumps((error, trace)))
         except Exception:
-            return pickle.dumps(RuntimeError(repr(error)))
+            return pickle.dumps((RuntimeError(repr(error)), trace))
+        return answer
 
 
 class _Worker:
@@ -93,7 +97,11 @@ class _Worker:
             except (EOFError, OSError):
                 self.bury()
             else:
-                return pickle.loads(answer)
+                result, trace = pickle.loads(answer)
+                if trace:
+                    result.add_note(f"In the worker process:\n{trace}")
+                    raise result
+                return result
         raise DiedError(f"{MOST_DEATHS} worker processes died on it, perhaps out of memory")
 
     def dismiss(self) -> None:

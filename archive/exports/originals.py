@@ -10,7 +10,7 @@ from django.db.models import F, Q
 from django.db.models.functions import Abs
 
 from analysis.core.arrays import peak
-from analysis.core.errors import FormatError
+from analysis.core.errors import FormatError, InputError
 from analysis.formats import itaca_sigma, miniseed, stationxml
 from analysis.parsing import remarks, traces
 from analysis.parsing.source import Source
@@ -124,7 +124,7 @@ def _scales(inventory: Any, segment: traces.Segment, peaks: list[float]) -> bool
         if not (epoch := traces.epoch_of(inventory, segment)):
             return False
         found = peak(traces.channel_from_counts(segment, epoch).acceleration)
-    except ValueError:
+    except InputError:
         return False
     return any(abs(found - one) <= 1e-5 * one for one in peaks)
 

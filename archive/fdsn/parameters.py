@@ -208,7 +208,7 @@ def _lines(body: bytes) -> Iterator[tuple[int, str]]:
 def _parsed(parameter: Parameter, text: str) -> Any:
     try:
         return parameter.parse(text)
-    except ValueError as error:
+    except InputError as error:
         raise RefusalError(f"{parameter.name} is {text[:50]!r}: {error}.") from None
 
 

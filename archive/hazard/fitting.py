@@ -176,7 +176,7 @@ def fit_catalog(
         fit = fit_recurrence(used.years, used.magnitudes, completeness, stop, step, largest or 10)
     except QueryError:
         raise
-    except ValueError as error:
+    except InputError as error:
         raise QueryError({"catalog": [f"{str(error)[0].upper()}{str(error)[1:]}."]}) from None
     count = int(fit.counts.sum())
     left = {

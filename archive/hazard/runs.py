@@ -95,7 +95,7 @@ def check(text: str, name: str = "") -> Checked:
     study = parse_study(text, name, find_model)
     try:
         estimated = work.estimate(study)
-    except ValueError as error:
+    except InputError as error:
         raise FormatError(str(error), name) from None
     return Checked(text, study, estimated, outline_of(study))
 
@@ -156,7 +156,7 @@ def compute_here(checked: Checked, report: Report) -> HazardRun:
 
         try:
             store(run, part, checked.computed(part, onwards))
-        except ValueError:
+        except InputError:
             HazardRun.objects.filter(pk=run.pk, job=None, finished=None).delete()
             raise
         done += size

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from django.db import Error as DatabaseFailure
 
-from analysis.core.errors import FormatError, UnrelatedFileError
+from analysis.core.errors import FormatError, UnrelatedFileError, explain
 from analysis.parsing.containers import Entry, expand, walk
 from analysis.parsing.source import Hints, Source, read_bytes
 from analysis.records.contents import Contents
@@ -112,14 +113,14 @@ def _task(
     return (entry, data), Source(entry.path, data, options.hints)
 
 
-def _refusal(name: str, error: Exception | None) -> Outcome:
+def _refusal(name: str, error: Any) -> Outcome:
     if isinstance(error, FormatError):
         return Outcome(
             name, "skipped" if isinstance(error, UnrelatedFileError) else "rejected", error.reason
         )
     if isinstance(error, DiedError):
         return Outcome(name, "rejected", str(error))
-    return Outcome(name, "rejected", f"the reader crashed on it ({error!r})")
+    return Outcome(name, "rejected", explain(error, f"reading {name!r}"))
 
 
 def _unstored(name: str, error: Exception) -> Outcome:
@@ -208,10 +209,10 @@ def _store(
             event = earthquakes.by_id(options.event) if options.event else None
             importer = Importer(source_file, event, options.edition, options.embargo)
             importer.store(contents, packed)
-    except ValueError as error:
-        return Outcome(name, "rejected", str(error)), ""
     except (DatabaseFailure, OSError) as error:
         return _unstored(name, error), outage_in(error)
+    except Exception as error:
+        return Outcome(name, "rejected", explain(error, f"storing {name!r}")), ""
     changes = importer.changes
     asked = changes.counts["question for the curator"]
     kept = [line for line in changes.lines if line.startswith(OVERRULED)]

@@ -1,5 +1,6 @@
 """Mending the stored samples of channels from their originals."""
 
+from analysis.core.errors import InputError
 from analysis.processing.recipe import Recipe
 from archive.integrity.damage import UnmendableError
 from archive.integrity.remaking import made_from, same_measures
@@ -73,7 +74,7 @@ def _reproduces(version: Processing, components: list[Component], chosen: dict[i
         raise UnmendableError("another channel of its record is damaged too") from None
     try:
         product = run_job(Job((), Recipe.from_dict(version.recipe), channels))
-    except ValueError:
+    except InputError:
         return False
     return same_measures(version.measures, product.measured.measures)
 

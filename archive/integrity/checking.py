@@ -5,6 +5,7 @@ from functools import partial
 
 from django.db import DatabaseError, connection
 
+from analysis.core.errors import log_unexpected
 from archive.catalog.summaries import batches
 from archive.core.parallel import Workers
 from archive.integrity import arrays, database, files, records, remaking
@@ -42,6 +43,8 @@ def _guarded(check: Check) -> Iterator[Damage]:
     except (DatabaseError, *records.MISSHAPEN) as error:
         if connection.vendor != "sqlite" and outage_in(error):
             raise
+        if not isinstance(error, DatabaseError):
+            log_unexpected(error, "checking the archive")
         yield Damage("database", "the database", f"cannot be read: {str(error).strip()}")
 
 

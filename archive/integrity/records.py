@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db.models import Prefetch
 
+from analysis.core.errors import log_unexpected
 from analysis.records.motion import COMPONENT_DIRECTIONS
 from analysis.spectra.periods import DEFAULT_DAMPING
 from archive.catalog import summaries
@@ -60,7 +61,7 @@ def _versions(keys: list[int]) -> Iterator[Damage]:
             try:
                 problem = "; ".join(_problems(version))
             except MISSHAPEN as error:
-                problem = f"cannot be read ({error!r})"
+                problem = f"cannot be read ({log_unexpected(error, 'checking a version')})"
             if problem:
                 yield Damage("version", name_of(version), problem, (record.pk,), version.pk)
         if not record.stale and (late := records.outdated(record, records.editions(record))):
@@ -98,7 +99,8 @@ def _summaries(keys: list[int]) -> Iterator[Damage]:
         due = {one.pk: one for one in summaries.derive(keys)}
     except MISSHAPEN as error:
         if len(keys) == 1:
-            yield _summary_damage(keys[0], f"cannot be derived ({error!r})")
+            cause = log_unexpected(error, f"checking the summary of record {keys[0]}")
+            yield _summary_damage(keys[0], f"cannot be derived ({cause})")
         else:
             yield from (damage for key in keys for damage in _summaries([key]))
         return

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from django.db.models import Model
 
+from analysis.core.errors import InputError, log_unexpected
 from analysis.processing.recipe import Recipe
 from archive.core.parallel import Workers
 from archive.integrity import arrays
@@ -128,7 +129,10 @@ def remake(
             except UnmendableError as error:
                 yield tag, error
         else:
-            yield tag, result or plan
+            found = result or plan
+            if not isinstance(found, Corrections | InputError | OSError):
+                log_unexpected(found, "deriving a version again")
+            yield tag, found
 
 
 def _job(version: Processing) -> tuple[list[Component], Job]:

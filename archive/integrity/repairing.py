@@ -9,6 +9,7 @@ from itertools import groupby
 from django.core.files.storage import Storage
 from django.db import IntegrityError
 
+from analysis.core.errors import explain
 from archive.catalog import summaries
 from archive.core.parallel import Workers
 from archive.integrity import checking, remaking
@@ -97,8 +98,10 @@ class Repair:
         try:
             if not self._from_backup(damage):
                 self._mend(damage)
-        except (OSError, *MISSHAPEN) as error:
+        except OSError as error:
             return Attempt(damage, str(error))
+        except MISSHAPEN as error:
+            return Attempt(damage, explain(error, "repairing the archive"))
         return Attempt(damage)
 
     def _mend(self, damage: Damage) -> None:

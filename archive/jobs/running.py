@@ -1,6 +1,5 @@
 """Doing the steps of jobs. Local processes and Celery workers both come here."""
 
-import logging
 import os
 import secrets
 import socket
@@ -15,15 +14,13 @@ from django.db import DatabaseError, connection
 from django.db.models import Avg, Q, QuerySet
 from django.utils import timezone
 
-from analysis.core.errors import InputError
-from archive.core.parallel import Workers
+from analysis.core.errors import explain
+from archive.core.parallel import DiedError, Workers
 from archive.jobs import control
 from archive.jobs.stages import Step, Stopped, stages_of
 from archive.models import Job, JobStep
 from archive.models.managers import looking
 from archive.storage.transactions import writing
-
-logger = logging.getLogger(__name__)
 
 REPORT_EVERY_S = 0.5
 
@@ -53,7 +50,7 @@ def run_step(key: int, workers: Workers) -> Job | None:
     job = step.job
     try:
         if step.attempts > control.MOST_ATTEMPTS:
-            raise InputError(f"{control.MOST_ATTEMPTS} workers died on it, perhaps out of memory")
+            raise DiedError(f"{control.MOST_ATTEMPTS} workers died on it, perhaps out of memory")
         with _signs_of_life(mine), looking(public=False):
             result = stages_of(job)[step.stage].run(
                 Step(job, step.part, _Reporter(step, mine), workers, repeated)
@@ -63,11 +60,10 @@ def run_step(key: int, workers: Workers) -> Job | None:
             return _finish(step, mine, result)
     except Stopped:
         pass
-    except (ValueError, OSError, DatabaseError) as error:
+    except (DiedError, OSError, DatabaseError) as error:
         control.end(job, "failed", str(error))
     except Exception as error:
-        logger.exception("Job %s failed", job.pk)
-        control.end(job, "failed", f"an unexpected error ({error!r}); the worker's log has more")
+        control.end(job, "failed", explain(error, f"running job {job.pk}"))
     return None
 
 

@@ -41,7 +41,7 @@ class Stage:
     """`plan` divides the stage into parts, which may run at once on different machines.
 
     `run` does one part, and may be called again for it after a crash. Parts and results are JSON.
-    The message of a ValueError or an OSError becomes the job's error.
+    The message of an InputError or an OSError becomes the job's error; any other is logged.
     """
 
     activity: str

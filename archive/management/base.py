@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from django.core.management import BaseCommand, CommandError
 from django.core.management.base import CommandParser, DjangoHelpFormatter
 
+from analysis.core.errors import InputError
 from analysis.core.units import ACCELERATION_UNITS
 
 if TYPE_CHECKING:
@@ -76,10 +77,10 @@ def printable(text: str) -> str:
 
 @contextmanager
 def usage_errors() -> Iterator[None]:
-    """A ValueError inside is the user's mistake, and is told without a traceback."""
+    """An InputError inside is the user's mistake, and is told without a traceback."""
     try:
         yield
-    except ValueError as error:
+    except InputError as error:
         raise CommandError(printable(str(error)), returncode=USAGE_ERROR) from None
 
 
@@ -243,7 +244,7 @@ def _embargo(text: str) -> Any:
 
     try:
         return embargoes.parse(text)
-    except ValueError as error:
+    except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 

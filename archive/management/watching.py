@@ -6,6 +6,7 @@ from pathlib import Path
 
 from django.db import DatabaseError, close_old_connections, connection
 
+from analysis.core.errors import explain
 from analysis.maps.layer import MapError
 from archive.core import text
 from archive.core.parallel import Workers
@@ -82,6 +83,10 @@ class Watch:
                 map_files.write_folder(maps, self.output / text.file_name(earthquake.event_id))
         except (MapError, OSError) as error:
             self.say(f"No map of {earthquake.event_id}: {error}.")
+        except DatabaseError:
+            raise
+        except Exception as error:
+            self.say(f"No map of {earthquake.event_id}: {explain(error, 'making a map')}.")
         else:
             first = f"{maps[0].quantity.label}: {reports.summary(maps[0])}"
             self.say(f"Mapped {earthquake.event_id}. {first}")

@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from analysis.core.errors import InputError
+from django.db import DatabaseError
+
+from analysis.core.errors import InputError, explain
 from archive.access.users import current_user, may_curate
 from archive.jobs import control
 from archive.jobs.stages import Stage, Step
@@ -72,8 +74,11 @@ def _make(step: Step) -> list[str]:
                 try:
                     mapper = mapper or Mapper(earthquake, MapOptions.parse(given["options"]))
                     mapper.stored(quantity)
-                except ValueError as error:
-                    problems.append(f"{earthquake.event_id}: {error}")
+                except (OSError, DatabaseError):
+                    raise
+                except Exception as error:
+                    cause = explain(error, f"mapping {earthquake.event_id}")
+                    problems.append(f"{earthquake.event_id}: {cause}")
     if given["earthquake"] and len(problems) == len(wanted):
         raise InputError(problems[0])
     return list(dict.fromkeys(problems))

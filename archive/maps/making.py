@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.core.errors import FormatError
+from analysis.core.errors import FormatError, InputError
 from analysis.gmm.model import GroundMotionModel, ModelError
 from analysis.gmm.registry import default_model
 from analysis.maps.amplitude import amplitude_layer
@@ -84,7 +84,7 @@ class Mapper:
         try:
             self.grid = Grid.covering(bounds, self.options.spacing_deg, most_cells)
             self._chosen = find_model(self.options.model) if self.options.model else None
-        except ValueError as error:
+        except InputError as error:
             raise MapError(str(error)) from None
         if (model := self._chosen) and not can_map(model):
             raise MapError(

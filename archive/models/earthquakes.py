@@ -6,6 +6,7 @@ from django.db import models
 from django.db.models import Q
 from simple_history.models import HistoricalRecords
 
+from analysis.core.errors import InputError
 from analysis.records.metadata import (
     AUTHORITIES,
     CODE_LENGTH,
@@ -156,7 +157,7 @@ class Rupture(models.Model):
             place = getattr(self, "earthquake", None)
             if place and place.latitude is not None and place.longitude is not None:
                 geometry.placed_near(place.latitude, place.longitude)
-        except (TypeError, ValueError) as error:
+        except InputError as error:
             raise ValidationError({"rings": f"This is not a rupture: {error}."}) from None
 
     @property

@@ -44,7 +44,7 @@ class Parameter:
         """The value that `text` spells. Raises InputError."""
         raise NotImplementedError
 
-    def refusal(self, text: str) -> ValueError:
+    def refusal(self, text: str) -> InputError:
         return InputError(f"Enter {self.accepts}, not {text[:30]!r}.")
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from django.db import Error as DatabaseFailure
 from django.db.models import QuerySet
 
-from analysis.core.errors import InputError
+from analysis.core.errors import InputError, explain
 from analysis.processing.pipeline import Processed, process
 from analysis.processing.recipe import Recipe
 from archive.catalog import summaries
@@ -211,7 +211,17 @@ def _tasks(
             except OSError as error:
                 lost = isinstance(error, FileNotFoundError | file_store.AlteredError)
                 yield Outcome(record, "failed", f"{UNREADABLE}: {error}", passing=not lost), None
+            except DatabaseFailure:
+                raise
+            except Exception as error:
+                yield Outcome(record, "failed", _cause(error, record)), None
             yield record, None
+
+
+def _cause(error: Any, record: Record) -> str:
+    if isinstance(error, DiedError):
+        return str(error)
+    return explain(error, f"processing record {record.pk}")
 
 
 def process_records(
@@ -232,7 +242,7 @@ def process_records(
         elif isinstance(result, Product):
             products.append((tag, result))
         else:
-            cause = str(result) if isinstance(result, ValueError | DiedError) else repr(result)
+            cause = _cause(result, tag.record)
             passing = isinstance(result, OSError | MemoryError)
             outcomes.append(Outcome(tag.record, "failed", cause, passing))
 
@@ -253,6 +263,8 @@ def _try_to_close(
             workers.outage = outage_in(error)
             if not workers.outage:
                 return Outcome(seen, "failed", f"it could not be stored: {error}", passing=True)
+        except Exception as error:
+            return Outcome(seen, "failed", _cause(error, seen), passing=True)
     reason = f"left for a rerun, since nothing can be stored: {workers.outage}"
     return Outcome(seen, "failed", reason, passing=True)
 

@@ -15,7 +15,7 @@ _LOGIN = LoginView.as_view(
     extra_context={"title": "Log in", "site_title": "Shakebase"},
 )
 
-handler400, handler404 = errors.bad_request, errors.not_found
+handler400, handler404, handler500 = errors.bad_request, errors.not_found, errors.server_error
 
 urlpatterns = [
     path("admin/", admin.site.urls),

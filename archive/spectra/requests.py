@@ -62,7 +62,7 @@ def read_values(
             values[option.name] = value = option.read(text) if text else None
             if value and isinstance(option, Records):
                 values[option.name] = [find(word) for word in value]
-        except ValueError as error:
+        except InputError as error:
             problems[option.key] = [str(error)]
     if problems:
         raise QueryError(problems)

@@ -11,6 +11,7 @@ import numpy as np
 from django.db import DatabaseError
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError, explain
 from archive.core.parallel import Workers
 from archive.parameters.filters import QueryError
 from archive.spectra import cache
@@ -125,7 +126,7 @@ def _parts(order: Order, subject: Subject) -> list[Part]:
         ]
     except ParameterError as error:
         raise QueryError({error.key: [error.problem]}) from None
-    except ValueError as error:
+    except InputError as error:
         raise QueryError({"kind" if kind.combines else "component": [f"{error}."]}) from None
 
 
@@ -153,7 +154,7 @@ def answer(order: Order, subject: Subject, visitor: bool = True) -> list[Part]:
             result = run_task(part.task())
         except ParameterError as error:
             raise QueryError({error.key: [error.problem]}) from None
-        except ValueError as error:
+        except InputError as error:
             raise QueryError({order.kind.name: [f"{error}."]}) from None
         try:
             part.store(result, keep=not visitor)
@@ -184,10 +185,14 @@ def _tasks(order: Order, record_ids: Iterable[int]) -> Iterator[tuple[Any, Task 
             tasks = [(one, one.task()) for one in parts if one.stored is None]
         except QueryError as error:
             yield Answer(key, "skipped", [], " ".join(*error.problems.values())), None
-        except ValueError as error:
+        except InputError as error:
             yield Answer(key, "skipped", [], str(error)), None
         except OSError as error:
             yield Answer(key, "failed", [], f"its stored samples cannot be read: {error}"), None
+        except DatabaseError:
+            raise
+        except Exception as error:
+            yield Answer(key, "failed", [], explain(error, f"loading record {key}")), None
         else:
             yield from tasks
             yield Answer(key, "computed" if tasks else "unchanged", parts), None
@@ -203,6 +208,6 @@ def answer_all(order: Order, record_ids: Iterable[int], workers: Workers) -> Ite
             failures = []
         elif isinstance(result, Result):
             tag.store(result, keep=True)
-        else:
-            cause = str(result) if isinstance(result, ValueError) else repr(result)
+        elif result is not None:
+            cause = explain(result, f"computing a spectrum of {tag.subject.name}")
             failures.append(f"{tag.component}: {cause}")

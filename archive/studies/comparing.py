@@ -6,6 +6,7 @@ from typing import Any, TypedDict
 import numpy as np
 
 from analysis.core.arrays import Array
+from analysis.core.errors import InputError
 from analysis.gmm.model import GroundMotionModel, Scenario
 from analysis.measures.intensity import IntensityMeasure
 from analysis.seismology.distances import estimated_distances
@@ -173,7 +174,7 @@ def compare(parameters: given.Parameters, limited: bool = True) -> Comparison:
             else:
                 warnings.append(f"{model.name} predicts no spectrum")
             curves.append(predicted(model, _scenario(inputs, rjb), measure, component, _LEVEL))
-        except ValueError as error:
+        except InputError as error:
             warnings.append(str(error))
     unit, size = unit_of(measure, component)
     return {

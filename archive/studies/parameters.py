@@ -40,7 +40,7 @@ class Listed(serializers.CharField):
             raise serializers.ValidationError(f"Give 1 to {self.most:,} values, between commas.")
         try:
             return [self.read(word) for word in words]
-        except ValueError as error:
+        except InputError as error:
             raise serializers.ValidationError(str(error)) from None
 
 
@@ -63,7 +63,7 @@ class Number(serializers.FloatField):
     def to_internal_value(self, data: Any) -> float:
         try:
             return self.read(str(data))
-        except ValueError as error:
+        except InputError as error:
             raise serializers.ValidationError(str(error)) from None
 
 
@@ -184,10 +184,10 @@ def require_alike(models: Sequence[GroundMotionModel]) -> None:
 
 @contextmanager
 def blaming(name: str) -> Iterator[None]:
-    """A ValueError inside is a fault of this parameter."""
+    """An InputError inside is a fault of this parameter."""
     try:
         yield
     except QueryError:
         raise
-    except ValueError as error:
+    except InputError as error:
         raise QueryError({name: [str(error)]}) from None

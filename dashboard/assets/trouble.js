@@ -26,6 +26,7 @@ function troubleOf({ status, headers }) {
   if (status < 400) return null;
   if (status === 401) return { words: "This archive is private, and you are not logged in.", login: true };
   if (status === 403) return { words: "The server did not accept this page's cookie." };
+  if (status === 500) return { words: "This is an internal error of Shakebase, not a fault of your request (error 500)." };
   if (status !== 429) return { words: `The server could not answer (error ${status}).` };
   const wait = Number(headers.get("Retry-After")) || 60;
   return { words: `You have used your share of the server's time. Try again in ${wait} s.` };

@@ -53,7 +53,7 @@ class Command(base.ArchiveCommand):
             if path:
                 with base.writing_to(path):
                     path.write_bytes(forms[path.suffix.lower()].encode())
-        except (ValueError, OSError) as error:
+        except (InputError, OSError) as error:
             raise CommandError(base.printable(str(error)), returncode=base.USAGE_ERROR) from None
         if options["json"] or not path:
             self.stdout.write(forms[".json" if options["json"] else ".csv"], ending="")

@@ -5,6 +5,7 @@ from typing import Any
 from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
+from analysis.core.errors import InputError
 from archive.design.parameters import SELECTION
 from archive.management import base, design_flags, studying
 
@@ -57,7 +58,7 @@ class Command(base.ArchiveCommand):
             if written := folder and found.verdict == "met":
                 with base.writing_to(folder):
                     files.write_folder(found, report, folder)
-        except (ValueError, OSError) as error:
+        except (InputError, OSError) as error:
             raise CommandError(base.printable(str(error)), returncode=base.USAGE_ERROR) from None
         studying.show(self, report, wording.selection_text, options["json"])
         if not options["json"]:

@@ -114,7 +114,7 @@ class Command(base.ArchiveCommand):
             parts = answer(order, subject, visitor=False)
             for path in options["output"]:
                 path.write_bytes(self._content(parts, path.suffix.lower()[1:]))
-        except (ValueError, OSError) as error:
+        except (InputError, OSError) as error:
             raise CommandError(base.printable(str(error)), returncode=base.USAGE_ERROR) from None
         if not options["output"]:
             self.stdout.write(reports.as_csv(parts), ending="")

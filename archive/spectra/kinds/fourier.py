@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.core.errors import InputError
 from analysis.records.motion import COMPONENT_DIRECTIONS, Motion
 from archive.core.quantities import DENSITY, FREQUENCY, HERTZ, PHASE, SECONDS, SPEED, Column
 from archive.parameters.types import Choice, Number, Records
@@ -44,7 +45,7 @@ def _windowed(motion: Motion, values: Values) -> Motion:
 
     try:
         return excerpt(motion, values["start"], values["end"])
-    except ValueError as error:
+    except InputError as error:
         key = "end_s" if values["start"] is None else "start_s"
         raise ParameterError(key, f"{error}.") from None
 
@@ -77,7 +78,7 @@ def _with_reference(subject: Subject, direction: str, values: Values) -> list[Tr
             return [own, other.trace(chosen)]
         if values["reference"]:
             return [own, other.along(own)]
-    except ValueError as error:
+    except InputError as error:
         raise ParameterError("reference_component", f"{error}.") from None
     rest = [one for one in subject.traces.values() if one is not own]
     if not rest:
@@ -104,7 +105,7 @@ def _transfer(inputs: Inputs, values: Values) -> Result:
     _windowed(response, values)  # A window outside the record is not the reference's fault.
     try:
         found = cross_spectrum(reference, response, *(values[one.name] for one in WINDOW))
-    except ValueError as error:
+    except InputError as error:
         raise ParameterError(
             "reference" if values["lag"] is None else "lag_s", f"{error}."
         ) from None

@@ -144,7 +144,7 @@ def with_earlier(subject: Subject, direction: str, values: Values) -> list[Trace
             if other.station != subject.station:
                 raise InputError(f"{other.name} is not of the same station and sensor")
         return [own, *(other.along(own) for other in earlier)]
-    except ValueError as error:
+    except InputError as error:
         raise ParameterError("preceded_by", f"{error}.") from None
 
 

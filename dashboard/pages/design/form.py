@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
+from analysis.core.errors import InputError
 from analysis.parsing.source import Source
 from archive.catalog.gmm import known_models
 from archive.design import tables
@@ -154,6 +155,6 @@ def register(app: Dash) -> None:
         try:
             values = tables.table_parameters(_source(kind, content or ""), prefix, MOST_ROWS)
             set_props("url", {"search": Address("", query).query(**values)})
-        except ValueError as error:
+        except InputError as error:
             problem = f"This cannot be used: {error}."
         return [problem if one == prefix else "" for one in prefixes]

@@ -5,7 +5,7 @@ from typing import Any
 from dash import ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, no_update
 from django.http import Http404
 
-from analysis.core.errors import FormatError
+from analysis.core.errors import FormatError, InputError
 from analysis.hazard.reading import decoded
 from analysis.hazard.work import in_words
 from archive.access.users import current_user, may_curate
@@ -23,7 +23,7 @@ def _text(address: Address) -> str:
     return run.text
 
 
-def _refusal(error: ValueError, text: str) -> html.Div:
+def _refusal(error: InputError, text: str) -> html.Div:
     number, lines = error.line if isinstance(error, FormatError) else None, text.split("\n")
     message = html.P(str(error) if getattr(error, "file", "") else outline.sentence(str(error)))
     if not number or number > len(lines):
@@ -50,7 +50,7 @@ def _review(text: str, name: str = "", compute: bool = False) -> tuple[Any, Any,
         checked = runs.check(text, name)
         if compute:
             return no_update, no_update, runs.submit(checked, current_user()).get_absolute_url()
-    except ValueError as error:
+    except InputError as error:
         return (
             _refusal(error, text),
             parts.card("", parts.note("Mend it, and check again.")),
@@ -109,7 +109,7 @@ def act(
     try:
         name = (file or {}).get("name", "")[:100]
         text = decoded(pieces.uploaded((file or {}).get("contents", "")), name)
-    except ValueError as error:
+    except InputError as error:
         return no_update, _refusal(error, ""), no_update, no_update
     return no_update if "\0" in text else text, *_review(text, name)
 

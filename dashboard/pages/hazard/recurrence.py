@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html, no_update
 
+from analysis.core.errors import InputError
 from archive.hazard import charts, fitting, outline
 from dashboard import controls, menus, parts, uploads
 from dashboard.address import Address
@@ -36,7 +37,7 @@ def _result(address: Address, file: dict[str, str] | None) -> Any:
             words = f"To fit {name}, say since which year each magnitude is complete."
             return parts.card("", html.P(words))
         found = fitting.fit_catalog(address.values, read)
-    except ValueError as error:
+    except InputError as error:
         return pieces.problem(html.P(str(error)))
     fit = found.fit
     values = [

@@ -5,6 +5,7 @@ from typing import Any
 from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
 from django.http import Http404
 
+from analysis.core.errors import InputError
 from analysis.measures.intensity import IntensityMeasure
 from archive.access.users import current_user, may_curate
 from archive.hazard import outline, runs
@@ -170,7 +171,7 @@ def watch(
         elif run.state in ("waiting", "running"):
             return _progress(run), no_update
         return no_update, _body(Address(path, query), run)
-    except ValueError as error:
+    except InputError as error:
         return pieces.problem(html.P(outline.sentence(str(error)))), no_update
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, html, no_update, set_props
 
+from analysis.core.errors import InputError
 from archive.core.quantities import ACCELERATION
 from archive.models import Processing, Record
 from archive.parameters.filters import QueryError
@@ -225,7 +226,7 @@ def register(app: Dash) -> None:
         for table in (one for one in kind.tables if one.name == ctx.triggered_id["table"]):
             try:
                 values = table.parameters(uploads.table(uploaded))
-            except ValueError as error:
+            except InputError as error:
                 return f"This file cannot be used: {error}."
             set_props("url", {"search": address.query(**dict.fromkeys(table.replaces), **values)})
         return ""

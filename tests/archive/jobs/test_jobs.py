@@ -7,6 +7,7 @@ import pytest
 from django.core.management import CommandError
 from django.utils import timezone
 
+from analysis.core.errors import InputError
 from archive.access import logins
 from archive.core.parallel import Workers
 from archive.jobs import control, running, sending, stages
@@ -26,7 +27,7 @@ CALLS = []
 def _square(step):
     CALLS.append(step.part)
     if step.job.parameters.get("bad") == step.part and CALLS.count(step.part) == 1:
-        raise ValueError("a bad part")
+        raise InputError("a bad part")
     return step.part**2
 
 

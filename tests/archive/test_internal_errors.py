@@ -95,8 +95,8 @@ def test_a_bug_in_a_route_is_no_bad_request(client, monkeypatch, caplog):
 
 
 def test_a_bug_in_a_page(client, monkeypatch, caplog):
-    monkeypatch.setattr("archive.hazard.fitting.fit_catalog", bug)
-    assert_internal(shown(client, "/hazard/recurrence", "?completeness=1980:5"), caplog)
+    monkeypatch.setattr("archive.hazard.runs.check", bug)
+    assert_internal(shown(client, "/hazard/edit"), caplog)
 
 
 def test_the_traceback_of_a_worker_process_reaches_the_parent(caplog):

@@ -22,7 +22,7 @@ pytestmark = pytest.mark.xdist_group("copying")
 SETUP = """
 from pathlib import Path
 from django.contrib.auth.models import User
-from archive import tokens
+from archive.access import tokens
 from archive.catalog import summaries
 from archive.models import Embargo, Record
 from tests.samples import mixed

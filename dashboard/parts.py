@@ -6,9 +6,9 @@ from typing import Any
 
 from dash import dcc, html
 
+from archive.charts.plotly_drawer import Figure
 from archive.parameters.filters import QueryError
 from dashboard.address import Address
-from dashboard.figures.style import Figure
 
 UNKNOWN = "–"
 

@@ -8,19 +8,7 @@ from dataclasses import dataclass
 
 from analysis.core.units import G
 from analysis.measures.intensity import IntensityMeasure
-
-
-@dataclass(frozen=True)
-class Shown:
-    """A value in its declared unit, times `factor`, is in `unit`."""
-
-    label: str
-    unit: str
-    factor: float = 1.0
-
-    @property
-    def title(self) -> str:
-        return f"{self.label} ({self.unit})" if self.unit else self.label
+from archive.charts.style import Shown
 
 
 @dataclass(frozen=True)
@@ -38,7 +26,7 @@ class Units:
     def titled(self, title: str) -> Shown:
         """A quantity that declares its unit at the end of its title, as "PSA (g)" does."""
         label = title.removesuffix(" (g)")
-        return self.show(label, "g" * (label != title))
+        return self.show(label, "g" if label != title else "")
 
     def measure(self, measure: IntensityMeasure) -> IntensityMeasure:
         """The same measure, for code that converts from SI by the unit which a measure declares."""

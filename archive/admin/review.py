@@ -15,9 +15,11 @@ from analysis.core.arrays import peak
 from analysis.core.errors import InputError
 from analysis.processing.quality import FINDINGS
 from analysis.processing.recipe import METHODS, ROTATIONS, Recipe
-from analysis.signal.thinning import thin
 from analysis.spectra.periods import FREQUENCIES
-from archive.charts.style import COLOURS, SERIES, plain
+from archive.charts.description import Axis, Line, Panel, Rule
+from archive.charts.plotly_drawer import Figure, subplots
+from archive.charts.style import COLOURS, GREY
+from archive.charts.waveforms import SERIES, component_name, time_history
 from archive.core.parallel import Workers
 from archive.models import Record
 from archive.processing import records, reviewing
@@ -45,26 +47,34 @@ class RecipeForm(forms.Form):
     correct_instrument = forms.BooleanField(label="Remove the instrument", required=False)
 
 
-def _component(direction: str, result: Any) -> dict[str, Any]:
-    """One processed component, for the page and its plots."""
-    motion, spectra = result.motion, result.spectra
-    series = []
-    for name, title, unit in SERIES:
-        times, values = thin(motion.times, getattr(motion, name), 700)
-        top = peak(getattr(motion, name)) / unit
-        series.append(
-            {"title": title, "x": plain(times, 7), "y": plain(values / unit), "peak": f"{top:.4g}"}
+def _figure(direction: str, result: Any) -> Figure:
+    """The three series on the left; the signal and noise spectra, with corners, on the right."""
+    motion, spectra, placed = result.motion, result.spectra, []
+    onset = [Rule(result.onset, dash="dot")] if result.onset else []
+    for row, (series, (title, size)) in enumerate(SERIES.items()):
+        line = time_history(direction, motion, series, 700)
+        note = f"{title}, peak {peak(getattr(motion, series)) / size:.4g}"
+        panel = Panel(Axis("Time (s)"), Axis(""), [line], rules=onset, note=note, legend="none")
+        placed.append(
+            (panel, (0.0, 0.63 if spectra else 1), (0.68 - 0.34 * row, 0.99 - 0.34 * row))
         )
+    if spectra:
+        lines = [Line("Signal", FREQUENCIES, spectra.signal, COLOURS[direction])]
+        if spectra.noise is not None:
+            lines.append(Line("Noise", FREQUENCIES, spectra.noise, GREY))
+        corners = [Rule(hz, f"{hz:g} Hz") for hz in (result.highpass, result.lowpass) if hz]
+        axes = Axis("Frequency (Hz)", log=True), Axis("Fourier amplitude (m/s)", log=True)
+        placed.append((Panel(*axes, lines, rules=corners), (0.73, 1), (0, 1)))
+    legend = {"x": 0.74, "y": 1, "bgcolor": "#ffffffb3"}
+    return subplots(placed, 300, margin={"l": 56, "r": 8, "t": 8, "b": 42}, legend=legend)
+
+
+def _component(direction: str, result: Any) -> dict[str, Any]:
+    """One processed component, for the page."""
     return {
-        "name": f"{direction.upper()} {motion.orientation.label}",
-        "colour": COLOURS[direction],
-        "series": series,
-        "onset": result.onset,
+        "name": component_name(direction, result.motion),
+        "figure": _figure(direction, result),
         "highpass": result.highpass,
-        "lowpass": result.lowpass,
-        "frequencies": plain(FREQUENCIES),
-        "signal": plain(spectra.signal) if spectra else None,
-        "noise": plain(spectra.noise) if spectra and spectra.noise is not None else None,
         "steps": result.steps,
         "findings": [f"{FINDINGS[one.code]}. {one.reason}" for one in result.findings],
     }

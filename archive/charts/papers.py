@@ -27,13 +27,13 @@ def whole_decades(span: Span) -> Span:
     return 10.0**low, 10.0 ** max(math.ceil(math.log10(span[1]) - 1e-6), low + 2)
 
 
-def tripartite(periods: Span, velocities: Span) -> list[Guide]:
-    """Lines of constant PSA and SD on axes of period and PSV.
+def tripartite(periods: Span, velocities: Span, psa: str = "g", si: float = G) -> list[Guide]:
+    """Lines of constant PSA and SD on axes of period and PSV. PSA is in a unit of `si` m/s2.
 
     PSV = PSA T / (2 pi) rises at 45 degrees, and PSV = 2 pi SD / T falls.
     """
     guides = []
-    for unit, factor, slope in (("g", _G_CM / (2 * math.pi), 1), ("cm", 2 * math.pi, -1)):
+    for unit, factor, slope in ((psa, 100 * si / (2 * math.pi), 1), ("cm", 2 * math.pi, -1)):
         corners = [v / factor / period**slope for v in velocities for period in periods]
         decades = range(math.floor(math.log10(min(corners))), math.ceil(math.log10(max(corners))))
         for digit, decade in ((digit, decade) for decade in decades for digit in range(1, 10)):
@@ -45,11 +45,9 @@ def tripartite(periods: Span, velocities: Span) -> list[Guide]:
             ends = factor * value * first**slope, factor * value * last**slope
             # Each label stands near the upper end of its line, where a spectrum seldom is.
             period = last / 1.7 if slope > 0 else first * 1.7
-            named = digit == 1 and last > 2.5 * first
+            label = f"{value:g} {unit}" if digit == 1 and last > 2.5 * first else ""
             at = period, factor * value * period**slope
-            guides.append(
-                Guide((first, last), ends, f"{value:g} {unit}" * named, at, 45 * slope, digit > 1)
-            )
+            guides.append(Guide((first, last), ends, label, at, 45 * slope, digit > 1))
     return guides
 
 

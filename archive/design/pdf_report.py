@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from analysis.version import __version__
-from archive.charts.style import COLOURS
+from archive.charts.matplotlib_drawer import draw
+from archive.charts.style import INK, SOFT
 from archive.design import wording
-from archive.design.parameters import COMPONENTS
+from archive.design.charts import selection_panel
 from archive.design.report_types import SelectionReport
 
 _WIDTH, _HEIGHT, _MARGIN = 8.27, 11.69, 0.6
-_INK, _SOFT, _ALARM = COLOURS["rotd50"], "#5b6675", "#9b2216"
+_ALARM = "#9b2216"
 # Of each of RECORD_COLUMNS: where it is set (inches from the margin), and how many letters fit.
 _PLACES = ((0, 9), (0.55, 29), (2.2, 36), (4.65, 9), (5.45, 13), (6.1, 10), (6.55, 9), (7.07, 11))
 _MOST_CREDITS = 8
@@ -25,47 +26,17 @@ _TABLE_NOTE = "Distance is to the rupture, else to the hypocentre. records.csv h
 Paragraph = tuple[str, float, str, str]
 
 
-def _plot(axes: Any, report: SelectionReport) -> None:
-    from matplotlib import ticker
-
-    periods, values = np.array(report["periods_s"], float), report["parameters"]
-    low, high = values["period_min_s"], values["period_max_s"]
-    shown = (low / 4 <= periods) & (periods <= high * 2.5)
-
-    def line(numbers: Any, **style: Any) -> None:
-        axes.loglog(periods[shown], np.array(numbers, float)[shown], **style)
-
-    axes.axvspan(low, high, color=COLOURS["h1"], alpha=0.07, linewidth=0, label="Range matched")
-    for index, one in enumerate(report["records"]):
-        label = "" if index else "Scaled records"
-        line(one["psa_g"], color=COLOURS["rotd100"], linewidth=0.5, alpha=0.75, label=label)
-    line(report["target_psa_g"], color=COLOURS["h2"], linewidth=1.8, label="Target")
-    if any(report["required_psa_g"]):
-        style = {"color": COLOURS["h2"], "linewidth": 1, "linestyle": "--"}
-        line(report["required_psa_g"], label="Floor of the rule", **style)
-    line(report["mean_psa_g"], color=_INK, linewidth=1.8, label="Mean")
-    for side in (axes.xaxis, axes.yaxis):
-        side.set_major_locator(ticker.LogLocator(subs=(1, 2, 5), numticks=30))
-        side.set_major_formatter(lambda value, _: f"{value:g}")
-        side.set_minor_formatter(ticker.NullFormatter())
-    axes.margins(x=0)
-    axes.set_xlabel("Period (s)", size=8)
-    axes.set_ylabel(f"PSA, {COMPONENTS[report['component']]}, 5 % damping (g)", size=8)
-    axes.tick_params(labelsize=7)
-    axes.grid(color="#e3e8ee", linewidth=0.6)
-    axes.set_axisbelow(True)
-    axes.legend(loc="lower left", fontsize=7, framealpha=0.9)
-
-
 def _credits(report: SelectionReport) -> list[str]:
     groups = defaultdict(list)
-    for one in report["records"]:
-        groups[one["credit"] or "No source is stated"].append(str(one["record_id"]))
+    for record in report["records"]:
+        groups[record["credit"] or "No source is stated"].append(str(record["record_id"]))
     lines = [
-        f"{textwrap.shorten(credit, 260)} (record{'s' * (len(keys) > 1)} {', '.join(keys)})."
+        f"{textwrap.shorten(credit, 260)} (record{'s' if len(keys) > 1 else ''} {', '.join(keys)})."
         for credit, keys in groups.items()
     ]
-    return lines[:_MOST_CREDITS] + ["The rest are in records.csv."] * (len(lines) > _MOST_CREDITS)
+    if len(lines) > _MOST_CREDITS:
+        lines[_MOST_CREDITS:] = ["The rest are in records.csv."]
+    return lines
 
 
 def _inputs(report: SelectionReport) -> str:
@@ -87,7 +58,7 @@ def _lines(paragraphs: list[Paragraph], scale: float = 1.0) -> list[Paragraph]:
 
 
 def _height(lines: list[Paragraph]) -> float:
-    return sum(one[1] for one in lines) * 1.45 / 72
+    return sum(line[1] for line in lines) * 1.45 / 72
 
 
 def sheet(report: SelectionReport, form: str = "pdf") -> bytes:
@@ -98,20 +69,20 @@ def sheet(report: SelectionReport, form: str = "pdf") -> bytes:
     listed = ",  ".join(f"{name} {value}" for name, value in wording.quantities(design).items())
     head = _lines(
         [
-            (f"{len(records)} scaled record{'s' * (len(records) > 1)}", 15, _INK, "bold"),
-            (textwrap.shorten(f"Target: {design['title']}", 250), 10, _INK, "normal"),
-            (listed, 7.5, _SOFT, "normal"),
-            (report["summary"], 8.5, _INK if report["meets_rule"] else _ALARM, "bold"),
+            (f"{len(records)} scaled record{'s' if len(records) > 1 else ''}", 15, INK, "bold"),
+            (textwrap.shorten(f"Target: {design['title']}", 250), 10, INK, "normal"),
+            (listed, 7.5, SOFT, "normal"),
+            (report["summary"], 8.5, INK if report["meets_rule"] else _ALARM, "bold"),
         ]
     )
     remarks: list[Paragraph] = [
-        *((f"Warning: {one}", 7.5, _ALARM, "normal") for one in report["warnings"]),
-        *((one, 7.5, _INK, "normal") for one in wording.check_lines(report)),
-        (" ".join([wording.funnel(report), *report["notes"]]), 7, _SOFT, "normal"),
-        (_TABLE_NOTE, 7, _SOFT, "normal"),
-        ("Credits", 7.5, _INK, "bold"),
-        *((one, 7, _INK, "normal") for one in _credits(report)),
-        (_inputs(report), 6.5, _SOFT, "normal"),
+        *((f"Warning: {warning}", 7.5, _ALARM, "normal") for warning in report["warnings"]),
+        *((check, 7.5, INK, "normal") for check in wording.check_lines(report)),
+        (" ".join([wording.funnel(report), *report["notes"]]), 7, SOFT, "normal"),
+        (_TABLE_NOTE, 7, SOFT, "normal"),
+        ("Credits", 7.5, INK, "bold"),
+        *((credit, 7, INK, "normal") for credit in _credits(report)),
+        (_inputs(report), 6.5, SOFT, "normal"),
     ]
     room = _HEIGHT - 2 * _MARGIN - _height(head) - 0.8
     for scale in np.arange(1, 0.3, -0.05).tolist():
@@ -133,13 +104,15 @@ def sheet(report: SelectionReport, form: str = "pdf") -> bytes:
     write(head)
     top -= tall + 0.15
     box = (_MARGIN + 0.55) / _WIDTH, top / _HEIGHT, 1 - (2 * _MARGIN + 0.55) / _WIDTH
-    _plot(figure.add_axes((*box, tall / _HEIGHT)), report)
+    draw(figure.add_axes((*box, tall / _HEIGHT)), selection_panel(report), "lower left", 7.5)
     top -= 0.5
-    titles = [one.replace("Magnitude", "M").replace(" (ln)", "") for one in wording.RECORD_COLUMNS]
-    rows = [[cell(one) for cell in wording.RECORD_COLUMNS.values()] for one in records]
+    titles = [
+        title.replace("Magnitude", "M").replace(" (ln)", "") for title in wording.RECORD_COLUMNS
+    ]
+    rows = [[cell(record) for cell in wording.RECORD_COLUMNS.values()] for record in records]
     for cells, record in zip([titles, *rows], [None, *records], strict=True):
         top -= step
-        colour = _SOFT if record is None else _ALARM if record["marks"] else _INK
+        colour = SOFT if record is None else _ALARM if record["marks"] else INK
         for column, (cell, (x, most)) in enumerate(zip(cells, _PLACES, strict=True)):
             cut = cell if len(cell) <= most else cell[: most - 1] + "…"
             put(x, cut, size=7 * scale, color=colour, ha="left" if column < 3 else "right")

@@ -1,52 +1,22 @@
 """Results laid out as panels of lines, which the dashboard and the pictures both draw."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
 from analysis.core.arrays import Array
 from analysis.signal.thinning import thin
 from archive.charts import papers
-from archive.charts.style import COLOURS
+from archive.charts.description import Axis, Line, Marker, Panel, Points, Shade, unusable
+from archive.charts.style import COLOURS, GREY, INK, PALETTE, SOFT
 from archive.spectra.declaration import Plot
 from archive.spectra.reports import label
 from archive.spectra.results import Part
 
-PALETTE = ("#1b2430", "#0072b2", "#d55e00", "#009e73", "#cc79a7")
+_COLOURS = (INK, *PALETTE)
 DASHES = ("solid", "dash", "dot", "dashdot")
 MOST_POINTS, MOST_DECADES = 4000, 6
-
-
-@dataclass(frozen=True, eq=False)
-class Line:
-    name: str
-    x: Array
-    y: Array
-    colour: str
-    dash: str = "solid"
-    faint: bool = False
-    points: bool = False
-
-
-@dataclass(frozen=True)
-class Axis:
-    title: str
-    log: bool
-    span: tuple[float, float]
-    whole: bool = False
-
-
-@dataclass(frozen=True, eq=False)
-class Panel:
-    """`shaded` are spans of x outside the usable band. With `square`, decades are equally long."""
-
-    x: Axis
-    y: Axis
-    lines: list[Line]
-    shaded: list[tuple[float, float]] = field(default_factory=list)
-    guides: list[papers.Guide] = field(default_factory=list)
-    square: bool = False
 
 
 def _thinned(x: Array, y: Array, points: bool) -> tuple[Array, Array]:
@@ -74,7 +44,7 @@ def _lines(plot: Plot, parts: Sequence[Part]) -> list[Line]:
 
     if plot.by_mode:
         x, y, periods = (shown(parts[0], name) for name in (plot.x, plot.y[0], "period"))
-        for mode, colour in enumerate(PALETTE[:4], 1):
+        for mode, colour in enumerate(_COLOURS[:4], 1):
             if (rows := shown(parts[0], "mode") == mode).any():
                 name = f"Mode {mode}, {periods[rows][0]:.3g} s"
                 lines.append(Line(name, np.append(0, x[rows]), np.append(0, y[rows]), colour))
@@ -92,11 +62,14 @@ def _lines(plot: Plot, parts: Sequence[Part]) -> list[Line]:
                 title = f"{own}, {column}" if len(plot.y) > 1 or faint else own
                 style = COLOURS[part.component], "solid" if faint else DASHES[index % 4]
             else:
-                title, style = column, (COLOURS.get(column.lower(), PALETTE[index]), "solid")
+                title, style = column, (COLOURS.get(column.lower(), _COLOURS[index]), "solid")
             if faint and len(parts) == 1:
-                title, style = column, ("#5b6675", "solid")
+                title, style = column, (SOFT, "solid")
             points = plot.points or np.isfinite(y).sum() == 1
-            lines.append(Line(title, *_thinned(x, y, points), *style, faint, bool(points)))
+            line = Line(title, *_thinned(x, y, points), *style)
+            if points:
+                line = replace(line, width=0, marker=Marker(size=7 if line.x.size < 200 else 2.5))
+            lines.append(replace(line, width=line.width and 0.7, opacity=0.4) if faint else line)
     return lines
 
 
@@ -112,9 +85,7 @@ def _span(values: Sequence[Array], log: bool, margin: float, zero: bool) -> tupl
     return low - room * (low != 0), high + room
 
 
-def _shading(
-    plot: Plot, parts: Sequence[Part], span: tuple[float, float]
-) -> list[tuple[float, float]]:
+def _shading(plot: Plot, parts: Sequence[Part], span: papers.Span) -> list[Shade]:
     """Where any of the results is outside its usable band."""
     low = max(part.band[0] or 0 for part in parts)
     high = min(part.band[1] or np.inf for part in parts)
@@ -122,17 +93,14 @@ def _shading(
         low, high = 1 / high, 1 / low if low else np.inf
     elif plot.x != "period":
         return []
-    spans = (span[0], min(low, span[1])), (max(high, span[0]), span[1])
-    return [(start, end) for start, end in spans if start < end]
+    return unusable(low, high, span)
 
 
-def _near_usable(
-    lines: list[Line], shaded: list[tuple[float, float]], span: tuple[float, float]
-) -> tuple[float, float]:
+def _near_usable(lines: list[Line], shaded: list[Shade], span: papers.Span) -> papers.Span:
     """What the filters leave outside the band must not squeeze what lies inside it."""
-    x, y = np.hstack([np.empty((2, 0)), *(np.array([m.x, m.y]) for m in lines if not m.faint)])
+    x, y = np.hstack([np.empty((2, 0)), *(np.array([m.x, m.y]) for m in lines)])
     inside = np.isfinite(y)
-    for start, end in shaded:
+    for start, end in (shade.span for shade in shaded):
         inside &= (x < start) | (x > end)
     if not inside.any():
         return span
@@ -146,25 +114,29 @@ def _panel(plot: Plot, parts: Sequence[Part]) -> Panel | None:
         return None
     logs, ordered = ("x" in plot.log, "y" in plot.log), plot.x != "displacement"
     tight = ordered and not (plot.upright or plot.paper == "adrs" or plot.points)
-    across = _span([one.x for one in lines], logs[0], 0 if tight else 0.04, plot.paper == "adrs")
-    heights = [one.y for one in lines if not (one.faint and logs[1])] or [one.y for one in lines]
+    across = _span([line.x for line in lines], logs[0], 0 if tight else 0.04, plot.paper == "adrs")
+    strong = [line for line in lines if line.opacity == 1]
+    heights = [line.y for line in (strong if strong and logs[1] else lines)]
     up = _span(heights, logs[1], 0.12 if plot.faint else 0.05, zero=True)
     if plot.x == "frequency" and logs[1]:
-        up = _near_usable(lines, _shading(plot, parts, across), up)
-    x = Axis(kind.column(plot.x).title(), logs[0], across, plot.x == "storey")
+        up = _near_usable(strong, _shading(plot, parts, across), up)
+    if plot.paper == "tripartite":
+        across, up = papers.whole_decades(across), papers.whole_decades(up)
+    x = Axis(kind.column(plot.x).title(), logs[0], across, whole=plot.x == "storey")
     y = Axis(kind.column(plot.y[0]).title(plot.label), logs[1], up)
     if plot.upright:
-        return Panel(y, x, [replace(one, x=one.y, y=one.x) for one in lines])
+        return Panel(y, x, [replace(line, x=line.y, y=line.x) for line in lines])
     guides = []
     if plot.paper == "tripartite":
-        x, y = (replace(one, span=papers.whole_decades(one.span)) for one in (x, y))
-        guides = papers.tripartite(x.span, y.span)
+        guides = papers.tripartite(across, up)
     elif plot.paper == "adrs":
-        guides = papers.rays(x.span[1], y.span[1])
+        guides = papers.rays(across[1], up[1])
         lines += _unusable_points(plot, parts)
     elif plot.level is not None and up[0] < plot.level < up[1]:
         guides = [papers.Guide(across, (plot.level, plot.level))]
-    return Panel(x, y, lines, _shading(plot, parts, x.span), guides, plot.paper == "tripartite")
+    return Panel(
+        x, y, lines, _shading(plot, parts, across), guides, square=plot.paper == "tripartite"
+    )
 
 
 def _unusable_points(plot: Plot, parts: Sequence[Part]) -> list[Line]:
@@ -175,10 +147,14 @@ def _unusable_points(plot: Plot, parts: Sequence[Part]) -> list[Line]:
         / kind.column(name).unit.size
         for name in (plot.x, plot.y[0])
     )
-    return [Line("Not usable", x, y, "#8a94a3", points=True)] if x.size else []
+    return (
+        [Points("Not usable", x, y, GREY, marker=Marker(size=7 if x.size < 200 else 2.5))]
+        if x.size
+        else []
+    )
 
 
 def panels(parts: Sequence[Part]) -> list[Panel]:
     """Those of the order's view that have anything to show."""
     order = parts[0].order
-    return [one for plot in order.kind.views[order.view].plots if (one := _panel(plot, parts))]
+    return [panel for plot in order.kind.views[order.view].plots if (panel := _panel(plot, parts))]

@@ -1,7 +1,7 @@
 "use strict";
 
 // Saving what a plot shows as CSV: a row for each point of each trace that has a name.
-// A trace's `meta` (figures/style.py) may rename it, and add or correct columns.
+// A trace's `meta` (Saved, in archive/charts/description.py) may rename it, and add or correct columns.
 
 // "PSA, 5 % damping (cm/s²)" becomes psa_5_pct_damping_cm_s2.
 function columnName(title) {

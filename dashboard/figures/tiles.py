@@ -5,7 +5,7 @@ import math
 from django.conf import settings
 
 from analysis.maps.grid import Bounds
-from dashboard.figures.style import Figure, text
+from archive.charts.plotly_drawer import Figure, escaped
 
 # So many tiles span a map. Each is stretched between its own latitudes, which for tiles this
 # small is within a pixel or two of Mercator's spacing.
@@ -45,7 +45,7 @@ def lay_under(drawn: Figure, bounds: Bounds) -> None:
             )
     credit = {"x": 1, "y": 0, "xref": "paper", "yref": "paper", "showarrow": False}
     drawn["layout"]["images"] = images
-    drawn["layout"]["annotations"].append(credit | {"text": text(settings.MAP_TILES_CREDIT)})
+    drawn["layout"]["annotations"].append(credit | {"text": escaped(settings.MAP_TILES_CREDIT)})
     for trace in drawn["data"]:
         if trace.get("type") == "heatmap":
             trace["opacity"] = 0.6

@@ -9,6 +9,7 @@ from django.http import Http404
 from analysis.seismology.magnitudes import seismic_moment
 from archive.api.filtersets import EarthquakeFilterSet
 from archive.catalog.earthquakes import by_id
+from archive.charts.style import MOST_POINTS
 from archive.models import Earthquake, RecordSummary
 from archive.models.records import record_tally
 from archive.parameters.filters import filtered
@@ -18,7 +19,6 @@ from dashboard import controls, menus, parts, tables
 from dashboard.address import Address
 from dashboard.figures.maps import Place, place_map
 from dashboard.figures.scatter import against_distance
-from dashboard.figures.style import MOST_POINTS
 from dashboard.pages import places
 from dashboard.pages.records.rows import record_points, record_tools, records_card
 from dashboard.tables import Column

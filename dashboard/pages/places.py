@@ -5,11 +5,11 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from archive.charts.style import MOST_POINTS
 from archive.models import Earthquake, Station
 from archive.search.paging import sample_keys
 from dashboard import parts
 from dashboard.figures.maps import Place
-from dashboard.figures.style import MOST_POINTS
 
 
 def of(rows: Iterable[Earthquake | Station]) -> list[Place]:

@@ -6,10 +6,11 @@ from typing import Any
 from dash import dcc, html
 
 from archive.design import wording
+from archive.design.charts import design_panel, selection_panel
 from archive.design.report_types import DesignReport, SelectionReport
 from dashboard import controls, menus, parts, tables
 from dashboard.address import Address, encode
-from dashboard.figures.design import design_figure, selection_figure
+from dashboard.figures.charts import panel_figure
 from dashboard.tables import Column
 from dashboard.units import Units
 
@@ -47,7 +48,9 @@ def spectrum_card(report: DesignReport, address: Address, query: dict[str, str])
     return parts.card(
         "Spectrum",
         parts.named_values(_coefficients(report, address.units), "totals"),
-        parts.graph(design_figure(report, scale == "log", address.units), "design"),
+        parts.graph(
+            panel_figure(design_panel(report, scale == "log"), 380, address.units), "design"
+        ),
         parts.note(" ".join(report["notes"])),
         html.Details([html.Summary("Values"), tables.table(columns, rows)], className="values"),
         tools=[
@@ -113,7 +116,9 @@ def selection_cards(
         parts.card(
             parts.counted(len(report["records"]), "scaled record") if found else "The nearest set",
             parts.graph(
-                selection_figure(report, scale == "log", address.units), "selection", linked=True
+                panel_figure(selection_panel(report, scale == "log"), 420, address.units),
+                "selection",
+                linked=True,
             ),
             _table(report["records"], address, encode(carried)),
             html.Ul(checks, className="steps remarks") if checks else None,

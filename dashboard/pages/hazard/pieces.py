@@ -5,10 +5,10 @@ from typing import Any
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 
 from analysis.core.errors import InputError
-from archive.hazard import outline
-from archive.spectra.charts import Panel
+from archive.charts.description import Panel
+from archive.charts.plotly_drawer import figure
+from archive.hazard import maps, outline
 from dashboard import parts, tables, uploads
-from dashboard.figures import hazard
 from dashboard.figures.charts import panel_figure
 from dashboard.tables import Column
 from dashboard.units import Units
@@ -30,8 +30,8 @@ def problem(*children: Any) -> html.Div:
     return html.Div(list(children), className="hazard-problem", role="alert")
 
 
-def chart(panel: Panel, name: str, units: Units) -> html.Div:
-    return parts.graph(panel_figure(panel, 400, units), f"hazard-{name}")
+def chart(panel: Panel, name: str, units: Units, height: int = 400) -> html.Div:
+    return parts.graph(panel_figure(panel, height, units), f"hazard-{name}")
 
 
 def relay(app: Dash, control: str, store: str) -> None:
@@ -57,8 +57,8 @@ def uploaded(contents: str) -> bytes:
 
 
 def source_map(own: outline.Outline) -> Any:
-    if drawn := hazard.source_map(own):
-        return parts.graph(drawn, "hazard-sources")
+    if panel := maps.source_map(own):
+        return parts.graph(figure(panel, 460), "hazard-sources")
     return parts.note("These sources are given by their distances, so there is no map of them.")
 
 

@@ -8,12 +8,11 @@ from django.http import Http404
 from analysis.core.errors import InputError
 from analysis.measures.intensity import IntensityMeasure
 from archive.access.users import current_user, may_curate
-from archive.hazard import outline, runs
+from archive.hazard import maps, outline, runs
 from archive.hazard.results import Results, selection
 from archive.models import HazardRun
 from dashboard import controls, menus, parts
 from dashboard.address import Address
-from dashboard.figures import hazard
 from dashboard.pages.hazard import pieces, site
 from dashboard.units import Units
 
@@ -106,7 +105,7 @@ def _map(address: Address, results: Results) -> list[Any]:
         pieces.warnings(results.warnings(None)),
         parts.card(
             f"{results.map_measures[measure].title}. {results.map_words(period)}",
-            parts.graph(hazard.hazard_map(results, measure, period), "hazard-map"),
+            pieces.chart(maps.hazard_map(results, measure, period), "map", address.units, 660),
             tools=[
                 parts.choices(address, "layer", layers, key),
                 menus.downloads(files, main=False),

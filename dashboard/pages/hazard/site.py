@@ -13,7 +13,6 @@ from archive.hazard.results import Results, Selection
 from archive.hazard.tables import TABLES
 from dashboard import menus, parts, tables
 from dashboard.address import encode
-from dashboard.figures import hazard
 from dashboard.pages.hazard import pieces
 from dashboard.tables import Column
 from dashboard.units import Units
@@ -101,8 +100,11 @@ def _uniform(results: Results, chosen: Selection, units: Units) -> Any:
     )
 
 
-def _disaggregation(results: Results, chosen: Selection) -> list[Any]:
-    found, split = charts.bubbles(results, chosen), results.at(chosen.site).disaggregation
+def _disaggregation(results: Results, chosen: Selection, units: Units) -> list[Any]:
+    found, split = (
+        charts.disaggregation_panel(results, chosen),
+        results.at(chosen.site).disaggregation,
+    )
     if found is None or split is None:
         return []
     index = chosen.period or 0, chosen.measure or 0
@@ -129,7 +131,7 @@ def _disaggregation(results: Results, chosen: Selection) -> list[Any]:
     return [
         parts.card(
             f"Disaggregation of {results.measures[index[1]].label} at {when}",
-            parts.graph(hazard.disaggregation(found), "hazard-disaggregation"),
+            pieces.chart(found, "disaggregation", units),
             parts.note("Each bin stands at its own mean, and its area is its share of the hazard."),
             tools=[_table_file(results, chosen, "disaggregation-bins")],
         ),
@@ -200,6 +202,6 @@ def cards(results: Results, chosen: Selection, units: Units) -> list[Any]:
         parts.note(" ".join([f"{results.site_name(chosen.site)}{where}.", *notes])),
         pieces.warnings(warnings),
         parts.columns(_curves(results, chosen, units), _uniform(results, chosen, units)),
-        parts.columns(*_disaggregation(results, chosen)),
+        parts.columns(*_disaggregation(results, chosen, units)),
         parts.columns(*_deterministic(results, chosen, units)),
     ]

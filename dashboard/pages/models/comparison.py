@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from archive.charts.style import MOST_POINTS
 from archive.search.observations import COMPONENTS
 from archive.studies import comparing
 from dashboard import controls, parts
 from dashboard.address import Address
 from dashboard.figures import models as figures
-from dashboard.figures.style import MOST_POINTS
 from dashboard.pages.models import pieces
 
 USUAL_MODELS = "bssa14,cb03,as97"

@@ -9,6 +9,7 @@ from analysis.gmm.fitting.forms import FORMS
 from analysis.gmm.fitting.methods import METHODS
 from analysis.gmm.fitting.regression import WEIGHTS
 from analysis.seismology.distances import DISTANCES
+from archive.charts.style import MOST_POINTS
 from archive.search.observations import COMPONENTS
 from archive.studies.regressing import Fitted, Regression, RegressionReport, along_curve, regress
 from archive.studies.reports import unit_of
@@ -16,7 +17,7 @@ from archive.studies.wording import HELD
 from dashboard import controls, parts, tables
 from dashboard.address import Address, encode
 from dashboard.figures import models as figures
-from dashboard.figures.style import MOST_POINTS
+from dashboard.figures.scatter import Dot
 from dashboard.pages.models import pieces
 
 
@@ -37,7 +38,7 @@ def filters(address: Address) -> list[Any]:
     ]
 
 
-def _adjusted(found: Regression, fitted: Fitted) -> list[figures.Dot]:
+def _adjusted(found: Regression, fitted: Fitted) -> list[Dot]:
     """The records, each moved to the curve's scenario by the fit's own scaling."""
     seen = next(one for one in found.observed if one.measure.key == fitted["measure"])
     model, x = found.model, seen.scenario[fitted["curve"]["against"]]
@@ -45,9 +46,7 @@ def _adjusted(found: Regression, fitted: Fitted) -> list[figures.Dot]:
     own, moved = (model.predict(one, seen.measure).ln_median for one in (seen.scenario, there))
     y = seen.value * np.exp(moved - own) / unit_of(seen.measure, seen.component)[1]
     return [
-        figures.Dot(
-            at, value, f"Record {key}", f"/records/{key}", "Simulated" if made else "Records"
-        )
+        Dot(at, value, f"Record {key}", f"/records/{key}", "Simulated" if made else "Records")
         for key, at, value, made in zip(seen.record_id, x, y, seen.simulated, strict=True)
     ]
 

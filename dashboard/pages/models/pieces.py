@@ -10,6 +10,7 @@ from analysis.measures.intensity import IntensityMeasure
 from analysis.measures.registry import all_measures
 from analysis.records.metadata import MECHANISMS
 from archive.catalog.gmm import known_models
+from archive.charts.style import Shown
 from archive.parameters.filters import QueryError
 from archive.search.observations import COMPONENTS
 from archive.search.records import RecordFilterSet
@@ -19,7 +20,7 @@ from archive.studies.wording import grouped
 from dashboard import controls, menus, parts, tables
 from dashboard.address import Address
 from dashboard.pages.records import form
-from dashboard.units import Shown, Units
+from dashboard.units import Units
 
 # The most record ids that a link may list.
 MOST_LINKED = 300

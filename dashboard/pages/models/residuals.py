@@ -5,6 +5,7 @@ from statistics import fmean
 from typing import Any
 
 from analysis.measures.intensity import IntensityMeasure
+from archive.charts.style import MOST_POINTS
 from archive.parameters.filters import QueryError
 from archive.search.observations import COMPONENTS
 from archive.studies.parameters import SPECTRUM
@@ -13,7 +14,7 @@ from archive.studies.residuals import Residuals, residuals
 from dashboard import controls, menus, parts, tables
 from dashboard.address import Address
 from dashboard.figures import models as figures
-from dashboard.figures.style import MOST_POINTS
+from dashboard.figures.scatter import Dot
 from dashboard.pages.models import pieces
 
 USUAL_MODEL, USUAL_RATIO = "bssa14", "cb03-vh"
@@ -46,7 +47,7 @@ def filters(address: Address) -> list[Any]:
     ]
 
 
-def _dot(rows: list[Any], residual: str, variable: str, owner: str) -> figures.Dot:
+def _dot(rows: list[Any], residual: str, variable: str, owner: str) -> Dot:
     """An earthquake or a station stands at the mean of its records."""
     first, several = rows[0], parts.counted(len(rows), "record")
     name = {
@@ -60,7 +61,7 @@ def _dot(rows: list[Any], residual: str, variable: str, owner: str) -> figures.D
     elif all(row["outside_range"] for row in rows):
         group = "Outside the model's range"
     x, path = fmean(row[variable] for row in rows), f"/{_PAGES[owner]}/{first[owner]}"
-    return figures.Dot(x, first[residual], name, path, group)
+    return Dot(x, first[residual], name, path, group)
 
 
 def _panel(found: Residuals, residual: str, against: str) -> Any:

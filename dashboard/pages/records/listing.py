@@ -8,6 +8,7 @@ from django.db.models import Count
 
 from analysis.core.arrays import Array
 from analysis.spectra.periods import DEFAULT_DAMPING, PERIODS
+from archive.charts.style import MOST_POINTS
 from archive.models import Record, RecordSummary
 from archive.search.paging import sample_keys
 from archive.search.records import Summaries, for_statistics, psa_table, search_records
@@ -15,7 +16,6 @@ from dashboard import menus, parts
 from dashboard.address import Address, encode
 from dashboard.figures.scatter import against_distance
 from dashboard.figures.spectra import DRAWN_SPECTRA, overlay
-from dashboard.figures.style import MOST_POINTS
 from dashboard.pages import empty
 from dashboard.pages.design_overlay import find_overlay, other_query, target_query
 from dashboard.pages.records import form

@@ -269,11 +269,8 @@ def register(app: Dash) -> None:
         if None in ends and not times.get("autorange"):
             return no_update
         window = None if None in ends else (float(ends[0]), float(ends[1]))
-        patch = Patch()
-        for index, trace in enumerate(
-            waveforms.samples(
-                _motions(int(identity["waveforms"])), Address("", query).units, window
-            )
-        ):
-            patch["data"][index].update(trace)
+        motions, patch = _motions(int(identity["waveforms"])), Patch()
+        drawn = waveforms.time_histories(motions, Address("", query).units, window=window)
+        for index, trace in enumerate(drawn["data"]):
+            patch["data"][index].update({"x": trace["x"], "y": trace["y"]})
         return patch

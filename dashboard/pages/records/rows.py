@@ -10,7 +10,7 @@ from archive.models import RecordSummary
 from archive.search.records import ORDERINGS, Summaries
 from dashboard import menus, parts, tables
 from dashboard.address import Address, encode
-from dashboard.figures.scatter import Point
+from dashboard.figures.scatter import Dot
 from dashboard.tables import Column
 
 TABLE_NOTE = (
@@ -133,7 +133,7 @@ def record_tools(query: Mapping[str, str], *calls: str) -> list[Any]:
     return [menus.api_call(*calls, listed, table=flatfile), menus.record_downloads(query)]
 
 
-def record_points(keys: list[int], column: str, unit: float = 1.0) -> list[Point]:
+def record_points(keys: list[int], column: str, unit: float = 1.0) -> list[Dot]:
     """Those of these records that have a distance and a value in `column`."""
     names = ("station__code", "station__name", "earthquake__name")
     found = (
@@ -142,13 +142,9 @@ def record_points(keys: list[int], column: str, unit: float = 1.0) -> list[Point
         .values_list("pk", "distance_km", column, "usable", "simulated", *names)
     )
     return [
-        Point(
-            f"/records/{key}",
-            ", ".join(filter(None, (name or code, event))),
-            km,
-            value / unit,
-            usable,
-            simulated,
+        Dot(
+            *(km, value / unit, ", ".join(filter(None, (name or code, event))), f"/records/{key}"),
+            "Simulated" if simulated else "Usable" if usable else "Not in statistics",
         )
         for key, km, value, usable, simulated, code, name, event in found
         if km is not None and value is not None

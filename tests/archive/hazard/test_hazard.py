@@ -14,6 +14,7 @@ from analysis.core.units import G
 from analysis.hazard.mapping import map_cells
 from analysis.hazard.seismicity import fit_recurrence
 from archive.access import logins
+from archive.charts import matplotlib_drawer
 from archive.core.parallel import Workers
 from archive.hazard import examples, files, job, pictures, runs, targets
 from archive.hazard.results import Results, Selection
@@ -283,6 +284,6 @@ def test_a_picture_keeps_its_warnings_among_many_notes(client, monkeypatch):
     idle = (single(6, 9, active=False, name=f"Idle {number}") for number in range(14))
     assert post(client, toml(single(6, 9), *idle, truncation_sigma=0.5)).status_code < 300
     said = []
-    monkeypatch.setattr(pictures, "plain_label", lambda text: said.append(text) or "")
+    monkeypatch.setattr(matplotlib_drawer, "plain_label", lambda text: said.append(text) or "")
     pictures.site_png(Results(HazardRun.objects.get()), Selection(0))
     assert "Warning: with so little scatter" in said[-1] and "more remarks are on" in said[-1]

@@ -6,12 +6,10 @@ import numpy as np
 
 from analysis.core.arrays import Array
 from analysis.design.spectrum import DesignError, DesignSpectrum, joined, tabulated_spectrum
-from analysis.gmm.correlation import period_correlation
+from analysis.gmm.correlation import CORRELATED_S, period_correlation
 from analysis.gmm.model import GroundMotionModel, ModelError, Scenario
 from analysis.measures.intensity import PGA, IntensityMeasure
 from analysis.spectra.periods import PERIODS
-
-_CORRELATED_S = (0.01, 10.0)
 
 
 def _predicted(
@@ -56,8 +54,8 @@ def scenario_spectrum(
     if anchor is not None:
         if model.component == "v":
             raise DesignError("model", "The correlation between periods is for horizontal motion.")
-        low = max(min(model.periods, default=0), _CORRELATED_S[0])
-        high = min(max(model.periods, default=np.inf), _CORRELATED_S[1])
+        low = max(min(model.periods, default=0), CORRELATED_S[0])
+        high = min(max(model.periods, default=np.inf), CORRELATED_S[1])
         if not low <= anchor <= high:
             raise DesignError("conditioning_period_s", f"Give a period of {low:g} to {high:g} s.")
     periods, ln_median, sigma, warnings = _predicted(model, scenario, (anchor,) if anchor else ())
@@ -69,9 +67,9 @@ def scenario_spectrum(
         return replace(median, anchor=anchor)
     share, words = np.ones(periods.size), f"median {epsilon:+g} sigma"
     if anchor:
-        kept = periods <= _CORRELATED_S[1]
+        kept = periods <= CORRELATED_S[1]
         periods, ln_median, sigma = periods[kept], ln_median[kept], sigma[kept]
-        share = np.array([period_correlation(max(t, _CORRELATED_S[0]), anchor) for t in periods])
+        share = np.array([period_correlation(max(t, CORRELATED_S[0]), anchor) for t in periods])
         words = f"conditional mean for epsilon {epsilon:g} at {anchor:g} s"
     return tabulated_spectrum(
         periods,

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.core.arrays import Array
-from analysis.gmm.model import ModelError, Scenario
+from analysis.gmm.model import GroundMotionModel, ModelError, Scenario
 
 Mask = NDArray[np.bool_]
 
@@ -63,19 +63,6 @@ def on_soil(scenario: Scenario, site: str | None) -> Mask:
     return np.asarray(nearest_category(scenario["vs30_m_s"], SOIL_AND_ROCK) == 0)
 
 
-def site_inputs(site: str | None) -> tuple[str, ...]:
-    """A model needs Vs30 unless its site category is fixed."""
-    return () if site else ("vs30_m_s",)
-
-
-def site_range(site: str | None) -> dict[str, tuple[float, float]]:
-    """A fixed rock or soil site warns of a Vs30 that says otherwise."""
-    if site is None:
-        return {"vs30_m_s": CATEGORY_VS30_RANGE}
-    fixed = {"rock": ROCK_VS30_RANGE, "soil": (CATEGORY_VS30_RANGE[0], ROCK_VS30_RANGE[0])}
-    return {"vs30_m_s": fixed[site]} if site in fixed else {}
-
-
 def variant_name(base: str, *options: str | None) -> str:
     """The name of a model with the options that differ from its defaults."""
     return "-".join(word for word in (base, *options) if word)
@@ -84,3 +71,29 @@ def variant_name(base: str, *options: str | None) -> str:
 def variant_title(base: str, *options: str | None) -> str:
     spelled = {"vh": "V/H", "bc": "B/C boundary", "cascadia": "Cascadia"}
     return ", ".join([base, *(spelled.get(o, o.replace("-", " ")) for o in options if o)])
+
+
+class SiteCategoryModel(GroundMotionModel):
+    """A model whose `site` category is fixed, or else follows from Vs30.
+
+    `vs30_ranges` has the categories that it offers, each with the Vs30 (m/s) beyond which it warns.
+    """
+
+    vs30_ranges: Mapping[str | None, tuple[float, float] | None] = {
+        None: CATEGORY_VS30_RANGE,
+        "soil": (CATEGORY_VS30_RANGE[0], ROCK_VS30_RANGE[0]),
+        "rock": ROCK_VS30_RANGE,
+    }
+
+    def __init__(self, *, site: str | None = None) -> None:
+        self._set_variant(site)
+
+    def _set_variant(self, site: str | None, *options: str | None) -> None:
+        checked_option("site", site, self.vs30_ranges)
+        self.site = site
+        self.name = variant_name(self.name, *options, site)
+        self.title = variant_title(self.title, *options, site)
+        if site is None:
+            self.inputs = (*self.inputs, "vs30_m_s")
+        if limits := self.vs30_ranges[site]:
+            self.ranges = {**self.ranges, "vs30_m_s": limits}

@@ -11,6 +11,8 @@ from analysis.measures.intensity import IntensityMeasure
 # The nugget is variation that has died out within this distance. Giving it a range, however
 # short, keeps the map continuous and equal to the recording at a station.
 NUGGET_RANGE_KM = 0.05
+# The periods (s) that `period_correlation` covers. PGA stands at the first.
+CORRELATED_S = (0.01, 10.0)
 
 
 @dataclass(frozen=True)

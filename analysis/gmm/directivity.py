@@ -122,14 +122,8 @@ def with_directivity(
         phi = np.sqrt(np.maximum(phi**2 + sigma**2 - prediction.sigma**2, 0))
     tau, phi = (None if part is None else np.broadcast_to(part, shape) for part in (tau, phi))
     outside = np.broadcast_to(False if prediction.outside is None else prediction.outside, shape)
-    found = replace(
-        prediction,
-        ln_median=ln_median,
-        sigma=np.broadcast_to(sigma, shape),
-        tau=tau,
-        phi=phi,
-        outside=outside,
-    )
+    sigma = np.broadcast_to(sigma, shape)
+    found = replace(prediction, ln_median=ln_median, sigma=sigma, tau=tau, phi=phi, outside=outside)
     longest = _AVERAGE.periods[-1]
     found = found.flagged(
         np.broadcast_to(measure.period > longest, shape),

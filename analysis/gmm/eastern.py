@@ -9,16 +9,14 @@ from numpy.typing import NDArray
 
 from analysis.core.arrays import Array
 from analysis.core.units import G
-from analysis.gmm.categories import Mask, checked_option, site_inputs, variant_name, variant_title
+from analysis.gmm.categories import Mask, SiteCategoryModel
 from analysis.gmm.coefficients import PGA_PERIOD, Row, Table
-from analysis.gmm.model import GroundMotionModel, Prediction, Scenario, either
+from analysis.gmm.model import Prediction, Scenario, either
 from analysis.measures.intensity import PGA, IntensityMeasure
 
 _BOUNDARY = Table.read("usgs2002_bc")
 _LAST_CAPPED, _FIRST_FREE = 0.5, 1.0
 _HARD_ROCK_VS30 = 1500.0
-# From the least Vs30 of the B/C class (Bozorgnia & Campbell, Table 5.3); softer ground has no term.
-_VS30_RANGES = {None: (660.0, 3500.0), "bc": (660.0, 1500.0), "hard-rock": (1500.0, 3500.0)}
 
 
 def usgs_sigma(c: Row) -> Array:
@@ -41,7 +39,7 @@ def from_grid(c: Row, magnitude: Array, rhyp_km: Array) -> Prediction:
     return Prediction(math.log(10) * ((1 - up) * below + up * above) + math.log(G), usgs_sigma(c))
 
 
-class EasternModel(GroundMotionModel):
+class EasternModel(SiteCategoryModel):
     """`site` is "hard-rock", "bc" (the NEHRP B/C boundary), or None: hard rock above 1500 m/s.
 
     At the boundary the median is capped as in the 2002 USGS maps, and `ln_ceiling` is their cap on
@@ -51,14 +49,8 @@ class EasternModel(GroundMotionModel):
     settings = ("stable-crust",)
     measures = ("pga",)
     caps_hard_rock = False
-
-    def __init__(self, site: str | None, *options: str | None) -> None:
-        checked_option("site", site, _VS30_RANGES)
-        self.site = site
-        self.name = variant_name(self.name, *options, site)
-        self.title = variant_title(self.title, *options, site)
-        self.inputs = (*self.inputs, *site_inputs(site))
-        self.ranges = {**self.ranges, "vs30_m_s": _VS30_RANGES[site]}
+    # 660 m/s is the least Vs30 of the B/C class (Bozorgnia & Campbell, Table 5.3).
+    vs30_ranges = {None: (660.0, 3500.0), "bc": (660.0, 1500.0), "hard-rock": (1500.0, 3500.0)}
 
     @abstractmethod
     def on_hard_rock(self, scenario: Scenario, measure: IntensityMeasure) -> Prediction:

@@ -68,10 +68,8 @@ class ModelSet(GroundMotionModel):
         self.name, self.title, self.reference, self.component = name, title, reference, component
         self.members = members = tuple(model for model, _ in branches)
         self._weights = tuple(weight for _, weight in branches)
-        kinds = {
-            m if m in ("v", "v/h") else "h" for m in (component, *(m.component for m in members))
-        }
-        if len(kinds) > 1:
+        components = {component, *(member.component for member in members)}
+        if len(components) > 1 and components & {"v", "v/h"}:
             raise ModelError(f"{name} mixes horizontal, vertical or V/H models")
         self.settings = tuple(dict.fromkeys(word for m in members for word in m.settings))
         self.inputs = tuple(dict.fromkeys(word for m in members for word in m.inputs))

@@ -8,15 +8,13 @@ import numpy as np
 from scipy.special import ndtr
 
 from analysis.core.arrays import Array
-from analysis.gmm.correlation import period_correlation
+from analysis.gmm.correlation import CORRELATED_S, period_correlation
 from analysis.hazard.curves import Contribution, Tick, contributions
 from analysis.hazard.exceedance import limits
 from analysis.hazard.study import Site, Study
 from analysis.measures.intensity import PGA
 
 EPSILON_EDGES = (-2.0, -1.0, 0.0, 1.0, 2.0)
-# The periods that the correlation covers; PGA stands at the first.
-CORRELATED_S = (0.01, 10.0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array, checked_series, peak
+from analysis.core.checks import within
 from analysis.core.errors import InputError
 from analysis.core.limits import MAX_DT, MAX_SAMPLES, MIN_DT
 from analysis.measures.registry import Measure
@@ -63,8 +64,7 @@ def velocity_pulse(
     rows = [checked_series(row, dt, "velocity") for row in given]
     if rows[0].size != rows[-1].size or rows[0].size > MAX_SAMPLES:
         raise InputError(f"components must be equally long, at most {MAX_SAMPLES:,} samples")
-    if not MIN_DT <= dt <= MAX_DT:
-        raise InputError(f"dt must be from {MIN_DT:g} to {MAX_DT:g} s, not {dt}")
+    within("dt", dt, MIN_DT, MAX_DT, "s")
     # Numba is slow to import, and most users of the registry compute nothing.
     from analysis.measures._wavelets import PSI, extract, integrated, strongest_wavelets
 

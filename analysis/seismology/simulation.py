@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from analysis.core.arrays import Array
+from analysis.core.checks import positive, within
 from analysis.core.errors import InputError
 from analysis.seismology.magnitudes import seismic_moment
 
@@ -22,15 +23,6 @@ _FREQUENCIES = np.geomspace(1e-3, 300, 4096)
 _PROFILE_TOP_M, _PROFILE_BOTTOM_M = 30.0, 8000.0
 _SURFACE_DENSITY_KG_M3 = 2200.0
 _MOST_SAMPLES = 2**24
-
-
-def _require(positive: dict[str, float], not_negative: dict[str, float]) -> None:
-    for name, value in positive.items():
-        if not 0 < value < math.inf:
-            raise InputError(f"{name} must be a positive number, not {value}")
-    for name, value in not_negative.items():
-        if not 0 <= value < math.inf:
-            raise InputError(f"{name} must be zero or a positive number, not {value}")
 
 
 @dataclass(frozen=True)
@@ -51,9 +43,8 @@ class Crust:
     duration_s_km: float = 0.05
 
     def __post_init__(self) -> None:
-        values = dict(vars(self))
-        may_be_zero = {n: values.pop(n) for n in ("quality_exponent", "kappa_s", "duration_s_km")}
-        _require(values, may_be_zero)
+        for name, value in vars(self).items():
+            positive(name, value, or_zero=name in ("quality_exponent", "kappa_s", "duration_s_km"))
 
 
 ACTIVE_CRUST = Crust()
@@ -72,9 +63,9 @@ class PointSource:
     saturation_km: float | None = None
 
     def __post_init__(self) -> None:
-        if not 1 <= self.magnitude <= 9.5:
-            raise InputError(f"magnitude must be from 1 to 9.5, not {self.magnitude}")
-        _require({"stress_mpa": self.stress_mpa}, {"saturation_km": self.saturation_km or 0})
+        within("magnitude", self.magnitude, 1, 9.5)
+        positive("stress_mpa", self.stress_mpa)
+        positive("saturation_km", self.saturation_km or 0, or_zero=True)
 
     def corner_frequency(self, crust: Crust = ACTIVE_CRUST) -> float:
         """f0 = 0.49 beta (stress / M0)^(1/3), in Hz."""
@@ -83,7 +74,7 @@ class PointSource:
 
     def effective_distance(self, distance_km: float) -> float:
         """The distance in km to the equivalent point, from the closest distance to the rupture."""
-        _require({}, {"distance_km": distance_km})
+        positive("distance_km", distance_km, or_zero=True)
         usual = 10 ** (-0.405 + 0.235 * self.magnitude)
         distance = math.hypot(
             distance_km, usual if self.saturation_km is None else self.saturation_km
@@ -106,7 +97,7 @@ def site_amplification(frequencies: Array, vs30_m_s: float, crust: Crust = ACTIV
 
     The mean velocity is Vs30 down to 30 m, and grows as a power of depth to the crust's at 8 km.
     """
-    _require({"vs30_m_s": vs30_m_s}, {})
+    positive("vs30_m_s", vs30_m_s)
     rock = crust.velocity_m_s
     if vs30_m_s >= rock:
         return np.ones_like(frequencies)
@@ -237,7 +228,8 @@ def simulate(
     The S waves begin `lead_s` after the first sample, and the series ends when they have died
     away. There are no P waves and no noise. Each component needs a `seed` of its own.
     """
-    _require({"dt": dt}, {"lead_s": lead_s})
+    positive("dt", dt)
+    positive("lead_s", lead_s, or_zero=True)
     seconds, corner = duration(source, distance_km, crust), source.corner_frequency(crust)
     if seconds < 4 * dt:
         raise InputError(f"dt must be under {seconds / 4:.2g} s for {seconds:.2g} s of motion")

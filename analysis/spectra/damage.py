@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array
+from analysis.core.checks import within
 from analysis.core.errors import InputError
 from analysis.spectra.inelastic import MAX_DUCTILITY, InelasticSpectrum, spectrum_for_demand
 from analysis.spectra.yielding import Model, Oscillators, checked_ground, passes_yield
@@ -36,9 +37,8 @@ class DamageModel:
                 f"monotonic_ductility must be above 1 and at most {MAX_DUCTILITY:g}, "
                 f"not {self.monotonic_ductility}"
             )
-        for name, weight in (("alpha", self.alpha), ("beta", self.beta)):
-            if not 0 <= weight <= 1:
-                raise InputError(f"{name} must be from 0 to 1, not {weight}")
+        within("alpha", self.alpha, 0, 1)
+        within("beta", self.beta, 0, 1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
 from analysis.core.arrays import Array
+from analysis.core.checks import checked_damping, period_row
 from analysis.core.errors import InputError
 from analysis.core.limits import MAX_PERIODS
 from analysis.spectra.oscillator import bank
@@ -37,12 +38,7 @@ class Run:
 
 def checked_periods(periods: ArrayLike) -> Array:
     """Periods as a 1-D array in seconds. Zero stands for a rigid oscillator."""
-    values = np.array(periods, dtype=np.float64, ndmin=1)
-    if values.ndim != 1 or not 0 < values.size <= MAX_PERIODS:
-        raise InputError(f"periods must be one row of 1 to {MAX_PERIODS:,} values")
-    if not ((values >= 0) & (values <= 1e6)).all():
-        raise InputError("periods must be between 0 and 1e6 seconds")
-    return values
+    return period_row(periods, MAX_PERIODS, 0, 1e6)
 
 
 def stepped_periods(periods: Array, dt: float) -> Array:
@@ -54,8 +50,7 @@ def runs(
     records: Array, dt: float, periods: Array, damping: float, interpolation: Interpolation
 ) -> Iterator[Run]:
     """Group `periods` by the rate at which `records` [component, sample] must be stepped."""
-    if not 0 <= damping < 1:
-        raise InputError(f"damping is a fraction of critical from 0 to below 1, not {damping}")
+    checked_damping(damping)
     if interpolation == "bandlimited":
         # Four steps a period keep the oscillator clear of the images that straight segments add.
         needed = np.maximum(4, 2 ** np.ceil(np.log2(4 * dt / periods) - 1e-9))

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from analysis.core.arrays import Array, checked_series, peak
+from analysis.core.checks import checked_damping, period_row, within
 from analysis.core.errors import InputError
 from analysis.core.limits import MAX_DT, MAX_SAMPLES, MIN_DT
 from analysis.core.units import G
@@ -50,8 +51,7 @@ def checked_ground(acceleration: ArrayLike, dt: float) -> Ground:
     series = checked_series(acceleration, dt)
     if series.size > MAX_SAMPLES:
         raise InputError(f"a record may have {MAX_SAMPLES:,} samples, not {series.size:,}")
-    if not MIN_DT <= dt <= MAX_DT:
-        raise InputError(f"dt must be from {MIN_DT:g} to {MAX_DT:g} seconds, not {dt}")
+    within("dt", dt, MIN_DT, MAX_DT, "s")
     if peak(series) > MAX_ACCELERATION:
         raise InputError(f"acceleration must stay within {MAX_ACCELERATION:g} m/s2")
     # A read-only array would make Numba compile the kernel a second time.
@@ -62,12 +62,8 @@ class Oscillators:
     """Unit masses that differ in period only. Their states are tables [kernel row, oscillator]."""
 
     def __init__(self, periods: ArrayLike, damping: float, hardening: float, model: Model) -> None:
-        self.periods = np.array(periods, dtype=np.float64, ndmin=1)
-        if self.periods.ndim != 1 or not 0 < self.periods.size <= MAX_INELASTIC_PERIODS:
-            raise InputError(f"periods must be one row of 1 to {MAX_INELASTIC_PERIODS:,} values")
-        self.each(self.periods, "periods (s) of yielding oscillators", MIN_PERIOD, MAX_PERIOD)
-        if not 0 <= damping < 1:
-            raise InputError(f"damping is a fraction of critical from 0 to below 1, not {damping}")
+        self.periods = period_row(periods, MAX_INELASTIC_PERIODS, MIN_PERIOD, MAX_PERIOD)
+        checked_damping(damping)
         if not 0 <= hardening < 1:
             raise InputError(
                 f"hardening is a fraction of the initial stiffness from 0 to below 1, "
@@ -88,9 +84,8 @@ class Oscillators:
                 f"{name} must be one number or one for each of the {self.periods.size} periods, "
                 f"not shape {given.shape}"
             )
-        outside = given[~((given >= low) & (given <= high))]
-        if outside.size:
-            raise InputError(f"{name} must be from {low:g} to {high:g}, not {outside[0]:g}")
+        for extreme in (given.min(), given.max()):
+            within(name, extreme, low, high)
         return np.full(self.periods.shape, given)
 
     def checked_strength(self, yield_coefficient: ArrayLike) -> Array:

@@ -9,14 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array
+from analysis.core.checks import positive, within
 from analysis.core.errors import InputError
-from analysis.structures.checks import (
-    LONGEST_PERIOD,
-    MAX_STOREYS,
-    SHORTEST_PERIOD,
-    positive,
-    within,
-)
+from analysis.structures.checks import LONGEST_PERIOD, MAX_STOREYS, SHORTEST_PERIOD
 
 # Beyond this ratio between storeys, rounding would reach the digits that are reported.
 MAX_CONTRAST = 1e8

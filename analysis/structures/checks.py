@@ -1,11 +1,10 @@
 """The limits on structural calculations. Each is checked before the work that it bounds."""
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array, checked_series
+from analysis.core.checks import period_row, within
 from analysis.core.errors import InputError
 from analysis.core.limits import MAX_DT, MIN_DT
 
@@ -18,34 +17,8 @@ MAX_STEPS = 2**24
 MAX_WORK = 2**32
 
 
-def within(name: str, value: float, low: float, high: float, unit: str = "") -> float:
-    """`value`, if it lies from `low` to `high`."""
-    if not low <= value <= high:
-        raise InputError(
-            f"{name} must be from {low:g} to {f'{high:g} {unit}'.strip()}, not {value}"
-        )
-    return float(value)
-
-
-def positive(name: str, value: float, unit: str) -> float:
-    if not (math.isfinite(value) and value > 0):
-        raise InputError(f"{name} must be a positive number of {unit}, not {value}")
-    return float(value)
-
-
-def checked_damping(damping: float) -> float:
-    if not 0 <= damping < 1:
-        raise InputError(f"damping is a fraction of critical from 0 to below 1, not {damping}")
-    return float(damping)
-
-
 def checked_periods(periods: ArrayLike) -> Array:
-    values = np.array(periods, dtype=np.float64, ndmin=1)
-    if values.ndim != 1 or not 0 < values.size <= MAX_SPECTRUM_PERIODS:
-        raise InputError(f"periods must be one row of 1 to {MAX_SPECTRUM_PERIODS:,} values")
-    for extreme in (values.min(), values.max()):
-        within("a period", extreme, SHORTEST_PERIOD, LONGEST_PERIOD, "s")
-    return values
+    return period_row(periods, MAX_SPECTRUM_PERIODS, SHORTEST_PERIOD, LONGEST_PERIOD)
 
 
 def checked_record(values: ArrayLike, dt: float, name: str = "acceleration") -> Array:

@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array
+from analysis.core.checks import checked_damping, within
 from analysis.spectra.excitation import Interpolation
-from analysis.structures.checks import checked_damping, checked_periods, checked_record, within
+from analysis.structures.checks import checked_periods, checked_record
 from analysis.structures.ground import Ground, groups, integrals, subdivisions
 from analysis.structures.modal import oscillator_modes, response_blocks, response_peaks
 

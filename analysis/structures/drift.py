@@ -21,10 +21,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array, peak
+from analysis.core.checks import checked_damping, within
 from analysis.core.errors import InputError
 from analysis.core.kernels import fma, inlined, kernel
 from analysis.spectra.excitation import Interpolation
-from analysis.structures.checks import checked_damping, checked_periods, checked_record, within
+from analysis.structures.checks import checked_periods, checked_record
 from analysis.structures.ground import groups, integrals, subdivisions
 from analysis.structures.modal import oscillator_modes, response_blocks
 

@@ -8,23 +8,16 @@ sway x and rocking phi, and the structure's own deformation u, which carries V =
 The damping is not classical, so the solution is a sum of complex modes.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array
+from analysis.core.checks import checked_damping, positive, within
 from analysis.core.errors import InputError
 from analysis.spectra.excitation import Interpolation
-from analysis.structures.checks import (
-    LONGEST_PERIOD,
-    checked_damping,
-    checked_periods,
-    checked_record,
-    positive,
-    within,
-)
+from analysis.structures.checks import LONGEST_PERIOD, checked_periods, checked_record
 from analysis.structures.ground import groups, subdivisions
 from analysis.structures.modal import Complex, response_blocks, response_peaks
 
@@ -50,8 +43,7 @@ class Foundation:
         positive("the foundation's mass", self.mass, "kilograms")
         positive("the foundation's inertia", self.inertia, "kg m2")
         for dashpot in (self.sway_dashpot, self.rocking_dashpot):
-            if not 0 <= dashpot < math.inf:
-                raise InputError(f"a dashpot must be zero or positive, not {dashpot}")
+            positive("a dashpot", dashpot, or_zero=True)
 
 
 def circular_foundation(
@@ -130,9 +122,8 @@ def foundation_spectrum(
     record, wanted = checked_record(acceleration, dt)[np.newaxis], checked_periods(periods)
     flexible, roots, weights = _modes(wanted, foundation, mass, height, damping)
     peaks = np.empty((4, wanted.size))
-    for index, ground in groups(
-        record, dt, subdivisions(flexible, dt), interpolation, flexible, 16
-    ):
+    factors = subdivisions(flexible, dt)
+    for index, ground in groups(record, dt, factors, interpolation, flexible, 16):
         peaks[:, index] = response_peaks(
             ground.acceleration[0], ground.step, roots[:, index], weights[..., index]
         )

@@ -17,17 +17,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from analysis.core.arrays import Array
+from analysis.core.checks import checked_damping, within
 from analysis.core.errors import InputError
 from analysis.core.kernels import fma, inlined, kernel
 from analysis.core.units import G
 from analysis.spectra.excitation import Interpolation
-from analysis.structures.checks import (
-    LONGEST_PERIOD,
-    checked_damping,
-    checked_periods,
-    checked_record,
-    within,
-)
+from analysis.structures.checks import LONGEST_PERIOD, checked_periods, checked_record
 from analysis.structures.ground import Ground, groups, integrals, subdivisions
 
 LANES = 8

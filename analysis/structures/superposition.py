@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array
+from analysis.core.checks import checked_damping, within
 from analysis.core.errors import InputError
 from analysis.core.limits import MAX_PERIODS
 from analysis.design.spectrum import joined
 from analysis.spectra.elastic import response_spectrum
 from analysis.spectra.excitation import Interpolation
 from analysis.structures.building import Modes, ShearBuilding, building_modes
-from analysis.structures.checks import check_work, checked_damping, checked_record, within
+from analysis.structures.checks import check_work, checked_record
 from analysis.structures.ground import subdivided, subdivisions
 from analysis.structures.modal import oscillator_modes, response_blocks
 

@@ -8,9 +8,9 @@ from django.db.models import QuerySet
 
 from analysis.core.arrays import Array
 from analysis.core.errors import InputError
+from analysis.gmm.correlation import CORRELATED_S
 from analysis.hazard import work
 from analysis.hazard.deterministic import PERCENTILES
-from analysis.hazard.disaggregation import CORRELATED_S
 from analysis.hazard.reading import parse_study
 from analysis.hazard.sites import SiteHazard, site_hazard
 from analysis.measures.intensity import IntensityMeasure

@@ -25,9 +25,6 @@ class AtkinsonBoore1995(EasternModel):
     ranges = {"magnitude": (4.0, 7.25), "rhyp_km": (10, 500)}
     periods = _QUADRATIC.periods
 
-    def __init__(self, *, site: str | None = None) -> None:
-        super().__init__(site)
-
     def on_hard_rock(self, scenario: Scenario, measure: IntensityMeasure) -> Prediction:
         m, distance = scenario["magnitude"] - 6, np.maximum(scenario["rhyp_km"], 10)
 

@@ -7,19 +7,9 @@ import numpy as np
 
 from analysis.core.arrays import Array
 from analysis.core.units import G
-from analysis.gmm.categories import (
-    SOIL_AND_ROCK,
-    Mask,
-    checked_option,
-    faulting,
-    on_soil,
-    site_inputs,
-    site_range,
-    variant_name,
-    variant_title,
-)
+from analysis.gmm.categories import Mask, SiteCategoryModel, checked_option, faulting, on_soil
 from analysis.gmm.coefficients import Row, Table
-from analysis.gmm.model import GroundMotionModel, Prediction, Scenario
+from analysis.gmm.model import Prediction, Scenario
 from analysis.measures.intensity import PGA, IntensityMeasure
 
 _TABLES = {"geomean": Table.read("as97_horizontal"), "v": Table.read("as97_vertical")}
@@ -61,24 +51,22 @@ def faulting_term(c: Row, magnitude: Array) -> Array:
     return c.a5 + (c.a6 - c.a5) * np.clip((magnitude - 5.8) / (c.c1 - 5.8), 0, 1)
 
 
-class AbrahamsonSilva1997(GroundMotionModel):
+class AbrahamsonSilva1997(SiteCategoryModel):
     """`component` is "geomean" or "v"; `site` is "rock", "soil" (deep) or None for by Vs30."""
 
+    name = "as97"
+    title = "Abrahamson & Silva (1997)"
     reference = "Abrahamson & Silva (1997), SRL 68(1), 94-127"
     settings = ("active-crust",)
     optional_inputs = ("mechanism", "rake", "dip", "rjb_km", "rx_km")
+    inputs = ("magnitude", "rrup_km")
+    ranges = {"magnitude": (5, 8), "rrup_km": (0, 100)}
     measures = ("pga",)
 
     def __init__(self, *, component: str = "geomean", site: str | None = None) -> None:
         checked_option("component", component, _TABLES)
-        checked_option("site", site, (None, *SOIL_AND_ROCK))
-        self.component, self.site = component, site
-        options = ("vertical" if component == "v" else None, site)
-        self.name = variant_name("as97", *options)
-        self.title = variant_title("Abrahamson & Silva (1997)", *options)
-        self.inputs = ("magnitude", "rrup_km", *site_inputs(site))
-        self.ranges = {"magnitude": (5, 8), "rrup_km": (0, 100), **site_range(site)}
-        self.periods = _TABLES[component].periods
+        self._set_variant(site, "vertical" if component == "v" else None)
+        self.component, self.periods = component, _TABLES[component].periods
 
     def evaluate(self, scenario: Scenario, measure: IntensityMeasure) -> Prediction:
         table = _TABLES[self.component]

@@ -34,9 +34,6 @@ class Campbell2003(EasternModel):
     ranges = {"magnitude": (5, 8.2), "rrup_km": (0, 1000)}
     periods = TABLE.periods
 
-    def __init__(self, *, site: str | None = None) -> None:
-        super().__init__(site)
-
     def on_hard_rock(self, scenario: Scenario, measure: IntensityMeasure) -> Prediction:
         magnitude, rrup = scenario["magnitude"], scenario["rrup_km"]
 

@@ -13,16 +13,13 @@ from analysis.core.arrays import Array
 from analysis.core.units import G
 from analysis.gmm.categories import (
     Mask,
+    SiteCategoryModel,
     checked_option,
     faulting,
     nearest_category,
-    site_inputs,
-    site_range,
-    variant_name,
-    variant_title,
 )
 from analysis.gmm.coefficients import Row, Table
-from analysis.gmm.model import GroundMotionModel, Prediction, Scenario
+from analysis.gmm.model import Prediction, Scenario
 from analysis.gmm.published import bjf97
 from analysis.measures.intensity import PGA, IntensityMeasure
 from analysis.seismology.distances import SEISMOGENIC_TOP_KM
@@ -133,7 +130,7 @@ def sigma_by_magnitude(c: Row, magnitude: Array) -> Array:
     return c.c16 - 0.07 * np.minimum(magnitude, 7.4)
 
 
-class CampbellBozorgnia2003(GroundMotionModel):
+class CampbellBozorgnia2003(SiteCategoryModel):
     """`component` is "geomean", "v" or "v/h". `corrected=False` is the fit to unprocessed PGA.
 
     `sigma` depends on "pga", as the authors prefer, or on "magnitude"; V/H has its own. `site` is
@@ -141,9 +138,14 @@ class CampbellBozorgnia2003(GroundMotionModel):
     the vertical and V/H there are those of generic rock.
     """
 
+    name = "cb03"
+    title = "Campbell & Bozorgnia (2003)"
     reference = "Campbell & Bozorgnia (2003), BSSA 93(1), 314-331"
     settings = ("active-crust",)
     optional_inputs = ("mechanism", "rake", "dip", "rrup_km")
+    inputs = ("magnitude", "rseis_km", "rjb_km")
+    ranges = {"magnitude": (4.7, 8), "rseis_km": (0, 100)}
+    vs30_ranges = {None: SiteCategoryModel.vs30_ranges[None], **dict.fromkeys(SITES)}
     measures = ("pga",)
 
     def __init__(
@@ -156,18 +158,13 @@ class CampbellBozorgnia2003(GroundMotionModel):
     ) -> None:
         checked_option("component", component, ("geomean", "v", "v/h"))
         checked_option("sigma", sigma, ("pga", "magnitude"))
-        checked_option("site", site, (None, *SITES))
-        self.component, self.corrected, self.sigma, self.site = component, corrected, sigma, site
-        options = (
+        self.component, self.corrected, self.sigma = component, corrected, sigma
+        self._set_variant(
+            site,
             {"v": "vertical", "v/h": "vh"}.get(component),
             None if corrected else "uncorrected",
             None if sigma == "pga" else "magnitude-sigma",
-            site,
         )
-        self.name = variant_name("cb03", *options)
-        self.title = variant_title("Campbell & Bozorgnia (2003)", *options)
-        self.inputs = ("magnitude", "rseis_km", "rjb_km", *site_inputs(site))
-        self.ranges = {"magnitude": (4.7, 8), "rseis_km": (0, 100), **site_range(site)}
         self.periods = _TABLES["v", corrected].periods
 
     def completed(self, scenario: Scenario) -> Scenario:

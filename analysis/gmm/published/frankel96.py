@@ -19,9 +19,6 @@ class Frankel1996(EasternModel):
     periods = _BOUNDARY.periods
     caps_hard_rock = True
 
-    def __init__(self, *, site: str | None = None) -> None:
-        super().__init__(site)
-
     def on_hard_rock(self, scenario: Scenario, measure: IntensityMeasure) -> Prediction:
         magnitude, rhyp = scenario["magnitude"], scenario["rhyp_km"]
         return _HARD_ROCK.evaluate(measure, lambda c: from_grid(c, magnitude, rhyp))

@@ -6,17 +6,7 @@ import numpy as np
 
 from analysis.core.arrays import Array
 from analysis.core.units import G
-from analysis.gmm.categories import (
-    ROCK_VS30_RANGE,
-    SOIL_AND_ROCK,
-    checked_option,
-    faulting,
-    on_soil,
-    site_inputs,
-    site_range,
-    variant_name,
-    variant_title,
-)
+from analysis.gmm.categories import ROCK_VS30_RANGE, SiteCategoryModel, faulting, on_soil
 from analysis.gmm.coefficients import Row, Table, shared_periods
 from analysis.gmm.model import GroundMotionModel, Prediction, Scenario, either
 from analysis.measures.intensity import PGA, IntensityMeasure
@@ -73,22 +63,21 @@ def vertical(c: Row, magnitude: Array, rrup_km: Array, reverse: Array) -> Predic
     return Prediction(ln_y + math.log(G), 3.08 - 0.40 * m if c.measure == PGA else 2.91 - 0.36 * m)
 
 
-class Sadigh1997(GroundMotionModel):
+class Sadigh1997(SiteCategoryModel):
     """`site` is "rock", "soil" (deep) or None for by Vs30."""
 
+    name = "sadigh97"
+    title = "Sadigh et al. (1997)"
     reference = "Sadigh et al. (1997), SRL 68(1), 180-189"
     component = "geomean"
     settings = ("active-crust",)
     optional_inputs = ("mechanism", "rake")
+    inputs = ("magnitude", "rrup_km")
+    ranges = {"magnitude": (4, 8), "rrup_km": (0, 100)}
     measures = ("pga",)
 
     def __init__(self, *, site: str | None = None) -> None:
-        checked_option("site", site, (None, *SOIL_AND_ROCK))
-        self.site = site
-        self.name = variant_name("sadigh97", site)
-        self.title = variant_title("Sadigh et al. (1997)", site)
-        self.inputs = ("magnitude", "rrup_km", *site_inputs(site))
-        self.ranges = {"magnitude": (4, 8), "rrup_km": (0, 100), **site_range(site)}
+        self._set_variant(site)
         self.periods = shared_periods([_TABLES[site]] if site else list(_TABLES.values()))
 
     def evaluate(self, scenario: Scenario, measure: IntensityMeasure) -> Prediction:

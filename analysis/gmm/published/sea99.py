@@ -5,40 +5,27 @@ import math
 import numpy as np
 
 from analysis.core.units import G
-from analysis.gmm.categories import (
-    SOIL_AND_ROCK,
-    checked_option,
-    faulting,
-    on_soil,
-    site_inputs,
-    site_range,
-    variant_name,
-    variant_title,
-)
+from analysis.gmm.categories import SiteCategoryModel, faulting, on_soil
 from analysis.gmm.coefficients import Row, Table, ln_psa_per_psv
-from analysis.gmm.model import GroundMotionModel, Prediction, Scenario
+from analysis.gmm.model import Prediction, Scenario
 from analysis.measures.intensity import PGA, IntensityMeasure
 
 TABLE = Table.read("sea99")
 _LN10 = math.log(10)
 
 
-class Spudich1999(GroundMotionModel):
+class Spudich1999(SiteCategoryModel):
     """`site` is "rock", "soil" or None for by Vs30."""
 
+    name = "sea99"
+    title = "Spudich et al. (1999)"
     reference = "Spudich et al. (1999), BSSA 89(5), 1156-1170"
     component = "geomean"
     settings = ("active-crust",)
+    inputs = ("magnitude", "rjb_km")
+    ranges = {"magnitude": (5, 7.7), "rjb_km": (0, 100)}
     measures = ("pga",)
     periods = TABLE.periods
-
-    def __init__(self, *, site: str | None = None) -> None:
-        checked_option("site", site, (None, *SOIL_AND_ROCK))
-        self.site = site
-        self.name = variant_name("sea99", site)
-        self.title = variant_title("Spudich et al. (1999)", site)
-        self.inputs = ("magnitude", "rjb_km", *site_inputs(site))
-        self.ranges = {"magnitude": (5, 7.7), "rjb_km": (0, 100), **site_range(site)}
 
     def evaluate(self, scenario: Scenario, measure: IntensityMeasure) -> Prediction:
         m, rjb, soil = scenario["magnitude"] - 6, scenario["rjb_km"], on_soil(scenario, self.site)

@@ -37,9 +37,6 @@ class Somerville2001(EasternModel):
     ranges = {"magnitude": (6, 7.5), "rjb_km": (0, 500)}
     periods = TABLE.periods
 
-    def __init__(self, *, site: str | None = None) -> None:
-        super().__init__(site)
-
     def on_hard_rock(self, scenario: Scenario, measure: IntensityMeasure) -> Prediction:
         return TABLE.evaluate(measure, lambda c: horizontal(c, c.a1_hard, scenario))
 

@@ -46,7 +46,7 @@ class ToroAbrahamsonSchneider1997(EasternModel):
     ) -> None:
         checked_option("sigma", sigma, ("aleatory", "total", "usgs"))
         self.finite_fault, self.sigma = finite_fault, sigma
-        super().__init__(
+        self._set_variant(
             site,
             "finite-fault" if finite_fault else None,
             None if sigma == "aleatory" else f"{sigma}-sigma",

@@ -6,17 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.core.units import G
-from analysis.gmm.categories import (
-    SOIL_AND_ROCK,
-    checked_option,
-    on_soil,
-    site_inputs,
-    site_range,
-    variant_name,
-    variant_title,
-)
+from analysis.gmm.categories import SiteCategoryModel, checked_option, on_soil
 from analysis.gmm.coefficients import Row, Table, shared_periods
-from analysis.gmm.model import GroundMotionModel, Prediction, Scenario, either
+from analysis.gmm.model import Prediction, Scenario, either
 from analysis.measures.intensity import IntensityMeasure
 
 
@@ -39,26 +31,25 @@ _CONSTANTS = {
 }
 
 
-class Youngs1997(GroundMotionModel):
+class Youngs1997(SiteCategoryModel):
     """`setting` is "interface" or "intraslab"; `site` is "rock", "soil" or None for by Vs30.
 
     Only soil reaches 4 s.
     """
 
+    name = "youngs97"
+    title = "Youngs et al. (1997)"
     reference = "Youngs, Chiou, Silva & Humphrey (1997), SRL 68(1), 58-73"
     component = "geomean"
+    inputs = ("magnitude", "rrup_km", "depth_km")
+    # The depth term grows without bound, so depth needs a limit too.
+    ranges = {"magnitude": (5, 8.2), "rrup_km": (10, 500), "depth_km": (0, 200)}
     measures = ("pga",)
 
     def __init__(self, setting: str, *, site: str | None = None) -> None:
         checked_option("setting", setting, ("interface", "intraslab"))
-        checked_option("site", site, (None, *SOIL_AND_ROCK))
-        self.settings, self.site = (setting,), site
-        self.name = variant_name("youngs97", setting, site)
-        self.title = variant_title("Youngs et al. (1997)", setting, site)
-        self.inputs = ("magnitude", "rrup_km", "depth_km", *site_inputs(site))
-        # The depth term grows without bound, so depth needs a limit too.
-        limits = {"magnitude": (5, 8.2), "rrup_km": (10, 500), "depth_km": (0, 200)}
-        self.ranges = {**limits, **site_range(site)}
+        self._set_variant(site, setting)
+        self.settings = (setting,)
         self.periods = shared_periods([_TABLES[site]] if site else list(_TABLES.values()))
 
     def evaluate(self, scenario: Scenario, measure: IntensityMeasure) -> Prediction:

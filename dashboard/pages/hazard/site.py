@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from dash import dcc, html
 
-from analysis.hazard.disaggregation import CORRELATED_S, EPSILON_EDGES
+from analysis.gmm.correlation import CORRELATED_S
+from analysis.hazard.disaggregation import EPSILON_EDGES
 from archive.hazard import charts, outline, wording
 from archive.hazard.results import Results, Selection
 from archive.hazard.tables import TABLES

@@ -61,5 +61,5 @@ def period_row(periods: ArrayLike, most: int, shortest: float, longest: float) -
     if values.ndim != 1 or not 0 < values.size <= most:
         raise InputError(f"periods must be one row of 1 to {most:,} values")
     for extreme in (values.min(), values.max()):
-        within("periods", extreme, shortest, longest, "s")
+        within("periods (s)", extreme, shortest, longest)
     return values

@@ -15,7 +15,7 @@ class InputError(ValueError):
 
 
 class FormatError(InputError):
-    """A file cannot be read. The message names the file, the place and the cause."""
+    """A file cannot be read. The message gives the `file`, the `line` and the `cause`."""
 
     def __init__(self, cause: str, file: str = "", line: int | None = None) -> None:
         super().__init__(cause, file, line)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.core.arrays import Array
+from analysis.core.checks import plain_numbers
 from analysis.core.units import G
 from analysis.design.spectrum import (
     DesignError,
@@ -103,6 +104,7 @@ def _exceptions(letter: str, ss_g: float, s1_g: float) -> tuple[str, ...]:
     return (" ".join([lead, *used, limit]),) if used else ()
 
 
+@plain_numbers
 def asce_spectrum(
     edition: str,
     soil_class: str,
@@ -112,9 +114,13 @@ def asce_spectrum(
     level: str = "design",
     exception: bool = False,
 ) -> DesignSpectrum:
-    """The "design" or "mce" spectrum of one of EDITIONS, from mapped accelerations.
+    """The spectrum (m/s2) of an `edition` in EDITIONS, for site class `soil_class`.
 
-    From ASCE 7-05 on it needs the mapped `tl_s` to go beyond 4 s, the least TL on the maps.
+    SMS = Fa `ss_g` and SM1 = Fv `s1_g`, from the mapped values (g) at 0.2 and 1 s. The `level`
+    "mce" is min(SMS, SM1 / T), rising from 0.4 SMS at T = 0; "design" is two thirds of it:
+    Bozorgnia & Campbell (2004), eqs. 5.65 and 5.66. From ASCE 7-05 on it falls as 1 / T^2 beyond
+    `tl_s` (s), and ends at 4 s without it. `exception` invokes those of ASCE 7-16 section 11.4.8.
+    Fa and Fv are from public transcriptions, not from the standards themselves.
     """
     fa, fv = site_coefficients(edition, soil_class, ss_g, s1_g, exception)
     edition, letter = edition.lower(), soil_class.lower()
@@ -168,6 +174,7 @@ def fema_damping_factors(damping: float) -> tuple[float, float]:
     return short, long
 
 
+@plain_numbers
 def fema356_spectrum(
     soil_class: str,
     ss_g: float,
@@ -177,7 +184,12 @@ def fema356_spectrum(
     s1_475_g: float | None = None,
     damping: float = 0.05,
 ) -> DesignSpectrum:
-    """BSE-2 from the MCE maps; or BSE-1, which also needs those of 10 % in 50 years."""
+    """The spectrum (m/s2) of FEMA-356 (2000): min(SXS / Bs, SX1 / (B1 T)), from 0.4 SXS at T = 0.
+
+    `ss_g` and `s1_g` (g) are the MCE maps' values, adjusted to site class `soil_class`. `bse` is
+    the level, 2 or 1; 1 also needs `ss_475_g` and `s1_475_g` (g), of 10 % in 50 years. `damping` (a
+    fraction) sets Bs and B1. See Bozorgnia & Campbell (2004), section 5.3.4.3.
+    """
     fa, fv = site_coefficients("ibc-2000", soil_class, ss_g, s1_g)
     sxs, sx1 = fa * ss_g, fv * s1_g
     if look_up({1: True, 2: False}, "bse", bse):
@@ -197,6 +209,7 @@ def fema356_spectrum(
     )
 
 
+@plain_numbers
 def site_specific_spectrum(
     probabilistic: DesignSpectrum,
     deterministic: DesignSpectrum | None,
@@ -205,11 +218,12 @@ def site_specific_spectrum(
     s1_g: float,
     level: str = "design",
 ) -> DesignSpectrum:
-    """IBC 2000 and ASCE 7-02, from the site's 2 % in 50 years and median deterministic spectra.
+    """The site-specific spectrum (m/s2) of IBC 2000 and ASCE 7-02, at `level` "design" or "mce".
 
-    Where the probabilistic one exceeds the deterministic limit at 0.2 or 1 s, the MCE is the
-    lesser of it and 1.5 times the deterministic, and no less than the limit. The design spectrum
-    is two thirds of the MCE, and no less than 80 % of the general one.
+    Where the `probabilistic` spectrum (2 % in 50 years) exceeds the deterministic limit at 0.2 or
+    1 s, the MCE is the lesser of it and 1.5 times the median `deterministic` one, and no less than
+    the limit. Design is two thirds of the MCE, and at least 80 % of the general spectrum for
+    `soil_class`, `ss_g` and `s1_g` (g). See Bozorgnia & Campbell (2004), section 5.5.4.
     """
     if soil_class.lower() == "f":
         raise DesignError(

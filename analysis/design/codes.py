@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from analysis.core.checks import plain_numbers
 from analysis.design.spectrum import (
     DesignError,
     DesignSpectrum,
@@ -51,13 +52,18 @@ _EUROCODE = {
 _EUROCODE_VERTICAL = {1: (0.9, 0.05, 0.15, 1.0), 2: (0.45, 0.05, 0.15, 1.0)}
 
 
+@plain_numbers
 def ubc97_spectrum(
     zone: str,
     soil_class: str,
     source_type: str | None = None,
     source_distance_km: float | None = None,
 ) -> DesignSpectrum:
-    """`soil_class` "d" is profile type SD. Zone 4 needs the source's type and distance."""
+    """The spectrum (m/s2) of UBC 1997: min(2.5 Ca, Cv / T) g, rising from Ca at T = 0.
+
+    Ca and Cv follow from the `zone` and `soil_class` ("d" is SD), and in zone 4 from `source_type`
+    ("a" to "c") and `source_distance_km`: Tables 16-Q to 16-T, from public transcriptions.
+    """
     column = look_up({name: i for i, name in enumerate(ZONES)}, "zone", str(zone))
     if soil_class.lower() == "f":
         raise SiteStudyRequired("soil_class", "Soil profile SF requires a site-specific study.")
@@ -80,6 +86,7 @@ def ubc97_spectrum(
     )
 
 
+@plain_numbers
 def eurocode8_spectrum(
     ag_g: float,
     ground_type: str,
@@ -87,7 +94,12 @@ def eurocode8_spectrum(
     damping: float = 0.05,
     vertical: bool = False,
 ) -> DesignSpectrum:
-    """To 4 s. `ag_g` is the design acceleration on ground A, with the importance factor in it."""
+    """The elastic spectrum (m/s2) of EN 1998-1:2004, to 4 s: 2.5 eta S ag from TB to TC.
+
+    `ag_g` (g) is the design acceleration on ground A, with the importance factor. `ground_type`
+    ("a" to "e"), `spectrum_type` (1 or 2) and `vertical` choose from Tables 3.2 to 3.4, as publicly
+    transcribed. eta = max(sqrt(10 / (5 + 100 `damping`)), 0.55), with damping as a fraction.
+    """
     require_positive(ag_g=ag_g)
     require_damping(damping)
     if ground_type.lower() in ("s1", "s2"):

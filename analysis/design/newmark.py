@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array
+from analysis.core.checks import plain_numbers
 from analysis.core.units import G
 from analysis.design.spectrum import (
     DesignError,
@@ -46,6 +47,7 @@ def _check_ductility(ductility: float) -> None:
         raise DesignError("ductility", "Give a ductility of 1 or more.")
 
 
+@plain_numbers
 def newmark_hall_spectrum(
     pga_g: float,
     pgv: float | None = None,
@@ -55,10 +57,13 @@ def newmark_hall_spectrum(
     percentile: int = 50,
     ductility: float = 1.0,
 ) -> DesignSpectrum:
-    """Elastic, or the strength of an elastic-perfectly-plastic system of this `ductility`.
+    """The spectrum (m/s2) of Newmark & Hall (1982): min(A PGA, omega V PGV, omega^2 D PGD).
 
-    Without `pgv` (m/s) it is 48 in/s per g on "soil" and 36 on "rock". Without `pgd` (m),
-    PGA x PGD / PGV^2 is 6.
+    A, V and D follow from `damping` (a fraction) and `percentile` (50 or 84): Bozorgnia & Campbell
+    (2004), eqs. 5.9 and 5.10. `pga_g` is in g. `pgv` (m/s) defaults to 48 in/s per g on the
+    `ground` "soil" and 36 on "rock", and `pgd` (m) to 6 PGV^2 / PGA. A `ductility` mu above 1 gives
+    yield strength: A over sqrt(2 mu - 1), V and D over mu. The corners at 10 and 33 s are
+    unconfirmed.
     """
     require_positive(pga_g=pga_g)
     _check_ductility(ductility)
@@ -113,10 +118,16 @@ def krawinkler_nassar_reduction(
     return np.asarray((c * (ductility - 1) + 1) ** (1 / c))
 
 
+@plain_numbers
 def reduced_spectrum(
     spectrum: DesignSpectrum, ductility: float, hardening: float = 0.0
 ) -> DesignSpectrum:
-    """The yield strength for a ductility, by Krawinkler & Nassar."""
+    """The yield strength (m/s2) for a `ductility` mu: an elastic `spectrum` divided by Rd.
+
+    Rd = (c (mu - 1) + 1)^(1/c) of Krawinkler & Nassar (1992): Bozorgnia & Campbell (2004),
+    eq. 5.15. c depends on period and `hardening`, the stiffness after yield over the initial: 0,
+    0.02 or 0.1.
+    """
     krawinkler_nassar_reduction(1.0, ductility, hardening)
     if not spectrum.elastic or spectrum.component == "v":
         raise DesignError("ductility", "Only an elastic horizontal spectrum can be reduced.")

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.core.arrays import Array
+from analysis.core.checks import plain_numbers
 from analysis.core.errors import InputError
 from analysis.design.rules import NO_RULE, Rule
 
@@ -25,13 +26,14 @@ def log_weights(periods: Array) -> Array:
     return np.asarray((np.append(steps, 0) + np.append(0, steps)) / (2 * steps.sum()))
 
 
+@plain_numbers
 @dataclass(frozen=True, eq=False)
 class Goal:
-    """The `target` PSA at rising `periods`, all of which count for the misfit and the rule.
+    """The `target` PSA (m/s2) at rising `periods` (s), and the code's `rule` for a set of records.
 
-    `emphasis` weights the misfit by period. With an `anchor`, one of the periods, each record is
-    scaled to the target there. `pga` is the target at a period of zero, for a rule that needs it.
-    `margin` is a fraction by which the rule's limits are to be exceeded.
+    Scale factors stay within `factor_range`. `emphasis` weights the misfit by period. With an
+    `anchor` (s), one of the periods, each record is scaled to the target there. `pga` (m/s2) is the
+    target at T = 0, for a rule that needs it. `margin` is a fraction by which to exceed the rule.
     """
 
     periods: Array
@@ -42,6 +44,11 @@ class Goal:
     anchor: float | None = None
     pga: float | None = None
     margin: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name in ("periods", "target", "emphasis"):
+            if (values := getattr(self, name)) is not None:
+                object.__setattr__(self, name, np.asarray(values, dtype=float))
 
     @property
     def weights(self) -> Array:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.core.arrays import Array
+from analysis.core.checks import plain_numbers
 from analysis.design.spectrum import DesignError, DesignSpectrum, joined, tabulated_spectrum
 from analysis.gmm.correlation import CORRELATED_S, period_correlation
 from analysis.gmm.model import GroundMotionModel, ModelError, Scenario
@@ -35,16 +36,17 @@ def _predicted(
     return periods, ln_median, sigma, tuple(warnings)
 
 
+@plain_numbers
 def scenario_spectrum(
     model: GroundMotionModel,
     scenario: Scenario,
     epsilon: float = 0.0,
     conditioning_period: float | None = None,
 ) -> DesignSpectrum:
-    """`epsilon` standard deviations above the median, in the model's own component.
+    """The spectrum (m/s2) of a `model` for one `scenario`: ln PSA = mu + rho `epsilon` sigma.
 
-    With a `conditioning_period` (s) that holds there alone, and the rest is the conditional mean
-    (Baker 2011), by the correlation of Baker & Jayaram (2008).
+    rho is 1. With a `conditioning_period` (s) it is the correlation of Baker & Jayaram (2008),
+    which gives the conditional mean spectrum of Baker (2011). The component is the model's own.
     """
     if model.component == "v/h":
         raise DesignError("model", f"{model.name} predicts a ratio, not a spectrum.")
@@ -87,7 +89,10 @@ def vertical_spectrum(
     model: GroundMotionModel | None = None,
     scenario: Scenario | None = None,
 ) -> DesignSpectrum:
-    """A horizontal spectrum times a `model`'s median V/H, or without one times two thirds."""
+    """The vertical spectrum (m/s2): `horizontal` times a `model`'s median V/H for the `scenario`.
+
+    Without those, V/H is two thirds. See Bozorgnia & Campbell (2004), section 5.4.6.
+    """
     if horizontal.component == "v" or not horizontal.elastic:
         raise DesignError("vh", "V/H applies to an elastic horizontal spectrum.")
     vertical = replace(horizontal, component="v", companions=(horizontal,))

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.core.arrays import Array
+from analysis.core.checks import plain_numbers
 from analysis.core.errors import InputError
 from analysis.design.scaling import BROKEN, Goal, Indices, Scaling
 
@@ -23,9 +24,10 @@ MOST_UNKNOWNS, MOST_NODES, MOST_SECONDS = 2000, 500, 10
 
 @dataclass(frozen=True, eq=False)
 class Pool:
-    """Candidates: PSA [record, period] at the goal's periods, and a number for each's earthquake.
+    """Candidate records: `psa` [record, period] at the goal's periods, and their `pga` (m/s2).
 
-    `fingerprints` is PSA at some 50 periods, by which one recording stored twice is known.
+    `earthquakes` has a number for each record's earthquake. `fingerprints` is PSA at some 50
+    periods, by which a recording that is stored twice is found. float32 is kept, for speed.
     """
 
     psa: Array
@@ -33,14 +35,19 @@ class Pool:
     pga: Array | None = None
     fingerprints: Array | None = None
 
+    def __post_init__(self) -> None:
+        for name, values in vars(self).items():
+            object.__setattr__(self, name, None if values is None else np.asarray(values))
+
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """`records` are positions in the pool, the best fitting first; none if there are "too-few".
+    """The `records` (positions in the pool, best fit first), their scale `factors` and `cost`.
 
-    After "impossible" (proven) or "not-found" they are the set that came nearest to the rule, and
-    `reach` says how near. `ranking` lists the shortlist by misfit. `lost` counts the candidates
-    that a "factor" out of bounds, being a "twin", or the limit on an "earthquake" ruled out.
+    A `verdict` of "too-few" has none. After "impossible" (proven) or "not-found" they are the set
+    nearest to the rule, and `reach` says how near. `ranking` lists the shortlist by the misfits of
+    `scaling`. `lost` counts the candidates ruled out by a "factor" out of bounds, as a duplicate
+    ("twin"), or by the limit on an "earthquake".
     """
 
     verdict: Verdict
@@ -137,8 +144,14 @@ class _Search:
         return "impossible" if result.status == 2 and tried.size == records.size else "not-found"
 
 
+@plain_numbers
 def choose_records(pool: Pool, goal: Goal, count: int, per_earthquake: int | None = None) -> Choice:
-    """The `count` records of least cost (see Scaling) that the search finds. It is repeatable."""
+    """The `count` records of `pool` that fit `goal` best, at most `per_earthquake` from each.
+
+    Misfit is the weighted RMS of ln(scaled PSA / target). The cost is the squared misfit of the
+    set's mean, plus a quarter of its records' mean one. The search is repeatable, and Shakebase's
+    own.
+    """
     if count < 1 or (per_earthquake is not None and per_earthquake < 1):
         raise InputError("count and per_earthquake must be 1 or more")
     scaling = Scaling(goal, pool.psa, pool.pga)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.core.arrays import Array
+from analysis.core.checks import plain_numbers
 from analysis.core.units import G
 from analysis.design.spectrum import (
     DesignError,
@@ -24,8 +25,13 @@ _GUIDE_VERTICAL = (5.67, 4.05, 2.98, 2.59, 2.17), (2.13, 1.67, 1.37, 1.25, 1.13)
 _GUIDE_PGD_M = 36 * 0.0254
 
 
+@plain_numbers
 def rg160_spectrum(pga_g: float, damping: float = 0.05, vertical: bool = False) -> DesignSpectrum:
-    """US NRC Regulatory Guide 1.60. Both directions scale with the horizontal `pga_g`."""
+    """The horizontal or `vertical` spectrum (m/s2) of Regulatory Guide 1.60 (USAEC 1973).
+
+    Straight on log-log axes between the guide's control points, which scale with the horizontal
+    `pga_g` (g) and depend on `damping`, a fraction from 0.005 to 0.1.
+    """
     require_positive(pga_g=pga_g)
     if not _GUIDE_DAMPING[0] <= damping <= _GUIDE_DAMPING[-1]:
         raise DesignError("damping", "The guide's factors are for 0.5 to 10 % damping.")
@@ -43,8 +49,9 @@ def rg160_spectrum(pga_g: float, damping: float = 0.05, vertical: bool = False) 
     )
 
 
+@plain_numbers
 def biot_spectrum(pga_g: float = 0.2) -> DesignSpectrum:
-    """Biot's (1941) standard curve, 4 T + 0.2 g up to 0.2 s and 0.2 g / T beyond, rescaled."""
+    """Biot's (1941) spectrum (m/s2): `pga_g` (g) times 1 + 20 T up to 0.2 s, and 1 / T beyond."""
     require_positive(pga_g=pga_g)
     return DesignSpectrum(
         f"Biot's standard spectrum, PGA {pga_g:g} g",
@@ -56,7 +63,7 @@ def biot_spectrum(pga_g: float = 0.2) -> DesignSpectrum:
 
 
 def seaoc1959_coefficient() -> DesignSpectrum:
-    """C = 0.05 / T^(1/3), at most 0.1."""
+    """The lateral force coefficient of SEAOC (1959), times g: C = 0.05 / T^(1/3), at most 0.1."""
     return DesignSpectrum(
         "SEAOC 1959 lateral force coefficient",
         lambda t: G * np.minimum(0.05 / np.cbrt(t), 0.1),

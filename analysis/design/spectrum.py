@@ -14,7 +14,7 @@ from analysis.spectra.periods import DEFAULT_DAMPING, PERIODS
 
 
 class DesignError(InputError):
-    """The input called `name` is missing, or is wrong beside the others."""
+    """The input called `name` is missing or conflicts with the others, as `problem` explains."""
 
     def __init__(self, name: str, problem: str) -> None:
         super().__init__(name, problem)
@@ -25,17 +25,18 @@ class DesignError(InputError):
 
 
 class SiteStudyRequired(DesignError):
-    """The code gives no spectrum for this site."""
+    """The building code gives no spectrum for this site; `name` and `problem` say why."""
 
 
 @dataclass(frozen=True, eq=False)
 class DesignSpectrum:
-    """`curve` gives m/s2 at the periods (s) within `span`, and bends at `corners`.
+    """A spectrum called `title`. `curve` gives m/s2 within `span` (s), and bends at `corners` (s).
 
-    `component` is the motion that it stands for, or "" where its source does not say. `level` is
-    "design" or "mce" where a code has both. One that is not `elastic` is a strength per unit mass.
-    `anchor` is the period at which a conditional spectrum is conditioned. `quantities` are the
-    coefficients behind it, by names that give their units; `companions` are drawn beside it.
+    `component` is "" where the source does not say, `damping` is a fraction of critical, and
+    `level` is "design" or "mce" where a code has both. One that is not `elastic` is a strength per
+    unit mass. `anchor` (s) is the conditioning period. `quantities` are its coefficients, by names
+    that give their units. `notes` and `warnings` are reported with it, and `companions` drawn
+    beside it.
     """
 
     title: str
@@ -63,7 +64,7 @@ class DesignSpectrum:
         )
 
     def psa(self, periods: ArrayLike) -> Array:
-        """In m/s2. Raises DesignError outside `span`: a spectrum is never extrapolated."""
+        """PSA (m/s2) at `periods` (s). Raises DesignError outside `span`: it never extrapolates."""
         wanted = np.atleast_1d(np.asarray(periods, dtype=float))
         if not (inside := self.covers(wanted)).all():
             problem = f"The spectrum runs {self.extent}, and has no value at {wanted[~inside][0]:g}"
@@ -131,7 +132,10 @@ def joined(periods: Array, values: Array) -> Callable[[Array], Array]:
 def tabulated_spectrum(
     periods: ArrayLike, psa: ArrayLike, title: str = "Given spectrum", **fields: Any
 ) -> DesignSpectrum:
-    """A spectrum through PSA (m/s2) at rising periods (s), which ends where they do."""
+    """A spectrum through `psa` (m/s2) at rising `periods` (s), straight on log-log axes.
+
+    It ends where they do. `title` and any other `fields` are those of `DesignSpectrum`.
+    """
     t, values = np.asarray(periods, dtype=float), np.asarray(psa, dtype=float)
     if t.ndim != 1 or t.shape != values.shape or t.size < 2:
         raise DesignError("psa", "A spectrum needs a value at each of two or more periods.")

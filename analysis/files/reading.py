@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from analysis import formats
+from analysis.core.checks import plain_numbers
 from analysis.core.errors import FormatError, InputError, UnrelatedFileError, log_unexpected
 from analysis.parsing.containers import Entry, expand
 from analysis.parsing.source import Format, Hints, Source
@@ -98,13 +99,14 @@ def read_entry(entry: Entry, hints: Hints) -> Contents:
         raise type(error)(error.cause, entry.name, error.line) from error.__cause__
 
 
+@plain_numbers
 def read(
     path: str | os.PathLike[str], *, units: str | None = None, dt: float | None = None
 ) -> list[Channel]:
-    """The channels of a file, or of all the files in an archive, in file order.
+    """The channels of the file at `path`, or of all files in an archive, in m/s2 and in file order.
 
-    `units` (such as "g" or "cm/s2") and `dt` (s) serve files that do not state their own.
-    Raises FormatError if the file is damaged, ambiguous or holds no waveform.
+    `units` (such as "g" or "cm/s2") and `dt` (s) serve files that do not state their own. Raises
+    FormatError if the file is damaged, ambiguous or holds no waveform.
     """
     hints = Hints(units=units, dt=dt)
     name = os.fspath(path)

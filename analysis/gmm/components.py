@@ -73,10 +73,11 @@ def in_component(
     measure: IntensityMeasure,
     scenario: Scenario,
 ) -> Prediction:
-    """The prediction for the `wanted` component; unchanged, with a warning, if none converts.
+    """A `prediction` of `measure`, converted from `model_component` to the `wanted` component.
 
-    The ratio's scatter joins phi and sigma. Without `rrup_km` the ratio is taken at another of the
-    scenario's distances, on which it depends only weakly.
+    ln ratio = c0 + r1 ln(R / 50) + m1 (M - 5.5) + m2 (M - 5.5)^2 of Boore & Kishida (2017), with M
+    and Rrup (km), or else another distance, from the `scenario`. The ratio's scatter joins phi and
+    sigma. If there is no conversion, the prediction is unchanged and has a warning.
     """
     if model_component == wanted:
         return prediction

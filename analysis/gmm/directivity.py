@@ -43,8 +43,10 @@ class Directivity:
     def along_strike(
         cls, along_km: ArrayLike, across_km: ArrayLike, behind_km: ArrayLike, ahead_km: ArrayLike
     ) -> "Directivity":
-        """Strike-slip: sites along and across the strike from the epicentre, of a rupture that
-        runs `behind_km` against the strike and `ahead_km` with it.
+        """Strike-slip geometry, for sites `along_km` and `across_km` the strike from the epicentre.
+
+        The rupture runs `behind_km` against the strike and `ahead_km` with it. This gives s / L and
+        theta of Somerville et al. (1997).
         """
         return cls(*_towards(along_km, across_km, behind_km, ahead_km))
 
@@ -52,8 +54,10 @@ class Directivity:
     def up_dip(
         cls, up_km: ArrayLike, normal_km: ArrayLike, below_km: ArrayLike, above_km: ArrayLike
     ) -> "Directivity":
-        """Dip-slip: sites up the dip from the hypocentre and normal to the plane, of a rupture
-        that runs `below_km` down the dip and `above_km` up it. Only rupture upwards counts.
+        """Dip-slip geometry, for sites `up_km` the dip from the hypocentre and `normal_km` off it.
+
+        The rupture runs `below_km` down the dip and `above_km` up it, and only the part upwards
+        counts. This gives d / W and phi of Somerville et al. (1997).
         """
         return cls(*_towards(np.maximum(up_km, 0), normal_km, below_km, above_km), dip_slip=True)
 
@@ -72,7 +76,7 @@ def average_term(directivity: Directivity, measure: IntensityMeasure) -> Array:
     """f1 of eqs. 5.57 and 5.58, before the tapers."""
     c1_ss, c2_ss, c1_ds, c2_ds = _coefficients(_AVERAGE, measure, "c1_ss c2_ss c1_ds c2_ds")
     fraction = np.asarray(directivity.fraction, dtype=float)
-    cosine = np.cos(np.radians(directivity.angle))
+    cosine = np.cos(np.radians(directivity.angle, dtype=float))
     strike_slip = c1_ss + c2_ss * np.where(fraction <= 0.4, 1.88 * fraction, 0.75) * cosine
     return np.where(directivity.dip_slip, c1_ds + c2_ds * fraction * cosine, strike_slip)
 
@@ -82,7 +86,7 @@ def fault_normal_term(
 ) -> Array:
     """f2 of eq. 5.59 with its factor of one half: ln of fault-normal over the average."""
     c3, c4, c5 = _coefficients(_NORMAL, measure, "c3 c4 c5")
-    angle = np.radians(directivity.angle)
+    angle = np.radians(directivity.angle, dtype=float)
     ratio = c3 + c4 * np.log(rrup_km + 1) + c5 * (magnitude - 6)
     return np.where(angle < np.pi / 4, 0.5 * np.cos(2 * angle) * ratio, 0)
 
@@ -98,10 +102,12 @@ def with_directivity(
     directivity: Directivity,
     orientation: str = "average",
 ) -> Prediction:
-    """A prediction of the average horizontal, adjusted for directivity (eqs. 5.56 and 5.62).
+    """A `prediction` of the average horizontal `measure`, adjusted for rupture `directivity`.
 
-    `orientation` is "average", "fault-normal" or "fault-parallel". Only PSA from 0.6 s changes;
-    beyond 5 s the last coefficients are held, with a warning.
+    ln Y gains f1 T(r) T(M) + f2, with M and Rrup (km) from the `scenario`: Somerville et al. (1997)
+    and Abrahamson (2000), as eqs. 5.56 and 5.62 of Bozorgnia & Campbell (2004). `orientation` is
+    "average" (no f2), "fault-normal" or "fault-parallel". Only PSA from 0.6 s changes; beyond 5 s
+    the last coefficients are held, with a warning.
     """
     checked_option("orientation", orientation, _SIGNS)
     measure = IntensityMeasure.parse(measure)

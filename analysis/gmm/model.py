@@ -23,10 +23,13 @@ class ModelError(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """Earthquakes and sites, as numbers or arrays that broadcast together.
+    """Earthquakes and sites, as numbers or arrays that broadcast together. NaN is unknown.
 
-    `magnitude` is Mw and `depth_km` the focal depth. `mechanism` and `tectonic_setting` hold the
-    catalog's words, or "" where unknown. In an input that a model can do without, NaN is unknown.
+    `magnitude` is Mw, `depth_km` the focal depth, `dip` and `rake` are in degrees, and `intensity`
+    is MMI at the site. `mechanism` and `tectonic_setting` hold the catalog's words, or "".
+    Distances are epicentral (`repi_km`), hypocentral (`rhyp_km`), Joyner-Boore (`rjb_km`), to the
+    rupture (`rrup_km`), seismogenic (`rseis_km`) and across the strike (`rx_km`). `vs30_m_s` is the
+    site's Vs30, and `z1_km` its depth to Vs = 1 km/s.
     """
 
     magnitude: ArrayLike | None = None
@@ -82,7 +85,7 @@ class Scenario:
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
-    """A lognormal distribution: the log of the median in SI, and standard deviations of the log.
+    """A lognormal distribution: `ln_median` (of SI values), and `sigma` in natural log units.
 
     `tau` (between events) and `phi` (within one) are None if the model gives only the total.
     `outside` marks the rows beyond the model's range, which `warnings` put into words.
@@ -152,7 +155,7 @@ class GroundMotionModel(ABC):
 
     @abstractmethod
     def evaluate(self, scenario: Scenario, measure: IntensityMeasure) -> Prediction:
-        """The prediction for checked inputs; its arrays need only broadcast to the scenario."""
+        """The paper's equation for `measure` (SI), in arrays that broadcast to the `scenario`."""
 
     def evaluate_many(
         self, scenario: Scenario, measures: Sequence[IntensityMeasure]
@@ -178,13 +181,17 @@ class GroundMotionModel(ABC):
         return f"{self.name} predicts {', '.join(offered)}; not {measure.label}"
 
     def predict(self, scenario: Scenario, measure: IntensityMeasure | str) -> Prediction:
-        """Raises ModelError if an input is missing or the measure is not the model's."""
+        """The distribution of `measure` (SI), such as "pga" or "psa_1.0", in a `scenario`.
+
+        The equation is that of the model's `reference`. Raises ModelError if an input is missing or
+        the model does not predict the measure.
+        """
         return self.predict_many(scenario, [measure])[0]
 
     def predict_many(
         self, scenario: Scenario, measures: Iterable[IntensityMeasure | str]
     ) -> list[Prediction]:
-        """`predict` for each measure, doing only once what they have in common."""
+        """`predict` for each of the `measures` in one `scenario`, computing shared terms once."""
         wanted = [IntensityMeasure.parse(measure) for measure in measures]
         for measure in wanted:
             if not self.predicts(measure):

@@ -33,13 +33,14 @@ def all_models() -> dict[str, GroundMotionModel]:
 
 
 def get_model(name: str) -> GroundMotionModel:
+    """The published ground-motion model (GMPE) of this `name`. Raises ModelError."""
     if model := _discovered().get(name.strip().lower()):
         return model
     raise ModelError(f"{name[:40]!r} is not a model; use one of {', '.join(_discovered())}")
 
 
 def default_model(tectonic_setting: str, measure: IntensityMeasure) -> GroundMotionModel | None:
-    """The usual model for a setting ("" if unknown); None if none there predicts the measure."""
+    """The usual model for a `tectonic_setting` ("" if unknown) that predicts `measure`, or None."""
     if tectonic_setting not in _DEFAULTS:
         known = ", ".join(TECTONIC_SETTINGS)
         raise ModelError(f"tectonic_setting {tectonic_setting!r}: use one of {known}")

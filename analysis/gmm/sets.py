@@ -48,11 +48,12 @@ class AdaptedModel(GroundMotionModel):
 
 
 class ModelSet(GroundMotionModel):
-    """`members` with weights that sum to one; a weight may be a function of the scenario.
+    """Weighted models as one model of `component`, with a `name`, `title` and `reference`.
 
-    As one model it is the lognormal with the mixture's mean and variance, so its sigma includes
-    the members' disagreement. A hazard analysis should run the `members` with their `weights`
-    instead, each converted from its own component. It covers what all members cover.
+    `branches` pair models with weights that sum to 1; a weight may be a function of the scenario.
+    The set is the lognormal with the mixture's mean and variance, and covers what all members
+    cover. A hazard analysis should instead run the `members`, each with its own weight and
+    component.
     """
 
     def __init__(
@@ -86,7 +87,7 @@ class ModelSet(GroundMotionModel):
         self.ranges = ranges
 
     def weights(self, scenario: Scenario) -> tuple[Array, ...]:
-        """The weight of each member, in arrays that broadcast to the scenario."""
+        """The weight of each member, in arrays that broadcast to the `scenario`."""
         found = tuple(np.asarray(w(scenario) if callable(w) else w, float) for w in self._weights)
         if any((weight < 0).any() for weight in found) or not np.allclose(sum(found), 1, 0, 1e-6):
             raise ModelError(f"the weights of {self.name} must not be negative, and must sum to 1")

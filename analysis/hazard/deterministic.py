@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.core.arrays import Array
+from analysis.core.checks import plain_numbers
 from analysis.hazard.motions import Cautions, predicted, scenario_of
 from analysis.hazard.study import SeismicSource, Site, Study
 
@@ -26,6 +27,7 @@ class Scenarios:
     median: Array
     sigma: Array
 
+    @plain_numbers
     def motion(self, percentile: int) -> Array:
         """[source, measure] in SI."""
         return self.median * np.exp(self.sigma) if PERCENTILES[percentile] else self.median
@@ -36,6 +38,7 @@ class Scenarios:
         return [None if np.isnan(row).all() else int(np.nanargmax(row)) for row in motions]
 
     def envelope(self, percentile: int) -> Array:
+        """The largest motion (SI) of any source by measure, at the `percentile` 50 or 84."""
         return np.fmax.reduce(self.motion(percentile), axis=0)
 
 

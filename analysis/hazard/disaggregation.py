@@ -37,7 +37,7 @@ class Disaggregation:
     conditional_sigma: Array
 
     def mean(self, period: int, measure: int) -> Array:
-        """Magnitude, distance and epsilon; NaN where there is no level."""
+        """Mean magnitude, Rrup (km) and epsilon by index of return `period` and `measure`."""
         shares = self.shares[period, measure].sum(axis=-1)
         filled = shares > 0
         return shares[filled] @ self.means[period, measure][filled] if filled.any() else _NONE

@@ -63,7 +63,10 @@ def file_text(path: str | os.PathLike[str], hints: Hints | None = None) -> str:
 
 
 def read_study(path: str | os.PathLike[str], find_model: Finder = get_model) -> Study:
-    """From TOML or GeoJSON. Raises FormatError, which names the place and the cause."""
+    """The study in the TOML or GeoJSON file at `path`. Raises FormatError with place and cause.
+
+    `find_model` turns a name in the file into a ground-motion model.
+    """
     return parse_study(file_text(path), os.fspath(path), find_model)
 
 

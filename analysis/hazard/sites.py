@@ -42,7 +42,7 @@ class Curves:
 
 @dataclass(frozen=True, eq=False)
 class SiteHazard:
-    """`curves` and `disaggregation` are None if no source has a recurrence."""
+    """Deterministic `scenarios`, hazard `curves` and `disaggregation`, with their `warnings`."""
 
     scenarios: Scenarios
     curves: Curves | None
@@ -51,7 +51,12 @@ class SiteHazard:
 
 
 def site_hazard(study: Study, site: Site, tick: Tick = lambda count: None) -> SiteHazard:
-    """Raises ModelError if a model cannot serve a rupture."""
+    """The PSHA (Cornell 1968) and deterministic results of a `study` at one `site`, in SI.
+
+    The annual rate of exceeding y is the sum over ruptures of rate x P(Y > y | rupture). Curves and
+    disaggregation are None if no source has a recurrence. `tick` is told each count of ground
+    motions computed. Raises ModelError if a model cannot serve a rupture.
+    """
     deterministic, warnings = scenarios(study, site)
     curves = split = None
     reached = np.isfinite(deterministic.magnitude)

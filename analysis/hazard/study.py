@@ -114,8 +114,11 @@ class Family:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`nodes` holds the weights at each node of the sources' logic tree, and `models` the
-    branches for each tectonic setting. `invented` marks sources that describe no real place.
+    """A PSHA or deterministic study: `sources`, the settings in `calculation`, `sites` and a `map`.
+
+    `nodes` holds the weights at each node of the sources' logic tree, and `models` the branches for
+    each tectonic setting. `invented` marks sources that describe no real place. `title`,
+    `description`, `notes` and `warnings` are reported with the results.
     """
 
     title: str

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array, checked_series, peak
-from analysis.core.checks import within
+from analysis.core.checks import plain_numbers, within
 from analysis.core.errors import InputError
 from analysis.core.limits import MAX_DT, MAX_SAMPLES, MIN_DT
 from analysis.measures.registry import Measure
@@ -25,10 +25,10 @@ LEAST_PGV = 0.2
 
 @dataclass(frozen=True, eq=False)
 class VelocityPulse:
-    """The strongest wavelet that is a pulse, or failing that the strongest of all.
+    """The strongest wavelet that is a pulse (`score` above 0, not `late`), or else the strongest.
 
-    `velocity` (m/s) is the extracted waveform, of `period` (s), along `direction` (degrees from
-    the first component toward the second), in which the record's peak is `pgv` (m/s).
+    `velocity` (m/s) is the extracted waveform, of `period` (s), along `direction` (degrees from the
+    first component toward the second), in which the record's peak is `pgv` (m/s).
     """
 
     score: float
@@ -53,12 +53,14 @@ def pulse_score(pgv_ratio: float, energy_ratio: float, pgv: float) -> float:
     return -7.817 - 0.5679 * p**2 - 0.1516 * v**2 - 3.0253 * p - 1.7396 * v - 2.7156 * p * v
 
 
+@plain_numbers
 def velocity_pulse(
     velocity: ArrayLike, dt: float, perpendicular: ArrayLike | None = None
 ) -> VelocityPulse | None:
-    """Classify one horizontal `velocity` (m/s), or with its `perpendicular` every direction.
+    """The pulse in a horizontal `velocity` (m/s, every `dt` s); None if the ground does not move.
 
-    None if the ground does not move.
+    With the `perpendicular` velocity (m/s), every direction is searched. The wavelet method is that
+    of Shahi & Baker (2014), and `pulse_score` has its equation.
     """
     given = [velocity] if perpendicular is None else [velocity, perpendicular]
     rows = [checked_series(row, dt, "velocity") for row in given]
@@ -89,7 +91,7 @@ def velocity_pulse(
 # Both measures ask about the same two horizontals and their pair.
 @lru_cache(maxsize=3)
 def pulse_period(*motions: Motion) -> float:
-    """In seconds, of one horizontal or two perpendicular ones; NaN if there is no pulse."""
+    """Tp (s) of Shahi & Baker (2014) in one or two perpendicular `motions`; NaN without a pulse."""
     if math.hypot(*(peak(motion.velocity) for motion in motions)) < LEAST_PGV:
         return math.nan
     first, *others = motions

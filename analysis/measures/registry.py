@@ -13,15 +13,14 @@ from analysis.records.motion import Motion
 
 @dataclass(frozen=True)
 class Measure:
-    """A number that describes one component.
+    """An intensity measure of one component: its `name`, its `label` and its `rank` in lists.
 
     It is computed and stored in SI, and shown in `unit`, whose size in SI is `unit_si`. It comes
     from the motion (`of_motion`), from 5 %-damped PSA at the stored periods (`of_psa`), or is the
-    largest sample of a series (`peak_of`). The last two have RotD values too.
-
-    One that is no positive amplitude is not `lognormal`: it is not predicted, mapped as an
-    amplitude or averaged geometrically. The horizontal pair has a single value of it, from
-    `of_pair` on two perpendicular motions or else the larger of the two.
+    largest sample of a series (`peak_of`). The last two have RotD values too. `horizontal_only`
+    leaves out the vertical. A measure that is not `lognormal` is not predicted, mapped as an
+    amplitude or averaged geometrically: the two horizontals then have one value, from `of_pair` or
+    else the larger of the two.
     """
 
     name: str

@@ -33,15 +33,16 @@ class Correction:
 
 @dataclass(frozen=True, eq=False)
 class Channel:
-    """Evenly sampled acceleration in m/s2, with what its file says about it.
+    """`acceleration` (m/s2) every `dt` seconds from `start_time` (UTC), with what its file says.
 
-    `correction` is None for a raw channel. `velocity` (m/s) and `displacement` (m) are the
-    agency's own, where the file has them; `quantity` is what the acceleration was derived from.
-    `uneven` holds the stored times and accelerations of a channel that had to be resampled.
-    `clock_time` is a first-sample time that cannot be trusted as UTC, but still orders the pieces
-    of a record. `gaps` are the start and length (s) of stretches that were missing. `stated_peak`
-    is the header's, and `removed_mean` the offset taken from counts (both m/s2). `notes` tell what
-    the reader did or doubts.
+    `recording` names the station and earthquake, `orientation` the direction and `instrument` the
+    sensor's response. `correction` is None for a raw channel. `velocity` (m/s) and `displacement`
+    (m) are the agency's own, where the file has them; `quantity` is what the acceleration was
+    derived from. `uneven` holds the stored times and accelerations of a channel that had to be
+    resampled. `clock_time` is a first-sample time that cannot be trusted as UTC, but still orders
+    the pieces of a record. `gaps` are the start and length (s) of stretches that were missing.
+    `stated_peak` is the header's, and `removed_mean` the offset taken from counts (both m/s2).
+    `notes` tell what the reader did or doubts.
     """
 
     acceleration: Array

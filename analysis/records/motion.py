@@ -44,6 +44,7 @@ class Motion:
     def from_rest(
         cls, acceleration: Array, dt: float, orientation: Orientation, offset: float = 0.0
     ) -> "Motion":
+        acceleration, dt, offset = np.asarray(acceleration), float(dt), float(offset)
         velocity = integrate(acceleration, dt)
         return cls(acceleration, velocity, integrate(velocity, dt), dt, orientation, offset)
 

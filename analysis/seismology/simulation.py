@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from analysis.core.arrays import Array
-from analysis.core.checks import positive, within
+from analysis.core.checks import plain_numbers, positive, within
 from analysis.core.errors import InputError
 from analysis.seismology.magnitudes import seismic_moment
 
@@ -25,9 +25,10 @@ _SURFACE_DENSITY_KG_M3 = 2200.0
 _MOST_SAMPLES = 2**24
 
 
+@plain_numbers
 @dataclass(frozen=True)
 class Crust:
-    """The medium from source to site.
+    """The medium from source to site, of shear-wave `velocity_m_s` and `density_kg_m3`.
 
     Q(f) = `quality` f^`quality_exponent`. Spreading is 1 / R to `crossover_km` and 1 / sqrt(R)
     beyond. `kappa_s` is the damping under the site, and scattering lengthens the motion by
@@ -50,9 +51,10 @@ class Crust:
 ACTIVE_CRUST = Crust()
 
 
+@plain_numbers
 @dataclass(frozen=True)
 class PointSource:
-    """Brune's omega-squared source, of moment magnitude `magnitude`.
+    """Brune's (1970) omega-squared source, of moment `magnitude` and stress drop `stress_mpa`.
 
     `saturation_km` is added in quadrature to every distance, for a site is never near all of a
     large fault at once. By default it grows with magnitude; zero gives a true point.
@@ -86,7 +88,7 @@ class PointSource:
 
 @dataclass(frozen=True)
 class Peaks:
-    """Expected peaks: PGA in m/s2 and PGV in m/s."""
+    """Expected peaks: `pga` in m/s2 and `pgv` in m/s."""
 
     pga: float
     pgv: float
@@ -110,6 +112,7 @@ def site_amplification(frequencies: Array, vs30_m_s: float, crust: Crust = ACTIV
     return np.sqrt(crust.density_kg_m3 * rock / (density * velocity))
 
 
+@plain_numbers
 def fourier_spectrum(
     source: PointSource,
     distance_km: float,
@@ -118,10 +121,11 @@ def fourier_spectrum(
     vs30_m_s: float = 760.0,
     crust: Crust = ACTIVE_CRUST,
 ) -> Array:
-    """The Fourier amplitude of acceleration in m/s, at `frequencies` in Hz.
+    """The Fourier amplitude (m/s) at `frequencies` (Hz), `distance_km` from a `source`'s rupture.
 
     a(f) = C M0 (2 pi f)^2 / (1 + (f / f0)^2) Z(R) exp(-pi f R / (Q beta)) A(f) exp(-pi kappa f),
-    with C = 0.78 / (4 pi rho beta^3), Z the spreading and A the site's amplification.
+    with the source of Brune (1970), C = 0.78 / (4 pi rho beta^3), the spreading Z and damping of
+    the `crust`, and the amplification A of a site of `vs30_m_s`.
     """
     f = np.asarray(frequencies, dtype=float)
     if not (np.isfinite(f) & (f >= 0)).all():
@@ -163,10 +167,14 @@ def expected_peak(
     return float(factor * math.sqrt(m0 / (rms_duration_s or duration_s)))
 
 
+@plain_numbers
 def expected_peaks(
     source: PointSource, distance_km: float, *, vs30_m_s: float = 760.0, crust: Crust = ACTIVE_CRUST
 ) -> Peaks:
-    """PGA and PGV by random-vibration theory."""
+    """PGA and PGV by random-vibration theory (Boore 1983): peak factor times RMS motion.
+
+    `source`, `distance_km`, `vs30_m_s` and `crust` are as in `fourier_spectrum`.
+    """
     f, seconds = _FREQUENCIES, duration(source, distance_km, crust)
     amplitude = fourier_spectrum(source, distance_km, f, vs30_m_s=vs30_m_s, crust=crust)
     return Peaks(
@@ -174,6 +182,7 @@ def expected_peaks(
     )
 
 
+@plain_numbers
 def expected_spectrum(
     source: PointSource,
     distance_km: float,
@@ -183,10 +192,10 @@ def expected_spectrum(
     vs30_m_s: float = 760.0,
     crust: Crust = ACTIVE_CRUST,
 ) -> Array:
-    """PSA in m/s2 by random-vibration theory.
+    """PSA (m/s2) at `periods` (s) and `damping` (a fraction): peak factor times RMS response.
 
-    An oscillator rings on after the ground stops, so its energy is spread over Boore and Joyner's
-    longer duration.
+    This is random-vibration theory (Boore 1983), with Boore and Joyner's longer duration for an
+    oscillator. `source`, `distance_km`, `vs30_m_s` and `crust` are as in `fourier_spectrum`.
     """
     wanted = np.asarray(periods, dtype=float)
     if not ((wanted >= 0.005) & (wanted <= 100)).all():
@@ -213,6 +222,7 @@ def _envelope(times: Array, length_s: float) -> Array:
     return (rise * np.exp(1 - rise)) ** power
 
 
+@plain_numbers
 def simulate(
     source: PointSource,
     distance_km: float,
@@ -223,10 +233,11 @@ def simulate(
     crust: Crust = ACTIVE_CRUST,
     lead_s: float = 5.0,
 ) -> Array:
-    """Acceleration in m/s2: windowed noise whose mean-square spectrum is `fourier_spectrum`.
+    """Acceleration (m/s2) every `dt` seconds, by the stochastic method (Boore 1983).
 
-    The S waves begin `lead_s` after the first sample, and the series ends when they have died
-    away. There are no P waves and no noise. Each component needs a `seed` of its own.
+    It is windowed noise whose mean-square spectrum is the `fourier_spectrum` of `source`,
+    `distance_km`, `vs30_m_s` and `crust`. It holds only S waves, from `lead_s` seconds after the
+    first sample until they have died away. Each component needs a `seed` of its own.
     """
     positive("dt", dt)
     positive("lead_s", lead_s, or_zero=True)

@@ -1,4 +1,4 @@
-"""Two motions compared: cross-spectrum, coherence (5.5) and transfer function."""
+"""Two motions compared: cross-spectrum, coherence and transfer function."""
 
 from dataclasses import dataclass, replace
 
@@ -6,6 +6,7 @@ import numpy as np
 from scipy import fft
 
 from analysis.core.arrays import Array, checked_series
+from analysis.core.checks import plain_numbers
 from analysis.core.errors import InputError
 from analysis.core.limits import MAX_SAMPLES
 from analysis.records.motion import Motion
@@ -21,7 +22,7 @@ FEWEST_AVERAGED = 3.0
 
 @dataclass(frozen=True, eq=False)
 class CrossSpectrum:
-    """Smoothed one-sided densities (m2/s3) of a `reference` x and a `response` y, by frequency.
+    """Smoothed one-sided densities (m2/s3) of `reference` x and `response` y at `frequencies` (Hz).
 
     `cross` is the average of conj(X) Y, so its phase is negative where the response lags.
     `averaged` is how many frequencies each average is worth, and `duration` (s) the time used.
@@ -76,6 +77,7 @@ def excerpt(motion: Motion, start: float | None, end: float | None) -> Motion:
     return motion.with_series(series, offset=float(times[first]))
 
 
+@plain_numbers
 def cross_spectrum(
     reference: Motion,
     response: Motion,
@@ -83,10 +85,11 @@ def cross_spectrum(
     start: float | None = None,
     end: float | None = None,
 ) -> CrossSpectrum:
-    """Over the time that both motions cover, their `offset`s being on one clock.
+    """The cross-spectrum of the motions `reference` and `response` (m/s2), where they overlap.
 
-    They may differ in sample interval. Both get the same 5 % Hann taper, and the products of
-    their transforms are averaged with the Konno-Ohmachi window.
+    Coherence is |Sxy|^2 / (Sxx Syy): Bozorgnia & Campbell (2004), eq. 5.5. `start` and `end` (s)
+    narrow the window, on the clock of the motions' offsets; their dt may differ. Both get a 5 %
+    Hann taper, and `bandwidth` is b of the smoothing window of Konno & Ohmachi (1998).
     """
     motions = reference, response
     for motion in motions:

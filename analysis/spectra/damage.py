@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array
-from analysis.core.checks import within
+from analysis.core.checks import plain_numbers, within
 from analysis.core.errors import InputError
 from analysis.spectra.inelastic import MAX_DUCTILITY, InelasticSpectrum, spectrum_for_demand
 from analysis.spectra.yielding import Model, Oscillators, checked_ground, passes_yield
@@ -18,6 +18,7 @@ MAX_DAMAGE = 10.0
 MIN_PARK_ANG = 0.001
 
 
+@plain_numbers
 @dataclass(frozen=True)
 class DamageModel:
     """What a structure can take, and how much hysteretic energy counts towards its damage.
@@ -43,7 +44,7 @@ class DamageModel:
 
 @dataclass(frozen=True, eq=False)
 class DamageSpectrum:
-    """Damage indices by period (s). At 1, either stands for failure.
+    """Damage indices, without unit, at `periods` (s) for a `damage_model`. 1 stands for failure.
 
     `di1` (Bozorgnia & Bertero) is 0 for elastic response. `park_ang` is not: it starts from
     ductility over monotonic ductility.
@@ -61,7 +62,11 @@ DEFAULT_DAMAGE_MODEL = DamageModel()
 def damage_spectrum(
     response: InelasticSpectrum, damage_model: DamageModel = DEFAULT_DAMAGE_MODEL
 ) -> DamageSpectrum:
-    """The damage that any inelastic spectrum, of one record or of a sequence, stands for."""
+    """The damage indices of an inelastic `response`, for the capacities in `damage_model`.
+
+    DI1 = (1 - alpha) max(mu - 1, 0) / (mu_mon - 1) + alpha E_H / E_Hmon is eq. 5.20 of Bozorgnia &
+    Campbell (2004). The index of Park & Ang (1985) is (mu + beta E_H / (Fy uy)) / mu_mon.
+    """
     ductility, energy = response.ductility, response.normalised_hysteretic_energy
     return DamageSpectrum(
         periods=response.periods,
@@ -71,6 +76,7 @@ def damage_spectrum(
     )
 
 
+@plain_numbers
 def constant_damage_spectrum(
     acceleration: ArrayLike,
     dt: float,
@@ -83,10 +89,11 @@ def constant_damage_spectrum(
     index: DamageIndex = "di1",
     damage_model: DamageModel = DEFAULT_DAMAGE_MODEL,
 ) -> InelasticSpectrum:
-    """The response at the largest `yield_coefficient` for which `index` reaches `damage`.
+    """The response at the largest strength for which `index` ("di1" or "park_ang") is `damage`.
 
-    A DI1 of 0 gives the elastic strength. `damage_spectrum` of the result gives the damage
-    achieved. The rest is as in `inelastic_spectrum`.
+    The indices and `damage_model` are those of `damage_spectrum`: Bozorgnia & Campbell (2004),
+    eq. 5.20. A DI1 of 0 gives the elastic strength. `acceleration` (m/s2), `dt`, `periods` (s),
+    `damping`, `hardening` and `model` are as in `inelastic_spectrum`.
     """
     ground = checked_ground(acceleration, dt)
     oscillators = Oscillators(periods, damping, hardening, model)

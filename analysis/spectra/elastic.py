@@ -6,16 +6,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array, checked_series
+from analysis.core.checks import plain_numbers
 from analysis.spectra.excitation import Interpolation, checked_periods, runs, stepped_periods
 from analysis.spectra.oscillator import response_peaks
 
 
 @dataclass(frozen=True, eq=False)
 class ResponseSpectrum:
-    """Peak responses by period (s).
+    """Peak responses at `periods` (s), for `damping` as a fraction of critical.
 
     `sd` is relative displacement (m), `sv` relative velocity (m/s), `sa` absolute acceleration
-    (m/s2); `psv` is omega SD and `psa` is omega^2 SD.
+    (m/s2); `psv` (m/s) is omega SD and `psa` (m/s2) is omega^2 SD.
     """
 
     periods: Array
@@ -27,6 +28,7 @@ class ResponseSpectrum:
     psa: Array
 
 
+@plain_numbers
 def response_spectrum(
     acceleration: ArrayLike,
     dt: float,
@@ -34,12 +36,14 @@ def response_spectrum(
     damping: float = 0.05,
     interpolation: Interpolation = "bandlimited",
 ) -> ResponseSpectrum:
-    """The response spectrum of `acceleration` (m/s2), sampled every `dt` seconds.
+    """The elastic response spectrum of `acceleration` (m/s2), sampled every `dt` seconds.
 
-    "bandlimited" takes the samples for what a digitiser makes them: a signal with nothing above
-    the Nyquist frequency. Peaks between samples and after the record's end count. "linear" joins
-    the samples by straight lines, starts at rest on the first, stops on the last and reads peaks
-    at ceil(10 dt / T) points a step, which is how PEER computes its published spectra.
+    Peaks of u'' + 2 zeta omega u' + omega^2 u = -a(t), with omega = 2 pi / T for T in `periods` (s)
+    and zeta the `damping`, a fraction of critical: Bozorgnia & Campbell (2004), section 5.3.3.1.
+    The `interpolation` "bandlimited" assumes nothing above the Nyquist frequency, and counts peaks
+    between samples and after the record's end. "linear" joins the samples by straight lines, starts
+    at rest on the first, stops on the last and reads peaks at ceil(10 dt / T) points a step, which
+    is how PEER computes its published spectra.
     """
     record = checked_series(acceleration, dt)
     wanted = checked_periods(periods)

@@ -14,9 +14,9 @@ from analysis.spectra.yielding import Oscillators, has_yielded
 class Energy:
     """Energies per unit mass (m2/s2), by period or by time.
 
-    At any instant input = hysteretic + damping + kinetic + strain. Each is integrated on its own.
-    `input` and `kinetic` belong to the motion relative to the ground; `absolute_input` and
-    `absolute_kinetic` replace them in the same balance for the total motion.
+    At any instant `input` = `hysteretic` + `damping` + `kinetic` + `strain`: eq. 5.16 of Bozorgnia
+    & Campbell (2004). Each is integrated on its own, for the motion relative to the ground. For the
+    total motion, `absolute_input` and `absolute_kinetic` replace their namesakes.
     """
 
     input: Array

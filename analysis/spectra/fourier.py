@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
 from analysis.core.arrays import Array, checked_series
+from analysis.core.checks import plain_numbers
 from analysis.core.errors import InputError
 from analysis.spectra.periods import FREQUENCIES
 
@@ -20,11 +21,10 @@ MEAN_PERIOD_BAND, MEAN_PERIOD_STEP = (0.25, 20.0), 0.05
 
 @dataclass(frozen=True, eq=False)
 class FourierSpectrum:
-    """F(f), the integral of a(t) exp(-2 pi i f t) dt, with t = 0 at the first sample.
+    """The Fourier transform F at `frequencies` (Hz), with t = 0 at the first sample.
 
     `amplitude` is |F| (m/s) and `smoothed` its Konno-Ohmachi average; `phase` is in radians.
-    `power_density` (m2/s3) is one-sided: 2 |F|^2 / duration, so that its integral over the
-    frequencies (Hz) is the mean square of the acceleration.
+    `power_density` (m2/s3) is one-sided: 2 |F|^2 / duration, whose integral is the mean square.
     """
 
     frequencies: Array
@@ -34,10 +34,15 @@ class FourierSpectrum:
     smoothed: Array
 
 
+@plain_numbers
 def fourier_spectrum(
     acceleration: ArrayLike, dt: float, bandwidth: float = 40.0
 ) -> FourierSpectrum:
-    """The spectrum of `acceleration` (m/s2) from 1 / duration to Nyquist, without taper or pad."""
+    """The spectrum of `acceleration` (m/s2, every `dt` s) from 1 / duration to Nyquist.
+
+    F(f) is the integral of a(t) exp(-2 pi i f t) dt, without taper or padding: eq. 5.1 of Bozorgnia
+    & Campbell (2004). `bandwidth` is b of the smoothing window of Konno & Ohmachi (1998).
+    """
     series = checked_series(acceleration, dt)
     frequencies, transform = fft.rfftfreq(series.size, dt)[1:], fft.rfft(series)[1:] * dt
     power = 2 * np.abs(transform) ** 2 / (series.size * dt)
@@ -114,10 +119,11 @@ def fine_frequencies(duration: float, dt: float) -> Array:
     return np.asarray(10 ** (np.arange(first, last + 1) / 100))
 
 
+@plain_numbers
 def mean_period(acceleration: ArrayLike, dt: float) -> float:
-    """Tm (s) of Rathje et al. (1998): the sum of |F|^2 / f over that of |F|^2, 0.25 to 20 Hz.
+    """The mean period (s) of `acceleration` (m/s2, every `dt` s), after Rathje et al. (1998).
 
-    NaN if that band holds nothing.
+    Tm = sum(|F|^2 / f) / sum(|F|^2) from 0.25 to 20 Hz; NaN if that band holds nothing.
     """
     series = checked_series(acceleration, dt)
     frequencies, amplitudes = fourier_amplitude(series, dt, 1 / MEAN_PERIOD_STEP)
@@ -138,13 +144,17 @@ def highest_point(
     return float(frequencies[index]), float(values[index])
 
 
+@plain_numbers
 def predominant_period(
     acceleration: ArrayLike,
     dt: float,
     bandwidth: float = 40.0,
     band: tuple[float, float] = (0.0, np.inf),
 ) -> float:
-    """The period (s) of the largest smoothed Fourier amplitude within `band` (Hz)."""
+    """The period (s) of the largest smoothed Fourier amplitude within `band` (Hz).
+
+    `acceleration` (m/s2) is sampled every `dt` s. `bandwidth` is b of Konno & Ohmachi (1998).
+    """
     series = checked_series(acceleration, dt)
     centres = fine_frequencies(series.size * dt, dt)
     return 1 / highest_point(centres, smoothed_spectrum(series, dt, bandwidth, centres), band)[0]

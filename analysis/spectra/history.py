@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array, peak
+from analysis.core.checks import plain_numbers
 from analysis.core.errors import InputError
 from analysis.spectra import hysteresis as kernel
 from analysis.spectra.energy import Energy, energy_of
@@ -17,12 +18,12 @@ MAX_HISTORY_STEPS = 4_000_000
 
 @dataclass(frozen=True, eq=False)
 class InelasticHistory:
-    """The response of one unit mass at every step of the integration.
+    """The response of one unit mass to `ground_acceleration` (m/s2) at each step of `time` (s).
 
-    `time` (s) divides each record's dt evenly, so it is uneven across records that differ.
-    `displacement` (m) and `velocity` (m/s) are relative to the ground. `force` is the restoring
-    force per unit mass (m/s2): against `displacement`, it draws the hysteresis loop.
-    `residual_displacement` (m, signed) remains when the vibration after the end has died down.
+    `displacement` (m) and `velocity` (m/s) are relative to the ground, `force` (m/s2) is the
+    restoring force per unit mass, and `energy` is in m2/s2. Steps differ between records of
+    different dt. `period` (s), `damping`, `hardening`, `model`, `yield_coefficient`,
+    `yield_displacement` (m) and `residual_displacement` (m) are as in `InelasticSpectrum`.
     """
 
     period: float
@@ -60,12 +61,17 @@ def inelastic_history(
     *,
     model: Model = "bilinear",
 ) -> InelasticHistory:
-    """The response in time behind one ordinate of `inelastic_spectrum`."""
+    """The time history and hysteresis loop of the oscillator of one `period` (s).
+
+    The equation, `acceleration` (m/s2), `dt` (s), `yield_coefficient`, `damping`, `hardening` and
+    `model` are as in `inelastic_spectrum`: Bozorgnia & Campbell (2004), section 5.3.7.
+    """
     return sequence_history(
         [(acceleration, dt)], period, yield_coefficient, damping, hardening, model=model
     )
 
 
+@plain_numbers
 def sequence_history(
     records: Records,
     period: float,
@@ -76,7 +82,11 @@ def sequence_history(
     model: Model = "bilinear",
     gap: float = 10.0,
 ) -> InelasticHistory:
-    """The response in time behind one ordinate of `sequence_spectrum`."""
+    """The time history of the oscillator of one `period` (s) through several records.
+
+    The equation, `records`, `yield_coefficient`, `damping`, `hardening`, `model` and `gap` (s) are
+    as in `sequence_spectrum`: Bozorgnia & Campbell (2004), section 5.3.7.
+    """
     stages = checked_stages(records, gap)
     oscillator = Oscillators(period, damping, hardening, model)
     if oscillator.periods.size != 1:

@@ -30,12 +30,12 @@ STILL = 1e-30
 
 @dataclass(frozen=True, eq=False)
 class InelasticSpectrum:
-    """Responses of yielding unit masses by initial period (s).
+    """Responses of yielding unit masses at initial `periods` (s).
 
-    `yield_coefficient` is yield force over weight. `displacement` is the peak (m), and
-    `elastic_displacement` that of the same oscillator if it could not yield.
-    `residual_displacement` (m, signed) remains when the vibration after the record has died down.
-    `final_energy` holds the energies at the record's end, and `peak_energy` the largest of each.
+    `damping`, `hardening` and `model` are as given. `yield_coefficient` is yield force over weight,
+    reached at `yield_displacement` (m). `displacement` (m) is the peak, and `elastic_displacement`
+    (m) the peak without yielding. `residual_displacement` (m, signed) remains when the vibration
+    has died down. `final_energy` is at the record's end, and `peak_energy` the largest of each.
     """
 
     periods: Array
@@ -98,11 +98,12 @@ def inelastic_spectrum(
 ) -> InelasticSpectrum:
     """The demand of `acceleration` (m/s2, every `dt` seconds) on oscillators of given strength.
 
-    `yield_coefficient` is yield force over weight: one number, or one for each period, such as a
-    design spectrum in g over R. `hardening` is the stiffness after yield over the initial one.
-    "bilinear" hardens kinematically, and without hardening is elastic-perfectly-plastic;
-    "degrading" is the modified Clough model. The ground acceleration is straight between samples,
-    the dashpot is constant, and the run ends with the record.
+    Solves u'' + 2 zeta omega u' + F(u) / m = -a(t), for ductility u_max / u_y: eq. 5.13 of
+    Bozorgnia & Campbell (2004). `periods` (s) and `damping` (zeta, a fraction) are those before
+    yield. `yield_coefficient` is yield force over weight: one number, or one for each period.
+    `hardening` is the stiffness after yield over the initial one. The `model` "bilinear" hardens
+    kinematically; "degrading" is the modified Clough model. The ground acceleration is straight
+    between samples, the dashpot is constant, and the run ends with the record.
     """
     ground = checked_ground(acceleration, dt)
     oscillators = Oscillators(periods, damping, hardening, model)
@@ -121,9 +122,11 @@ def constant_reduction_spectrum(
     *,
     model: Model = "bilinear",
 ) -> InelasticSpectrum:
-    """The demand on strengths equal to the record's own elastic spectrum over `reduction_factor`.
+    """The demand on strengths Fy = Fe / Rd, with Fe the record's own elastic strength demand.
 
-    The factor is one number or one for each period. The rest is as in `inelastic_spectrum`.
+    `reduction_factor` is Rd of Bozorgnia & Campbell (2004), eq. 5.14b: one number, or one for each
+    of the `periods` (s). `acceleration` (m/s2), `dt` (s), `damping`, `hardening` and `model` are as
+    in `inelastic_spectrum`.
     """
     ground = checked_ground(acceleration, dt)
     oscillators = Oscillators(periods, damping, hardening, model)
@@ -143,11 +146,11 @@ def constant_ductility_spectrum(
     *,
     model: Model = "bilinear",
 ) -> InelasticSpectrum:
-    """The response at the largest `yield_coefficient` that gives `ductility` at each period.
+    """The response at the largest strength that gives u_max / u_y = `ductility` at each period.
 
-    The result's `ductility` is the one achieved: within 0.2 % of the target, unless the degrading
-    model's demand jumps past it, when the strength is that of the jump. The rest is as in
-    `inelastic_spectrum`.
+    See Bozorgnia & Campbell (2004), section 5.3.7.2.2. The ductility achieved is within 0.2 % of
+    the target, unless the degrading model's demand jumps past it. `acceleration` (m/s2), `dt`,
+    `periods` (s), `damping`, `hardening` and `model` are as in `inelastic_spectrum`.
     """
     ground = checked_ground(acceleration, dt)
     oscillators = Oscillators(periods, damping, hardening, model)

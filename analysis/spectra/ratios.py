@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array, checked_series
+from analysis.core.checks import plain_numbers
 from analysis.core.errors import InputError
 from analysis.records.motion import Motion
 from analysis.signal.rotation import perpendicular_pair
@@ -17,7 +18,7 @@ from analysis.spectra.rotd import rotd_spectrum
 
 @dataclass(frozen=True, eq=False)
 class HorizontalToVertical:
-    """Each horizontal's smoothed Fourier amplitude over the vertical's, by frequency (Hz)."""
+    """H/V of the `first` and the `second` horizontal, without unit, at `frequencies` (Hz)."""
 
     frequencies: Array
     first: Array
@@ -31,7 +32,7 @@ class HorizontalToVertical:
 
 @dataclass(frozen=True, eq=False)
 class VerticalToHorizontal:
-    """PSA (m/s2) by period (s)."""
+    """`vertical` and `horizontal` PSA (m/s2) at `periods` (s)."""
 
     periods: Array
     vertical: Array
@@ -42,10 +43,14 @@ class VerticalToHorizontal:
         return ratio(self.vertical, self.horizontal)
 
 
+@plain_numbers
 def hv_ratio(
     first: Motion, second: Motion, vertical: Motion, bandwidth: float = 40.0
 ) -> HorizontalToVertical:
-    """Each spectrum is smoothed before the division, as in Konno & Ohmachi (1998)."""
+    """H/V = |F_h| / |F_v| of the horizontal motions `first` and `second` over `vertical` (m/s2).
+
+    Each spectrum is first smoothed with b = `bandwidth`, as in Konno & Ohmachi (1998).
+    """
     motions = first, second, vertical
     duration = min(motion.acceleration.size * motion.dt for motion in motions)
     centres = fine_frequencies(duration, max(motion.dt for motion in motions))
@@ -71,7 +76,11 @@ def vh_ratio(
     damping: float = 0.05,
     horizontal: str = "rotd50",
 ) -> VerticalToHorizontal:
-    """`horizontal` is "rotd50", "geomean" or "larger"."""
+    """V/H = PSA of `vertical` over PSA of the horizontal motions `first` and `second` (m/s2).
+
+    `periods` are in s, `damping` is a fraction, and `horizontal` is "rotd50", "geomean" or
+    "larger". See Bozorgnia & Campbell (2004), section 5.4.6.
+    """
     up = response_spectrum(vertical.acceleration, vertical.dt, periods, damping)
     if horizontal == "rotd50":
         x, y = horizontal_pair(first, second)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array, checked_series
+from analysis.core.checks import plain_numbers
 from analysis.spectra.excitation import Interpolation, checked_periods, runs, stepped_periods
 from analysis.spectra.oscillator import ANGLES, directional_peaks, rotated_peaks
 
@@ -19,15 +20,16 @@ def rotd_spectrum(
     percentiles: Sequence[float] = (0, 50, 100),
     interpolation: Interpolation = "bandlimited",
 ) -> Array:
-    """PSA [percentile, period] in m/s2 over the directions 0 to 179 degrees.
+    """RotDnn of Boore (2010): PSA [percentile, period] in m/s2.
 
-    `first` and `second` are perpendicular accelerations (m/s2) that start together. The shorter
-    is extended with zeros. `interpolation` is as for `response_spectrum`.
+    These are the `percentiles` (0 to 100) over the angles of `rotd_by_angle`, which describes
+    `first`, `second` (m/s2), `dt`, `periods` (s), `damping` and `interpolation`.
     """
     psa = rotd_by_angle(first, second, dt, periods, damping, interpolation)
-    return np.asarray(np.percentile(psa, percentiles, axis=1))
+    return np.asarray(np.percentile(psa, np.asarray(percentiles, dtype=float), axis=1))
 
 
+@plain_numbers
 def rotd_by_angle(
     first: ArrayLike,
     second: ArrayLike,
@@ -36,7 +38,12 @@ def rotd_by_angle(
     damping: float = 0.05,
     interpolation: Interpolation = "bandlimited",
 ) -> Array:
-    """PSA [period, angle] in m/s2, at each degree from 0 to 179 from `first` towards `second`."""
+    """PSA [period, angle] in m/s2 of a1 cos(angle) + a2 sin(angle), for 0 to 179 degrees.
+
+    `first` (a1) and `second` (a2) are perpendicular accelerations (m/s2) that start together; the
+    shorter is extended with zeros. `dt`, `periods` (s), `damping` (a fraction) and `interpolation`
+    are as in `response_spectrum`. The method is that of Boore (2010).
+    """
     series = checked_series(first, dt, "first"), checked_series(second, dt, "second")
     records = np.zeros((2, max(component.size for component in series)))
     for row, samples in zip(records, series, strict=True):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analysis.core.checks import plain_numbers
 from analysis.core.errors import InputError
 from analysis.spectra import hysteresis as kernel
 from analysis.spectra.inelastic import InelasticSpectrum, inelastic_spectrum, spectrum_of
@@ -40,6 +41,7 @@ class SequenceSpectrum:
     separate: tuple[InelasticSpectrum, ...]
 
 
+@plain_numbers
 def sequence_spectrum(
     records: Records,
     periods: ArrayLike,
@@ -50,10 +52,11 @@ def sequence_spectrum(
     model: Model = "bilinear",
     gap: float = 10.0,
 ) -> SequenceSpectrum:
-    """The demand of `records`, pairs of acceleration (m/s2) and dt (s), in the order given.
+    """The demand of `records`, pairs of acceleration (m/s2) and dt (s) that point the same way.
 
-    Each keeps its own dt, and all must point the same way. Offset, degradation and what vibration
-    outlasts the `gap` carry over. The rest is as in `inelastic_spectrum`.
+    `gap` seconds of still ground separate them; offset, degradation and vibration carry over. The
+    equation, `periods` (s), `yield_coefficient`, `damping`, `hardening` and `model` are as in
+    `inelastic_spectrum`: Bozorgnia & Campbell (2004), section 5.3.7.
     """
     stages = checked_stages(records, gap)
     oscillators = Oscillators(periods, damping, hardening, model)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array
-from analysis.core.checks import positive, within
+from analysis.core.checks import plain_numbers, positive, within
 from analysis.core.errors import InputError
 from analysis.structures.checks import LONGEST_PERIOD, MAX_STOREYS, SHORTEST_PERIOD
 
@@ -66,22 +66,25 @@ class Modes:
     mass_fractions: Array
 
 
+@plain_numbers
 def uniform_building(
     storeys: int, period: float, storey_height: float = 3.0, floor_mass: float = 1e5
 ) -> ShearBuilding:
-    """Equal storeys (m) and floors (kg), as stiff as gives the fundamental `period` (s)."""
+    """A building of equal `storeys`, each of `storey_height` (m) and `floor_mass` (kg).
+
+    The stiffness gives the fundamental `period` (s): omega = 2 sqrt(k / m) sin(pi / (4 N + 2)).
+    """
     if within("the number of storeys", storeys, 1, MAX_STOREYS) % 1:
         raise InputError(f"the number of storeys must be whole, not {storeys}")
     within("the period", period, SHORTEST_PERIOD, LONGEST_PERIOD, "s")
     positive("the storey height", storey_height, "metres")
     positive("the floor mass", floor_mass, "kilograms")
-    # omega_1 = 2 sqrt(k / m) sin(pi / (4 N + 2))
     stiffness = floor_mass * (np.pi / period / np.sin(np.pi / (4 * storeys + 2))) ** 2
     return ShearBuilding(np.full(int(storeys), floor_mass), stiffness, storey_height)
 
 
 def building_modes(building: ShearBuilding) -> Modes:
-    """Solve K phi = omega^2 M phi."""
+    """The periods (s) and shapes of a `building`'s modes, from K phi = omega^2 M phi."""
     masses, count = building.masses, building.storeys
     # K = D' k D, where D takes differences between floors. The singular values of this factor
     # are the frequencies, and lose half as many digits as the eigenvalues of K would.

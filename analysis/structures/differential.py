@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array
-from analysis.core.checks import checked_damping, within
+from analysis.core.checks import checked_damping, plain_numbers, within
 from analysis.spectra.excitation import Interpolation
 from analysis.structures.checks import checked_periods, checked_record
 from analysis.structures.ground import Ground, groups, integrals, subdivisions
@@ -26,11 +26,10 @@ _SHARES = np.array([0.0, -1.0, 1.0])
 
 @dataclass(frozen=True, eq=False)
 class DifferentialSpectrum:
-    """Peaks (m) by period (s).
+    """Peaks (m) at `periods` (s), for a `damping` (a fraction) and `delay` (s).
 
-    `sd` is the larger deformation of the two columns, `first_column` being the one that the wave
-    reaches first. `deck` is measured from the mean of the supports. `synchronous_sd` is the
-    ordinary spectrum.
+    `sd` is the larger deformation of `first_column`, which the wave reaches first, and
+    `second_column`. `deck` is from the mean of the supports. `synchronous_sd` is the ordinary SD.
     """
 
     periods: Array
@@ -45,7 +44,10 @@ class DifferentialSpectrum:
 
 @dataclass(frozen=True, eq=False)
 class DifferentialResponse:
-    """The deck's displacement and the columns' deformations (m) at `times` (s)."""
+    """Displacement of the `deck`, and deformation of `first_column` and `second_column`.
+
+    All are in m, at `times` (s).
+    """
 
     times: Array
     deck: Array
@@ -53,6 +55,7 @@ class DifferentialResponse:
     second_column: Array
 
 
+@plain_numbers
 def differential_spectrum(
     acceleration: ArrayLike,
     dt: float,
@@ -62,9 +65,11 @@ def differential_spectrum(
     *,
     interpolation: Interpolation = "bandlimited",
 ) -> DifferentialSpectrum:
-    """Peak column deformations under `acceleration` (m/s2) that reaches one support `delay` s late.
+    """Peak column deformations (m) when `acceleration` (m/s2) reaches one support `delay` s late.
 
-    The delay is the span over the waves' horizontal phase velocity.
+    The delay is the span over the waves' horizontal phase velocity. `dt`, `periods` (s), `damping`
+    and `interpolation` are as in `response_spectrum`. The equation is this module's; Trifunac &
+    Todorovska (1997) treat the problem, but it was not checked against their paper.
     """
     record, wanted = _checked(acceleration, dt, periods, delay, damping)
     roots, weights = oscillator_modes(2 * np.pi / wanted, damping)
@@ -81,6 +86,7 @@ def differential_spectrum(
     )
 
 
+@plain_numbers
 def differential_response(
     acceleration: ArrayLike,
     dt: float,
@@ -90,7 +96,10 @@ def differential_response(
     *,
     interpolation: Interpolation = "bandlimited",
 ) -> DifferentialResponse:
-    """The time history behind one ordinate of `differential_spectrum`."""
+    """The time history at one `period` (s) of `differential_spectrum`.
+
+    `acceleration` (m/s2), `dt`, `delay` (s), `damping` and `interpolation` are as there.
+    """
     record, wanted = _checked(acceleration, dt, [period], delay, damping)
     roots, weights = oscillator_modes(2 * np.pi / wanted, damping)
     [(_, ground)] = groups(record, dt, subdivisions(wanted, dt), interpolation, wanted + delay, 1)

@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array, peak
-from analysis.core.checks import checked_damping, within
+from analysis.core.checks import checked_damping, plain_numbers, within
 from analysis.core.errors import InputError
 from analysis.core.kernels import fma, inlined, kernel
 from analysis.spectra.excitation import Interpolation
@@ -37,7 +37,10 @@ PERIOD_COEFFICIENT = 0.0853
 
 @dataclass(frozen=True, eq=False)
 class DriftSpectrum:
-    """The peak `drift_ratio` by period (s), at the share `level` of beams `heights` (m) tall."""
+    """Peak `drift_ratio` at `periods` (s), at the share `level` of beams `heights` (m) tall.
+
+    `damping` (a fraction) and `method` are as given.
+    """
 
     periods: Array
     damping: float
@@ -47,6 +50,7 @@ class DriftSpectrum:
     drift_ratio: Array
 
 
+@plain_numbers
 def drift_spectrum(
     acceleration: ArrayLike,
     dt: float,
@@ -58,12 +62,13 @@ def drift_spectrum(
     method: DriftMethod = "wave",
     interpolation: Interpolation = "bandlimited",
 ) -> DriftSpectrum:
-    """Peak drift ratios under `acceleration` (m/s2), at `level` from 0 (base) to 1 (roof).
+    """Peak drift ratios du/dy of shear beams under `acceleration` (m/s2, every `dt` s).
 
-    `height` (m) is one for all periods or one for each; by default it is (T / 0.0853)^(4/3).
-    "wave" and "modal" solve Iwan's beam in two ways. "classical" is the beam with the same
-    `damping` in every mode, acting on motion relative to the base: unlike Iwan's, it keeps no
-    drift after a permanent ground displacement.
+    `level` runs from 0 (base) to 1 (roof). `height` (m) is one value, or one for each of the
+    `periods` (s); by default (T / 0.0853)^(4/3). The `method`s "wave" and "modal" solve the beam of
+    Iwan (1997) in this module's equation, which was not checked against his paper. "classical" has
+    the same `damping` (a fraction) in every mode, on motion relative to the base, and so keeps no
+    drift after a permanent ground displacement. `interpolation` is as in `response_spectrum`.
     """
     record, wanted = checked_record(acceleration, dt)[np.newaxis], checked_periods(periods)
     checked_damping(damping)

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array
-from analysis.core.checks import checked_damping, positive, within
+from analysis.core.checks import checked_damping, plain_numbers, positive, within
 from analysis.core.errors import InputError
 from analysis.spectra.excitation import Interpolation
 from analysis.structures.checks import LONGEST_PERIOD, checked_periods, checked_record
@@ -22,12 +22,14 @@ from analysis.structures.ground import groups, subdivisions
 from analysis.structures.modal import Complex, response_blocks, response_peaks
 
 
+@plain_numbers
 @dataclass(frozen=True)
 class Foundation:
-    """Springs (N/m, N m/rad) and dashpots (N s/m, N m s/rad) that do not vary with frequency.
+    """Springs and dashpots that do not vary with frequency, under a foundation of `mass` (kg).
 
-    `mass` (kg) is the foundation's; `inertia` (kg m2) is that of all that turns with it, each
-    part about its own centre.
+    `sway_stiffness` is in N/m, `rocking_stiffness` in N m/rad, `sway_dashpot` in N s/m and
+    `rocking_dashpot` in N m s/rad. `inertia` (kg m2) is that of all that turns with the foundation,
+    each part about its own centre.
     """
 
     sway_stiffness: float
@@ -46,6 +48,7 @@ class Foundation:
             positive("a dashpot", dashpot, or_zero=True)
 
 
+@plain_numbers
 def circular_foundation(
     radius: float,
     shear_velocity: float,
@@ -53,9 +56,11 @@ def circular_foundation(
     density: float = 1900.0,
     poisson_ratio: float = 0.35,
 ) -> Foundation:
-    """A rigid disk (m, kg) on a uniform half-space (m/s, kg/m3).
+    """A rigid disk of `radius` (m) and `mass` (kg) on a half-space, with radiation damping only.
 
-    The springs are the static ones, and the dashpots constant ones for radiation alone.
+    The soil has a `shear_velocity` (m/s), `density` (kg/m3) and `poisson_ratio`. The springs are
+    the static 8 G R / (2 - nu) and 8 G R^3 / (3 (1 - nu)). The rocking dashpot matches a
+    transcription of Veletsos & Verbic (1973) at omega R / Vs = 1.5, and is too large below that.
     """
     within("the radius", radius, 0.1, 1000, "m")
     within("the shear-wave velocity", shear_velocity, 10, 10_000, "m/s")
@@ -74,7 +79,7 @@ def circular_foundation(
 
 @dataclass(frozen=True, eq=False)
 class FoundationSpectrum:
-    """Peaks by fixed-base period (s).
+    """Peaks at fixed-base `periods` (s) and `damping` (a fraction).
 
     `sd` (m) is the structure's own deformation and `psa` (m/s2) its spring's force per unit mass.
     `sway` (m) and `rocking` (rad) are the foundation's, and `total_displacement` (m) is the mass's
@@ -93,7 +98,10 @@ class FoundationSpectrum:
 
 @dataclass(frozen=True, eq=False)
 class FoundationResponse:
-    """The responses of `FoundationSpectrum` at `times` (s); `deformation` is what `sd` peaks."""
+    """`deformation`, `sway`, `total_displacement` (m) and `rocking` (rad) at `times` (s).
+
+    These and `flexible_period` (s) are as in `FoundationSpectrum`.
+    """
 
     flexible_period: float
     times: Array
@@ -103,6 +111,7 @@ class FoundationResponse:
     total_displacement: Array
 
 
+@plain_numbers
 def foundation_spectrum(
     acceleration: ArrayLike,
     dt: float,
@@ -114,10 +123,11 @@ def foundation_spectrum(
     *,
     interpolation: Interpolation = "bandlimited",
 ) -> FoundationSpectrum:
-    """Peak responses to free-field `acceleration` (m/s2) of a `mass` (kg) at `height` (m).
+    """Peak responses of a `mass` (kg) at `height` (m) on a flexible `foundation`.
 
-    `periods` and `damping` are the structure's on a fixed base. Only its stiffness changes along
-    the spectrum.
+    The equations head this module. `acceleration` (m/s2, every `dt` s) is the free field's.
+    `periods` (s) and `damping` (a fraction) are the structure's on a fixed base. `interpolation`
+    is as in `response_spectrum`.
     """
     record, wanted = checked_record(acceleration, dt)[np.newaxis], checked_periods(periods)
     flexible, roots, weights = _modes(wanted, foundation, mass, height, damping)
@@ -131,6 +141,7 @@ def foundation_spectrum(
     return FoundationSpectrum(wanted, damping, flexible, peaks[0], psa, *peaks[1:])
 
 
+@plain_numbers
 def foundation_response(
     acceleration: ArrayLike,
     dt: float,
@@ -142,7 +153,11 @@ def foundation_response(
     *,
     interpolation: Interpolation = "bandlimited",
 ) -> FoundationResponse:
-    """The time history behind one ordinate of `foundation_spectrum`."""
+    """The time history at one `period` (s) of `foundation_spectrum`.
+
+    `acceleration` (m/s2), `dt` (s), `foundation`, `mass` (kg), `height` (m), `damping` and
+    `interpolation` are as there.
+    """
     record = checked_record(acceleration, dt)[np.newaxis]
     flexible, roots, weights = _modes(checked_periods([period]), foundation, mass, height, damping)
     [(_, ground)] = groups(record, dt, subdivisions(flexible, dt), interpolation, flexible, 16)

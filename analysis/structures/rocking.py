@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from analysis.core.arrays import Array
-from analysis.core.checks import checked_damping, within
+from analysis.core.checks import checked_damping, plain_numbers, within
 from analysis.core.errors import InputError
 from analysis.core.kernels import fma, inlined, kernel
 from analysis.core.units import G
@@ -32,11 +32,11 @@ LEAST_STEPS_PER_CYCLE = 32
 
 @dataclass(frozen=True, eq=False)
 class RockingSpectrum:
-    """Peaks by period (s), which is that of the spring and mass without gravity.
+    """Peaks at `periods` (s) and `damping` (a fraction), which are those without gravity.
 
-    `rotation` (rad) is the peak of psi and `sd` (m) is the height times that; both are NaN where
+    `rotation` (rad) is the peak of psi and `sd` (m) is `height` (m) times that; both are NaN where
     the oscillator has `collapsed`. `collapse_time` (s) is NaN where it has not, and 0 from
-    `critical_period` on, where it cannot stand upright under its own weight.
+    `critical_period` (s) on, where it cannot stand upright under its own weight.
     """
 
     periods: Array
@@ -51,7 +51,7 @@ class RockingSpectrum:
 
 @dataclass(frozen=True, eq=False)
 class RockingResponse:
-    """psi (`rotation`) and phi (`ground_rotation`) in rad at `times` (s), up to any collapse."""
+    """psi (`rotation`) and phi (`ground_rotation`) in rad at `times` (s), to `collapse_time`."""
 
     times: Array
     rotation: Array
@@ -63,6 +63,7 @@ class RockingResponse:
         return self.collapse_time is not None
 
 
+@plain_numbers
 def rocking_spectrum(
     acceleration: ArrayLike,
     dt: float,
@@ -79,13 +80,14 @@ def rocking_spectrum(
     collapse_angle: float = math.pi / 2,
     interpolation: Interpolation = "bandlimited",
 ) -> RockingSpectrum:
-    """Peak rotations of a mass at `height` (m) under horizontal `acceleration` (m/s2).
+    """Peak rotations (rad) of a mass at `height` (m) under horizontal `acceleration` (m/s2).
 
-    `vertical` (m/s2, up) and `rocking` (rad/s2) are accelerations at the same times. In place of
-    `rocking`, a `phase_velocity` (m/s, negative for waves that travel toward -x) tilts the ground
-    by its vertical velocity over that speed. `gyration_radius` (m) is the mass's about its centre.
-    `small_angles` linearises the sine and cosine. The oscillator has collapsed once it leans
-    `collapse_angle` (rad) from the vertical.
+    The equation of Lee (1979) heads this module. `vertical` (m/s2, up) and `rocking` (rad/s2) are
+    accelerations at the same times. In place of `rocking`, a `phase_velocity` (m/s, negative for
+    waves toward -x) tilts the ground by its vertical velocity over that speed. `gyration_radius`
+    (m) is the mass's about its centre. `gravity` includes g, and `small_angles` linearises sine and
+    cosine. Collapse is a lean of `collapse_angle` (rad) from the vertical. `dt`, `periods` (s),
+    `damping` and `interpolation` are as in `response_spectrum`.
     """
     wanted = checked_periods(periods)
     column = _Column(height, gyration_radius, damping, gravity, small_angles, collapse_angle)
@@ -102,6 +104,7 @@ def rocking_spectrum(
     )
 
 
+@plain_numbers
 def rocking_response(
     acceleration: ArrayLike,
     dt: float,
@@ -118,7 +121,12 @@ def rocking_response(
     collapse_angle: float = math.pi / 2,
     interpolation: Interpolation = "bandlimited",
 ) -> RockingResponse:
-    """The time history behind one ordinate of `rocking_spectrum`."""
+    """The time history at one `period` (s) of `rocking_spectrum`, by the equation of Lee (1979).
+
+    `acceleration`, `vertical` (m/s2), `rocking` (rad/s2), `dt` (s), `height`, `gyration_radius`
+    (m), `damping`, `phase_velocity` (m/s), `gravity`, `small_angles`, `collapse_angle` (rad) and
+    `interpolation` are as there.
+    """
     wanted = checked_periods([period])
     column = _Column(height, gyration_radius, damping, gravity, small_angles, collapse_angle)
     records = _records(acceleration, dt, vertical, rocking, phase_velocity)

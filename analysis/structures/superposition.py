@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array
-from analysis.core.checks import checked_damping, within
+from analysis.core.checks import checked_damping, plain_numbers, within
 from analysis.core.errors import InputError
 from analysis.core.limits import MAX_PERIODS
 from analysis.design.spectrum import joined
@@ -50,9 +50,9 @@ class BuildingHistory:
 
 @dataclass(frozen=True, eq=False)
 class BuildingResponse:
-    """Peaks by each rule, from the `modes` that were used with their `damping` and `psa` (m/s2).
+    """Peaks by `absolute_sum`, `srss` and `cqc`, and under a record by time `history`.
 
-    `history` is None under a spectrum.
+    Each of the `modes` used has its `damping` (a fraction) and `psa` (m/s2).
     """
 
     modes: Modes
@@ -64,6 +64,7 @@ class BuildingResponse:
     history: BuildingHistory | None = None
 
 
+@plain_numbers
 def building_response(
     building: ShearBuilding,
     acceleration: ArrayLike,
@@ -73,10 +74,11 @@ def building_response(
     mode_count: int | None = None,
     interpolation: Interpolation = "bandlimited",
 ) -> BuildingResponse:
-    """The modal time history under `acceleration` (m/s2), and the three rules on its spectrum.
+    """The response of a `building` to `acceleration` (m/s2, every `dt` s), by superposing modes.
 
-    `damping` is one fraction of critical, or one for each mode. `mode_count` keeps the first so
-    many modes; the default is all of them.
+    M x'' + C x' + K x = -M 1 a(t) is solved in time, and as in `building_response_to_spectrum`,
+    after Biot (1942). `damping` is one fraction of critical, or one for each mode. `mode_count`
+    keeps only the first modes. `interpolation` is as in `response_spectrum`.
     """
     record = checked_record(acceleration, dt)
     modes, zeta = _kept_modes(building, damping, mode_count)
@@ -107,6 +109,7 @@ def building_response(
     return replace(_combined(building, modes, zeta, psa), history=history)
 
 
+@plain_numbers
 def building_response_to_spectrum(
     building: ShearBuilding,
     periods: ArrayLike,
@@ -115,11 +118,12 @@ def building_response_to_spectrum(
     *,
     mode_count: int | None = None,
 ) -> BuildingResponse:
-    """The three rules under a spectrum of `psa` (m/s2) at rising `periods` (s).
+    """The peak responses of a `building` to a spectrum of `psa` (m/s2) at rising `periods` (s).
 
-    The spectrum is read on log-log axes, and linearly from an ordinate at period 0. It must cover
-    the modes, or reach down to 0.02 s. It is used as given: `damping` is the damping for which it
-    was made, and enters only the CQC correlation.
+    Modal peaks r combine as sum |r| (Biot 1942), sqrt(sum r^2) and sqrt(sum rho_ij r_i r_j), with
+    rho of Der Kiureghian (1981). `damping` (a fraction) is the spectrum's own, and enters only rho.
+    `mode_count` keeps only the first modes. The spectrum is read on log-log axes, and linearly from
+    period 0. It must cover the modes, or reach down to 0.02 s.
     """
     modes, zeta = _kept_modes(building, damping, mode_count)
     return _combined(building, modes, zeta, _ordinates(periods, psa, modes.periods))

@@ -131,11 +131,11 @@ def sigma_by_magnitude(c: Row, magnitude: Array) -> Array:
 
 
 class CampbellBozorgnia2003(SiteCategoryModel):
-    """`component` is "geomean", "v" or "v/h". `corrected=False` is the fit to unprocessed PGA.
+    """The GMPE of Campbell & Bozorgnia (2003), eq. 1, for `component` "geomean", "v" or "v/h".
 
-    `sigma` depends on "pga", as the authors prefer, or on "magnitude"; V/H has its own. `site` is
-    one of SITES, or None for the one nearest to Vs30. Only the horizontal has a B/C adjustment:
-    the vertical and V/H there are those of generic rock.
+    `corrected` is false for the fit to unprocessed PGA. `sigma` depends on "pga", as the authors
+    prefer, or on "magnitude"; V/H has its own. `site` is one of SITES, or None for the one nearest
+    to Vs30. Only the horizontal has a B/C adjustment: the others there are those of generic rock.
     """
 
     name = "cb03"

@@ -1,4 +1,4 @@
-"""The array type of the package, and the checks on a series that a caller hands in."""
+"""The array types of the package, and the checks on a series that a caller hands in."""
 
 import math
 
@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from analysis.core.errors import InputError
 
 Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
 
 def checked_series(values: ArrayLike, dt: float, name: str = "acceleration") -> Array:

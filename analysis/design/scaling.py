@@ -3,14 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Indices
 from analysis.core.checks import plain_numbers
 from analysis.core.errors import InputError
 from analysis.design.rules import NO_RULE, Rule
-
-Indices = NDArray[np.intp]
 
 # A set's cost is its mean's squared misfit, and this share of its records' own. Without the
 # second term, records that are far off in opposite ways would make a perfect set.

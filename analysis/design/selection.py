@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Indices
 from analysis.core.checks import plain_numbers
 from analysis.core.errors import InputError
-from analysis.design.scaling import BROKEN, Goal, Indices, Scaling
+from analysis.design.scaling import BROKEN, Goal, Scaling
 
 Verdict = Literal["met", "too-few", "impossible", "not-found"]
 

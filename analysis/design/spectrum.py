@@ -75,7 +75,7 @@ class DesignSpectrum:
 
     @property
     def periods(self) -> Array:
-        """Periods that draw it truly: the standard ones to 20 s, its ends and its corners."""
+        """Periods (s) to plot it at: the standard ones to 20 s, its ends and its corners."""
         every = np.unique([0.0, *PERIODS, *self.corners, *self.span])
         every = every[np.append(True, np.diff(every) > 1e-9)]
         reach = self.span[1] if np.isfinite(self.span[1]) else PERIODS[-1]

@@ -6,12 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Indices, Mask
 from analysis.gmm.model import GroundMotionModel, ModelError, Scenario
-
-Mask = NDArray[np.bool_]
 
 # The Vs30 of generic soil and generic rock (Boore & Joyner 1997).
 SOIL_AND_ROCK = {"soil": 310.0, "rock": 620.0}
@@ -50,7 +47,7 @@ def checked_option(name: str, value: str | None, offered: Collection[str | None]
         raise ModelError(f"{name} {value!r}: use one of {words}")
 
 
-def nearest_category(vs30_m_s: Array, typical: Mapping[str, float]) -> NDArray[np.intp]:
+def nearest_category(vs30_m_s: Array, typical: Mapping[str, float]) -> Indices:
     """The position in `typical`, which ascends, of the Vs30 that is nearest by ratio."""
     bounds = [math.sqrt(low * high) for low, high in pairwise(typical.values())]
     return np.digitize(vs30_m_s, bounds)

@@ -5,11 +5,10 @@ from abc import abstractmethod
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Indices, Mask
 from analysis.core.units import G
-from analysis.gmm.categories import Mask, SiteCategoryModel
+from analysis.gmm.categories import SiteCategoryModel
 from analysis.gmm.coefficients import PGA_PERIOD, Row, Table
 from analysis.gmm.model import Prediction, Scenario, either
 from analysis.measures.intensity import PGA, IntensityMeasure
@@ -27,7 +26,7 @@ def usgs_sigma(c: Row) -> Array:
 def from_grid(c: Row, magnitude: Array, rhyp_km: Array) -> Prediction:
     """A tabulated model: bilinear in magnitude and log distance, and held at its edges."""
 
-    def cell(axis: Array, values: Array) -> tuple[NDArray[np.intp], Array]:
+    def cell(axis: Array, values: Array) -> tuple[Indices, Array]:
         position = np.interp(values, axis, np.arange(axis.size))
         index = np.minimum(np.floor(position).astype(int), axis.size - 2)
         return index, position - index

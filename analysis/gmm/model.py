@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Mask
 from analysis.core.errors import InputError
 from analysis.measures.intensity import IntensityMeasure
 from analysis.records.metadata import MECHANISMS, TECTONIC_SETTINGS
@@ -97,7 +97,7 @@ class Prediction:
     sigma: Array
     tau: Array | None = None
     phi: Array | None = None
-    outside: NDArray[np.bool_] | None = None
+    outside: Mask | None = None
     warnings: tuple[str, ...] = ()
     ln_ceiling: Array | None = None
 
@@ -115,7 +115,7 @@ class Prediction:
 
 
 def either(
-    rows: NDArray[np.bool_], there: Callable[[], Prediction], elsewhere: Callable[[], Prediction]
+    rows: Mask, there: Callable[[], Prediction], elsewhere: Callable[[], Prediction]
 ) -> Prediction:
     """One equation's median and total sigma in `rows`, another's in the rest.
 
@@ -219,7 +219,7 @@ class GroundMotionModel(ABC):
             for found in self.evaluate_many(scenario, wanted)
         ]
 
-    def beyond_range(self, scenario: Scenario) -> tuple[NDArray[np.bool_], list[str]]:
+    def beyond_range(self, scenario: Scenario) -> tuple[Mask, list[str]]:
         """The rows outside the valid range or tectonic setting, and a warning for each cause."""
         outside, warnings = np.zeros(scenario.shape, dtype=bool), []
         for name, (low, high) in self.ranges.items():

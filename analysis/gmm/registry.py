@@ -1,4 +1,4 @@
-"""The published models by name, and the one to use when nobody has chosen."""
+"""The published models by name, and the default for each tectonic setting."""
 
 import pkgutil
 from functools import cache

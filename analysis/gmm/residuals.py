@@ -25,7 +25,7 @@ class Partition:
     """Natural logs, with an entry per record. What the records cannot tell is None or NaN.
 
     `mean` and `deviation` are the plain statistics of `total`, as in Table 5 of Campbell &
-    Bozorgnia (2003). `bias` gives a well-recorded earthquake no more say than it deserves.
+    Bozorgnia (2003). `bias` is the mixed-effects mean, which no one earthquake dominates.
     """
 
     total: Array

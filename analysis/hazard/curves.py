@@ -36,7 +36,7 @@ class Contribution:
 
 
 def contributions(study: Study, ground: Site, places: Array, tick: Tick) -> Iterator[Contribution]:
-    """All that shakes `places` [place, (longitude, latitude)], whose ground is like `ground`'s."""
+    """Every rupture's motions at `places` [place, (longitude, latitude)], with `ground`'s Vs30."""
     calculation = study.calculation
     for family in study.families:
         geometry, setting, magnitudes = family.geometry, family.tectonic_setting, family.magnitudes

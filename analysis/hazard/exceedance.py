@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Indices
 from analysis.core.kernels import kernel
 from analysis.hazard.motions import Motions
-from analysis.hazard.ruptures import Index
 from analysis.hazard.study import Calculation
 
 # The normal tail is tabulated between these; straight lines between the entries are within 0.02 %.
@@ -28,7 +27,7 @@ def _add(
     table: Array,
     motion: Array,
     weight: Array,
-    group: Index,
+    group: Indices,
     levels: Array,
     found: Array,
     certain: Array,
@@ -70,7 +69,7 @@ def exceedances(
     motions: Motions,
     calculation: Calculation,
     weight: Array,
-    group: Index,
+    group: Indices,
     groups: int,
     ln_levels: Array,
 ) -> Array:

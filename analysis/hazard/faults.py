@@ -6,18 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Indices
 from analysis.gmm.directivity import Directivity
 from analysis.hazard import sphere
-from analysis.hazard.ruptures import (
-    Effort,
-    Faulting,
-    Geometry,
-    Index,
-    Resolution,
-    Ruptures,
-    enumerated,
-)
+from analysis.hazard.ruptures import Effort, Faulting, Geometry, Resolution, Ruptures, enumerated
 from analysis.hazard.sphere import Position
 from analysis.seismology.distances import SEISMOGENIC_TOP_KM
 
@@ -80,7 +72,7 @@ class Fault(Geometry):
 
     def _tiers(
         self, magnitudes: Array, sites: Array, grain: Resolution
-    ) -> Iterator[tuple[Index, Index]]:
+    ) -> Iterator[tuple[Indices, Indices]]:
         """Sites that need the same step, and each magnitude's count of positions along the strike,
         of positions down the dip, and of hypocentres.
         """
@@ -92,11 +84,11 @@ class Fault(Geometry):
         free = np.array([self.length_km - length, self.width_km - width])
         for tier in np.unique(doublings[doublings >= 0]):
             positions = np.maximum(np.ceil(free / (grain.rupture_step_km * 2**tier) - 1e-9), 1)
-            aimed = self._aimed(grain) and NEAR_KM * 2**tier < DIRECTIVITY_KM
-            foci = np.where(aimed & (magnitudes > DIRECTIVITY_MAGNITUDE), HYPOCENTRES, 1)
+            directed = self._has_directivity(grain) and NEAR_KM * 2**tier < DIRECTIVITY_KM
+            foci = np.where(directed & (magnitudes > DIRECTIVITY_MAGNITUDE), HYPOCENTRES, 1)
             yield np.flatnonzero(doublings == tier), np.vstack([positions, foci]).astype(np.intp)
 
-    def _aimed(self, grain: Resolution) -> bool:
+    def _has_directivity(self, grain: Resolution) -> bool:
         return grain.hypocentres and self.width_km > 0
 
     def ruptures(self, magnitudes: Array, sites: Array, grain: Resolution) -> Iterator[Ruptures]:
@@ -109,7 +101,9 @@ class Fault(Geometry):
                 rest, focus = np.divmod(number, foci)
                 i, j = np.divmod(rest, down)
                 where = (i + 0.5) / along, (j + 0.5) / down, (focus + 0.5) / foci
-                inputs, aim = self._seen(x[place], y[place], length[m], width[m], where, grain)
+                inputs, aim = self._model_inputs(
+                    x[place], y[place], length[m], width[m], where, grain
+                )
                 own = near[place[0] : place[-1] + 1]
                 block = Ruptures(m, 1 / each[m], inputs, place - place[0], own, None, aim)
                 reached = inputs["rjb_km"] <= grain.max_distance_km
@@ -121,7 +115,7 @@ class Fault(Geometry):
         x, y = sphere.offsets(self._centre, site[None])
 
         def placed(*where: Array) -> Ruptures:
-            inputs, aim = self._seen(x, y, length, width, where, grain)
+            inputs, aim = self._model_inputs(x, y, length, width, where, grain)
             first = np.zeros(where[0].size, dtype=np.intp)
             return Ruptures(first, np.ones(first.size), inputs, first, first[:1], None, aim)
 
@@ -136,10 +130,12 @@ class Fault(Geometry):
             low, high = (np.clip(centre + side * np.array([0.01, 0.1]), 0, 1) for side in (-1, 1))
         if inputs["rjb_km"][best] > grain.max_distance_km:
             return None
-        foci = np.linspace(0, 1, HYPOCENTRES + 1) if self._aimed(grain) else np.array([0.5])
+        foci = (
+            np.linspace(0, 1, HYPOCENTRES + 1) if self._has_directivity(grain) else np.array([0.5])
+        )
         return placed(np.full(foci.size, centre[0]), np.full(foci.size, centre[1]), foci)
 
-    def _seen(
+    def _model_inputs(
         self,
         x: Array,
         y: Array,
@@ -180,7 +176,7 @@ class Fault(Geometry):
         strike = corner - from_point(start + length, upper)
         east, north = strike / np.maximum(np.hypot(*strike), 1e-12)
         inputs["rx_km"] = corner[0] * north - corner[1] * east
-        if not self._aimed(grain):
+        if not self._has_directivity(grain):
             return inputs, None
         across = offset[0] * north - offset[1] * east
         if dip_slip:

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.core.arrays import Array
-from analysis.hazard.ruptures import Index
+from analysis.core.arrays import Array, Indices
 from analysis.measures.intensity import IntensityMeasure
 
 COUNT = 131
@@ -19,7 +18,7 @@ def standard_levels(measures: Sequence[IntensityMeasure]) -> Array:
     return np.array([m.unit_si * np.logspace(*_DECADES.get(m.unit, _ANY), COUNT) for m in measures])
 
 
-def last_reaching(rates: Array, rate: float) -> Index:
+def last_reaching(rates: Array, rate: float) -> Indices:
     """The last level of each curve that is exceeded at `rate` or more; -1 if none is."""
     return np.asarray((rates >= rate).sum(axis=-1) - 1)
 

@@ -4,12 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Indices
 from analysis.core.errors import InputError
 from analysis.hazard.curves import Tick, mean_curves
 from analysis.hazard.levels import last_reaching, level_at, standard_levels
 from analysis.hazard.motions import Cautions
-from analysis.hazard.ruptures import Index
 from analysis.hazard.study import MapArea, Site, Study
 
 # So many cells' curves are in memory at once.
@@ -34,7 +33,7 @@ def area_of(study: Study) -> MapArea:
     return study.map
 
 
-def cell_positions(area: MapArea, cells: Index) -> Array:
+def cell_positions(area: MapArea, cells: Indices) -> Array:
     """[cell, (longitude, latitude)] of cells that are counted row by row from the south."""
     row, column = np.divmod(cells, area.grid.columns)
     return np.column_stack([area.grid.longitudes[column], area.grid.latitudes[row]])

@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Mask
 from analysis.gmm.components import in_component
 from analysis.gmm.directivity import with_directivity
 from analysis.gmm.model import GroundMotionModel, ModelError, Prediction, Scenario
@@ -35,7 +34,7 @@ class Motions:
     ln_median: Array
     sigma: Array
     ln_ceiling: Array
-    outside: NDArray[np.bool_]
+    outside: Mask
     warnings: tuple[str, ...]
 
 

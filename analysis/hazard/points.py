@@ -5,17 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Indices
 from analysis.hazard import polygons, sphere
-from analysis.hazard.ruptures import (
-    Effort,
-    Faulting,
-    Geometry,
-    Index,
-    Resolution,
-    Ruptures,
-    enumerated,
-)
+from analysis.hazard.ruptures import Effort, Faulting, Geometry, Resolution, Ruptures, enumerated
 from analysis.hazard.sphere import Position
 from analysis.seismology.distances import SEISMOGENIC_TOP_KM
 
@@ -40,7 +32,7 @@ class Foci:
         top, bottom = self.layer_km
         return faulting.size_km(magnitudes, (bottom - top) / faulting.slope[1])
 
-    def _strikes(self, faulting: Faulting, length: Array, grain: Resolution) -> Index:
+    def _strikes(self, faulting: Faulting, length: Array, grain: Resolution) -> Indices:
         """By symmetry a quarter turn holds them all, or half a turn if the ruptures dip."""
         if self.layer_km is None:
             return np.ones(length.size, dtype=np.intp)
@@ -61,7 +53,9 @@ class Foci:
         for place, m, number in enumerated(strikes * depths.size, repi_km.size):
             strike, depth = np.divmod(number, depths.size)
             angle = turn * (strike + 0.5) / strikes[m]
-            inputs = self._seen(faulting, repi_km[place], angle, depths[depth], length[m], width[m])
+            inputs = self._model_inputs(
+                faulting, repi_km[place], angle, depths[depth], length[m], width[m]
+            )
             sites = np.arange(place[0], place[-1] + 1)
             yield Ruptures(m, 1 / (strikes[m] * depths.size), inputs, place - place[0], sites)
 
@@ -69,11 +63,13 @@ class Foci:
         """The ruptures that strike across the line to the site, dipping either way."""
         depth, angle = (grid.ravel() for grid in np.meshgrid(self.depths_km, [0, np.pi]))
         length, width = self._sizes(faulting, np.array([magnitude]))
-        inputs = self._seen(faulting, np.full(depth.size, repi_km), angle, depth, length, width)
+        inputs = self._model_inputs(
+            faulting, np.full(depth.size, repi_km), angle, depth, length, width
+        )
         first = np.zeros(depth.size, dtype=np.intp)
         return Ruptures(first, np.ones(depth.size), inputs, first, _ONE)
 
-    def _seen(
+    def _model_inputs(
         self,
         faulting: Faulting,
         repi: Array,
@@ -141,7 +137,7 @@ class Area(Geometry):
     foci: Foci
     faulting: Faulting
 
-    def _rings(self, sites: Array, grain: Resolution) -> tuple[Index, Array]:
+    def _rings(self, sites: Array, grain: Resolution) -> tuple[Indices, Array]:
         """The sites that may be within reach, and the edges of the rings that may matter."""
         gap = sphere.distances(sphere.middle(self.polygon), sites)
         radius = polygons.radius_km(self.polygon)
@@ -194,7 +190,7 @@ class Distances(Geometry):
     depth_km: float | None
     faulting: Faulting
 
-    def _rows(self, magnitude: Index, distance: Array) -> Ruptures:
+    def _rows(self, magnitude: Indices, distance: Array) -> Ruptures:
         names = ("repi_km", "rhyp_km", "rjb_km", "rrup_km", "rseis_km")
         depth = np.full(distance.size, np.nan if self.depth_km is None else self.depth_km)
         share = np.full(distance.size, 1 / len(self.distances_km))

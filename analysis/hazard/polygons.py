@@ -1,9 +1,9 @@
 """Polygons on the sphere: their area, and how much of it lies within a distance of a place."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Mask
 from analysis.hazard import sphere
 
 
@@ -50,7 +50,7 @@ def share_within(polygon: ArrayLike, places: Array, distances_km: Array) -> Arra
     return np.clip(twice.sum(axis=1) / (height * length).sum(axis=1), 0, 1)
 
 
-def contains(polygon: ArrayLike, places: Array) -> NDArray[np.bool_]:
+def contains(polygon: ArrayLike, places: Array) -> Mask:
     centre = sphere.middle(polygon)
     east, north = sphere.offsets(centre, places, equal_area=True)
     inside = np.zeros(len(places), dtype=bool)

@@ -7,14 +7,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Indices
 from analysis.gmm.directivity import Directivity
 from analysis.hazard.sphere import Position
 from analysis.seismology.scaling import rupture_size
-
-Index = NDArray[np.intp]
 
 # So many ruptures are in memory at once, however many a source has.
 BLOCK = 16_384
@@ -69,11 +66,11 @@ class Ruptures:
     site `sites[i]`, unless there is a `spread` [site, place] that shares the places among `sites`.
     """
 
-    magnitude: Index
+    magnitude: Indices
     share: Array
     inputs: dict[str, Array]
-    place: Index
-    sites: Index
+    place: Indices
+    sites: Indices
     spread: Array | None = None
     directivity: Directivity | None = None
 
@@ -132,7 +129,7 @@ class Effort:
     measurements: float = 0.0
 
 
-def enumerated(counts: Index, places: int) -> Iterator[tuple[Index, Index, Index]]:
+def enumerated(counts: Indices, places: int) -> Iterator[tuple[Indices, Indices, Indices]]:
     """Blocks of (place, magnitude, number within the magnitude), given each magnitude's count."""
     ends = np.cumsum(counts)
     total = int(ends[-1]) * places

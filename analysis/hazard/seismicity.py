@@ -7,9 +7,8 @@ from datetime import UTC, datetime
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Mask
 from analysis.core.errors import InputError
 from analysis.hazard import sphere
 from analysis.records.metadata import Event
@@ -28,7 +27,7 @@ class Catalog:
     years: Array
     magnitudes: Array
     positions: Array
-    moment: NDArray[np.bool_]
+    moment: Mask
 
     @classmethod
     def of(cls, events: Iterable[Event]) -> "Catalog":
@@ -52,7 +51,7 @@ class Catalog:
     def __len__(self) -> int:
         return self.years.size
 
-    def take(self, rows: NDArray[np.bool_]) -> "Catalog":
+    def take(self, rows: Mask) -> "Catalog":
         return Catalog(
             self.years[rows], self.magnitudes[rows], self.positions[rows], self.moment[rows]
         )
@@ -73,7 +72,7 @@ def _decimal_year(event: Event) -> float:
     return day.year + (time - start) / (end - start)
 
 
-def mainshocks(catalog: Catalog) -> NDArray[np.bool_]:
+def mainshocks(catalog: Catalog) -> Mask:
     """Which earthquakes lie in the window of no larger one, before it or after.
 
     The windows are Gardner & Knopoff's (1974), in their usual closed form. An earthquake without a

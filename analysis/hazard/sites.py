@@ -14,7 +14,7 @@ from analysis.hazard.levels import COUNT, last_reaching, level_at, standard_leve
 from analysis.hazard.motions import NOTABLE_SHARE, Cautions
 from analysis.hazard.study import Site, Study
 
-# A uniform-hazard value is found again among this many levels between the two that hold it.
+# A uniform-hazard value is refined on this many levels between the two that bracket it.
 _REFINED = 17
 
 

@@ -168,7 +168,7 @@ def _foci(entries: Entries) -> Foci:
 
 
 @lru_cache(maxsize=8)
-def _objection(corners: tuple[Position, ...], closed: bool) -> str:
+def _geometry_problem(corners: tuple[Position, ...], closed: bool) -> str:
     if polygons.radius_km(corners) > MAX_RADIUS_KM:
         return f"it reaches more than {MAX_RADIUS_KM:,} km from its middle; divide it"
     if closed:
@@ -184,8 +184,8 @@ def _objection(corners: tuple[Position, ...], closed: bool) -> str:
 
 def _corners(entries: Entries, key: str) -> tuple[Position, ...]:
     corners = entries.positions(key, 3 if key == "polygon" else 2)
-    if objection := _objection(corners, key == "polygon"):
-        raise entries.error(key, objection)
+    if problem := _geometry_problem(corners, key == "polygon"):
+        raise entries.error(key, problem)
     return corners
 
 

@@ -5,8 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from analysis.core.arrays import Array
-from analysis.hazard.ruptures import Index
+from analysis.core.arrays import Array, Indices
 from analysis.hazard.study import Choices, Study
 
 # Of more paths than this, so many are drawn by their weights.
@@ -31,7 +30,7 @@ def path_count(study: Study) -> int:
     return math.prod(len(weights) for weights in _nodes(study).values())
 
 
-def _paths(study: Study) -> tuple[dict[str, Index], Array]:
+def _paths(study: Study) -> tuple[dict[str, Indices], Array]:
     """The branch that each path takes at each node, and the paths' weights."""
     nodes, count = _nodes(study), path_count(study)
     taken, weights = {}, np.ones(min(count, MOST_PATHS))

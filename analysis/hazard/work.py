@@ -18,7 +18,7 @@ from analysis.hazard.motions import members
 from analysis.hazard.ruptures import BLOCK
 from analysis.hazard.study import Study
 
-# Curves, their roots and the disaggregation each go through a site's ruptures.
+# Curves, uniform-hazard values and the disaggregation each go through a site's ruptures.
 PASSES = 3
 MOST_WORK = 2e11
 _SAMPLED_CELLS = 400

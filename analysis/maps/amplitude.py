@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Mask
 from analysis.gmm.correlation import standard_correlation
 from analysis.gmm.model import GroundMotionModel
 from analysis.maps.layer import (
@@ -22,7 +22,7 @@ from analysis.maps.layer import (
 )
 from analysis.maps.priors import ModelPrior, Span, TrendPrior
 from analysis.maps.readings import Reading, anchor_weights, places_of
-from analysis.maps.screening import Mask, Sample, Screened, condition, count_places, screen
+from analysis.maps.screening import Sample, Screened, condition, count_places, screen
 from analysis.maps.source import Places, Source
 from analysis.maps.vs30 import Vs30Field
 from analysis.measures.intensity import IntensityMeasure
@@ -230,7 +230,7 @@ def _infer(
 
 
 def _choose(data: _Data, instruments: int, method: str) -> list[str]:
-    """Set aside the readings that this map does without, and say what stands in for what."""
+    """Leave out the readings that this map does not need; return notes on substitutes."""
     is_felt = np.arange(data.observed.size) >= instruments
     known = np.isfinite(data.observed)
     unwanted, reason = known, "is not used by a scenario"

@@ -109,7 +109,7 @@ class Score:
 
 @dataclass(frozen=True)
 class Verdict:
-    """What became of one reading. Values are in SI, or MMI.
+    """How one observation was used. Values are in SI, or MMI.
 
     `model` is the prior's median there, and `predicted` the map's without that place. A reading
     that was not used has a `reason`.

@@ -3,15 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Indices, Mask
 from analysis.gmm.correlation import Correlation
 from analysis.maps.adaptive import fit_correlation
 from analysis.maps.conditioning import Conditioned, Prior
-
-Mask = NDArray[np.bool_]
 
 SAME_PLACE_KM = 0.15
 OUTLIER_SIGMAS = 3.0
@@ -41,7 +38,7 @@ class Screened:
     """
 
     field: Conditioned
-    place: NDArray[np.intp]
+    place: Indices
     deviation: Array
 
     def predicted(self, sample: Sample) -> Array:
@@ -52,7 +49,7 @@ class Screened:
         return found
 
 
-def _left_out(field: Conditioned, place: NDArray[np.intp], mean: Array) -> tuple[Array, Array]:
+def _left_out(field: Conditioned, place: Indices, mean: Array) -> tuple[Array, Array]:
     """The prediction, and its sigma, for observations with this prior `mean` at these places."""
     missed, sigma = field.leave_one_out()
     return (field.observed - field.prior.mean - missed)[place] + mean, sigma[place]
@@ -62,7 +59,7 @@ def count_places(points: Array, kept: Mask) -> int:
     return _places(points, kept)[1].size
 
 
-def _places(points: Array, kept: Mask) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+def _places(points: Array, kept: Mask) -> tuple[Indices, Indices]:
     """Each observation's place, and each place's first observation, which claims those near it."""
     place, firsts = np.full(len(points), -1), list[int]()
     if kept.any():
@@ -75,7 +72,7 @@ def _places(points: Array, kept: Mask) -> tuple[NDArray[np.intp], NDArray[np.int
 
 def condition(
     sample: Sample, kept: Mask, correlation: Correlation | None
-) -> tuple[Conditioned, NDArray[np.intp]]:
+) -> tuple[Conditioned, Indices]:
     """The field given the `kept` observations, and their places. None fits the correlation."""
     place, firsts = _places(sample.prior.points, kept)
     weights = 1 / (sample.error[kept] ** 2 + 0.02**2)
@@ -111,7 +108,7 @@ def screen(sample: Sample, correlation: Correlation | None) -> Screened:
 
 
 def _excess(
-    sample: Sample, kept: Mask, field: Conditioned, place: NDArray[np.intp], fitted: bool
+    sample: Sample, kept: Mask, field: Conditioned, place: Indices, fitted: bool
 ) -> tuple[Array, Array]:
     prior, observed, error = sample.prior.take(kept), sample.observed[kept], sample.error[kept]
     residual = observed - field.trend(prior)

@@ -274,7 +274,7 @@ def _choose_corners(
 
 
 def _share_corners(horizontals: list[Processed]) -> None:
-    """Horizontals share the narrower band, so that they can be rotated; a bad one has no say."""
+    """Horizontals share the narrowest band of the unflagged ones, so that they can be rotated."""
     deciding = [result for result in horizontals if not result.findings] or horizontals
     highpass = max((result.highpass or 0 for result in deciding), default=0)
     lowpass = min((result.lowpass or 0 for result in deciding), default=0)

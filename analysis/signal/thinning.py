@@ -13,10 +13,7 @@ def thin(times: Array, values: Array, columns: int = 1200) -> tuple[Array, Array
     whole = values.size - values.size % length
     stretches, starts = values[:whole].reshape(-1, length), np.arange(0, whole, length)
     extremes = [starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1)]
-    rest = (
-        [whole + pick(values[whole:]) for pick in (np.argmin, np.argmax)]
-        if whole < values.size
-        else []
-    )
-    kept = np.unique(np.concatenate([*extremes, [0, values.size - 1, *rest]]))
+    if (rest := values[whole:]).size:
+        extremes.append(whole + np.array([rest.argmin(), rest.argmax()]))
+    kept = np.unique(np.concatenate([*extremes, [0, values.size - 1]]))
     return times[kept], values[kept]

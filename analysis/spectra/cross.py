@@ -117,7 +117,7 @@ def cross_spectrum(
     count = pair[0].acceleration.size
     frequencies, edge = fft.rfftfreq(count, fine), round(TAPER * count)
     window = taper(np.ones(count), edge, edge)
-    # Samples of two recorders do not fall together; a turn of phase takes up the fraction.
+    # Samples of two recorders do not fall together; a phase shift corrects for that.
     x, y = (
         fft.rfft(motion.acceleration * window) * np.exp(-2j * np.pi * frequencies * lag)
         for motion, lag in zip(pair, lags, strict=True)

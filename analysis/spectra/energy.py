@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Mask
 from analysis.spectra import hysteresis as kernel
 from analysis.spectra.yielding import Oscillators, has_yielded
 
@@ -33,7 +32,7 @@ class Energy:
         return self.input - self.hysteretic - self.damping - self.kinetic - self.strain
 
 
-def energy_of(oscillators: Oscillators, traced: Array, yielded: NDArray[np.bool_]) -> Energy:
+def energy_of(oscillators: Oscillators, traced: Array, yielded: Mask) -> Energy:
     """Energies of states [kernel.TRACED, period or time], and whether each has yielded."""
     _, v, e, plastic, work, viscous, ground = traced
     return Energy(

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import fft
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Indices
 from analysis.core.checks import checked_damping, period_row
 from analysis.core.errors import InputError
 from analysis.core.limits import MAX_PERIODS
@@ -30,7 +31,7 @@ BANK_SIZE = 128
 class Run:
     """Oscillators that share one stepping of the ground, [component, step]."""
 
-    index: NDArray[np.intp]
+    index: Indices
     ground: Array
     step: float
     rows: Array
@@ -62,7 +63,7 @@ def runs(
     if factors.max() * records.shape[1] > MAX_STEPS:
         raise InputError(f"the shortest period needs more than {MAX_STEPS:,} steps on this record")
 
-    refine = _BandLimited(records) if interpolation == "bandlimited" else _Linear(records)
+    refine = _BandLimited(records) if interpolation == "bandlimited" else partial(_linear, records)
     for factor in np.unique(factors):
         ground, step = refine(int(factor)), dt / factor
         members = np.flatnonzero(factors == factor)
@@ -71,16 +72,11 @@ def runs(
             yield Run(index, ground, step, bank(2 * np.pi / periods[index], damping, step))
 
 
-class _Linear:
+def _linear(records: Array, factor: int) -> Array:
     """Straight lines between samples."""
-
-    def __init__(self, records: Array) -> None:
-        self.records = records
-
-    def __call__(self, factor: int) -> Array:
-        count = self.records.shape[1]
-        fine = np.arange((count - 1) * factor + 1) / factor
-        return np.array([np.interp(fine, np.arange(count), record) for record in self.records])
+    count = records.shape[1]
+    fine = np.arange((count - 1) * factor + 1) / factor
+    return np.array([np.interp(fine, np.arange(count), record) for record in records])
 
 
 class _BandLimited:

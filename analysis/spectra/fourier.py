@@ -1,12 +1,12 @@
-"""Fourier spectra of one component, their smoothing, and the periods that sum them up."""
+"""Fourier spectra of one component, their smoothing, and mean and predominant periods."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import fft
 
-from analysis.core.arrays import Array, checked_series
+from analysis.core.arrays import Array, Indices, checked_series
 from analysis.core.checks import plain_numbers
 from analysis.core.errors import InputError
 from analysis.spectra.periods import FREQUENCIES
@@ -69,12 +69,12 @@ def _window(bandwidth: float) -> Array:
     return np.sinc(bandwidth * np.arange(-reach, reach + 1) / _BINS_PER_DECADE / np.pi) ** 4
 
 
-def _bins(frequencies: Array) -> NDArray[np.intp]:
+def _bins(frequencies: Array) -> Indices:
     positions = np.rint((np.log10(frequencies) - _LOWEST_DECADE) * _BINS_PER_DECADE)
     return np.clip(positions, 0, _BINS - 1).astype(np.intp)
 
 
-def _sums(bins: NDArray[np.intp], values: Array | None, weights: Array, centres: Array) -> Array:
+def _sums(bins: Indices, values: Array | None, weights: Array, centres: Array) -> Array:
     return np.convolve(np.bincount(bins, values, _BINS), weights, "same")[_bins(centres)]
 
 

@@ -11,9 +11,8 @@ from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Indices, Mask
 from analysis.core.errors import InputError
 from analysis.spectra import hysteresis as kernel
 from analysis.spectra.yielding import UNYIELDING, Ground, Oscillators, at_rest, peak_displacement
@@ -53,7 +52,7 @@ class Trials:
         self.states, self.ahead = states, np.maximum.accumulate(peaks[::-1])[::-1]
         self.elastic_displacement: Array = self.ahead[0]
 
-    def run(self, owners: NDArray[np.intp], yield_displacement: Array) -> tuple[Array, Array]:
+    def run(self, owners: Indices, yield_displacement: Array) -> tuple[Array, Array]:
         """Ductility and normalised hysteretic energy of strengths below the elastic one."""
         table, active = at_rest(yield_displacement), np.arange(owners.size)
         for number, leg in enumerate(self.legs):
@@ -67,7 +66,7 @@ class Trials:
         energy = table[kernel.PLASTIC] / yield_displacement**2
         return peak_displacement(table) / yield_displacement, energy
 
-    def _may_yield(self, table: Array, owners: NDArray[np.intp], leg: int) -> NDArray[np.bool_]:
+    def _may_yield(self, table: Array, owners: Indices, leg: int) -> Mask:
         """Until it yields again, e is the elastic response plus a free vibration that only fades.
 
         The bilinear model's elastic range is centred on a force that moves with the offset.
@@ -83,7 +82,7 @@ def largest_yield_displacement(trials: Trials, demand: Demand, target: Array) ->
     """The largest yield displacement (m) at which `demand` reaches `target`, by period."""
     elastic = trials.elastic_displacement
 
-    def excess(owners: NDArray[np.intp], x: Array) -> Array:
+    def excess(owners: Indices, x: Array) -> Array:
         """y at each x [interval, trial], for the periods that `owners` index."""
         columns = np.repeat(owners, x.shape[1])
         found = demand(*trials.run(columns, elastic[columns] * np.exp(-x.ravel())))
@@ -125,12 +124,12 @@ def largest_yield_displacement(trials: Trials, demand: Demand, target: Array) ->
     return elastic * np.exp(-best)
 
 
-def _intervals(owners: NDArray[np.intp], x: Array, y: Array) -> Array:
+def _intervals(owners: Indices, x: Array, y: Array) -> Array:
     ends = x[:, :-1], x[:, 1:], y[:, :-1], y[:, 1:]
     return np.array([np.repeat(owners, x.shape[1] - 1), *(end.ravel() for end in ends)])
 
 
-def _candidates(intervals: Array, tolerance: Array) -> tuple[Array, NDArray[np.bool_]]:
+def _candidates(intervals: Array, tolerance: Array) -> tuple[Array, Mask]:
     """The intervals that may hold a period's first crossing, and which of them need dividing."""
     owner, x0, x1, y0, y1 = intervals
     owners, width, crosses = owner.astype(np.intp), x1 - x0, y1 >= 0

@@ -1,4 +1,4 @@
-"""Checking a request for yielding oscillators, and driving the kernel through its records."""
+"""Inelastic oscillators: checking their parameters, and stepping them through records."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.core.arrays import Array, checked_series, peak
+from analysis.core.arrays import Array, Indices, Mask, checked_series, peak
 from analysis.core.checks import checked_damping, period_row, within
 from analysis.core.errors import InputError
 from analysis.core.limits import MAX_DT, MAX_SAMPLES, MIN_DT
@@ -120,7 +120,7 @@ class Oscillators:
         table: Array,
         ground: Ground,
         *,
-        owners: NDArray[np.intp] | None = None,
+        owners: Indices | None = None,
         energies: bool = False,
         trace: Array = NO_TRACE,
     ) -> None:
@@ -173,12 +173,12 @@ def peak_displacement(table: Array) -> Array:
     return np.maximum(table[kernel.REACH_UP], table[kernel.REACH_DOWN])
 
 
-def passes_yield(displacement: Array, yield_displacement: Array | float) -> NDArray[np.bool_]:
+def passes_yield(displacement: Array, yield_displacement: Array | float) -> Mask:
     """Whether the yield displacement is passed by more than rounding."""
     return displacement > yield_displacement * (1 + 1e-9)
 
 
-def has_yielded(table: Array) -> NDArray[np.bool_]:
+def has_yielded(table: Array) -> Mask:
     return passes_yield(peak_displacement(table), table[kernel.YIELD])
 
 

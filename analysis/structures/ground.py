@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Indices
 from analysis.spectra.excitation import RINGING_SAMPLES, Interpolation, runs
 from analysis.structures.checks import check_work
 
@@ -61,7 +61,7 @@ def groups(
     interpolation: Interpolation,
     quiet: Array,
     weight: ArrayLike,
-) -> Iterator[tuple[NDArray[np.intp], Ground]]:
+) -> Iterator[tuple[Indices, Ground]]:
     """The systems that share a subdivision, with their ground. `weight` is each one's cost."""
     check_work((records.shape[1] + quiet.max() / dt) * factors.min())
     check_work((records.shape[1] + quiet / dt) * factors, weight)

@@ -73,12 +73,9 @@ class FittedModel(GroundMotionModel):
     def predicts(self, measure: IntensityMeasure | str) -> bool:
         return bool(self._shares(IntensityMeasure.parse(measure)))
 
-    def predict(self, scenario: Scenario, measure: IntensityMeasure | str) -> Prediction:
-        measure = IntensityMeasure.parse(measure)
-        if not self.predicts(measure):
-            fitted = ", ".join(known.label for known in self.fits)
-            raise ModelError(f"{self.name} was fitted to {fitted}; not to {measure.label}")
-        return super().predict(scenario, measure)
+    def refusal(self, measure: IntensityMeasure) -> str:
+        fitted = ", ".join(known.label for known in self.fits)
+        return f"{self.name} was fitted to {fitted}; not to {measure.label}"
 
     def evaluate(self, scenario: Scenario, measure: IntensityMeasure) -> Prediction:
         shares = self._shares(measure)

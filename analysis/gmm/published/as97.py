@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Mask
 from analysis.core.units import G
-from analysis.gmm.categories import Mask, SiteCategoryModel, checked_option, faulting, on_soil
+from analysis.gmm.categories import SiteCategoryModel, checked_option, faulting, on_soil
 from analysis.gmm.coefficients import Row, Table
 from analysis.gmm.model import Prediction, Scenario
 from analysis.measures.intensity import PGA, IntensityMeasure

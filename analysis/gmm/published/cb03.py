@@ -9,15 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Mask
 from analysis.core.units import G
-from analysis.gmm.categories import (
-    Mask,
-    SiteCategoryModel,
-    checked_option,
-    faulting,
-    nearest_category,
-)
+from analysis.gmm.categories import SiteCategoryModel, checked_option, faulting, nearest_category
 from analysis.gmm.coefficients import Row, Table
 from analysis.gmm.model import Prediction, Scenario
 from analysis.gmm.published import bjf97

@@ -3,9 +3,8 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Indices
 from analysis.gmm.categories import CATEGORY_VS30_RANGE, faulting
 from analysis.gmm.coefficients import Table
 from analysis.gmm.model import GroundMotionModel, Prediction, Scenario
@@ -17,7 +16,7 @@ _WEAK_PHI = np.array([0.96, 1.17, 1.18])
 _STRONG_PHI = np.array([0.73, 0.93, 0.94])
 
 
-def within_event(ln_arias: Array, site: NDArray[np.intp]) -> Array:
+def within_event(ln_arias: Array, site: Indices) -> Array:
     """Phi, which falls as the median grows from 0.013 to 0.125 m/s."""
     return np.select(
         [ln_arias <= math.log(0.013), ln_arias >= math.log(0.125)],

@@ -36,7 +36,7 @@ def trace(series, channel="HNN", start=START, dt=DT, station="TST", gain=GAIN):
 
 def miniseed(*traces):
     traces = traces or [
-        trace(one, f"HN{axis}") for one, axis in zip((NORTH, EAST, UP), "NEZ", strict=True)
+        trace(series, f"HN{axis}") for series, axis in zip((NORTH, EAST, UP), "NEZ", strict=True)
     ]
     return written(Stream(list(traces)), "MSEED", reclen=512)
 
@@ -80,13 +80,13 @@ def stationxml(*args, **options):
 
 
 def sac(order="little"):
-    one = SACTrace(
+    sac = SACTrace(
         data=(EAST / G + 0.01).astype(np.float32), delta=DT, knetwk="XX", kstnm="TST", kcmpnm="HNE",
         stla=34.2, stlo=-118.1, cmpaz=90, cmpinc=90, nzyear=2001, nzjday=63, nzhour=5, nzmin=6,
         nzsec=7, nzmsec=0, b=-4.75, o=0, evla=34, evlo=-118, evdp=12, mag=5.9,
     )  # fmt: skip
     buffer = io.BytesIO()
-    one.write(buffer, byteorder=order)
+    sac.write(buffer, byteorder=order)
     return buffer.getvalue()
 
 

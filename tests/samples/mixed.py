@@ -106,7 +106,7 @@ def build(folder):
         "reported": Contents("made", records=[_reported()]),
     }
     for name, contents in made.items():
-        packed = [packing.pack_channel(one) for one in contents.channels]
+        packed = [packing.pack_channel(channel) for channel in contents.channels]
         outcome = store_file(name, name.encode(), contents, packed, Options())
         assert outcome.status == "added", outcome.reason
     call_command("process", "--jobs=1", "--filter=include_simulated=true", **quiet)

@@ -28,4 +28,4 @@ def three(**options):
 
 # What the format samples hold: 4 s at 50 samples a second.
 DT = 0.02
-NORTH, EAST, UP = (one - one.mean() for one in three(dt=DT, duration=4.0, onset=0.5))
+NORTH, EAST, UP = (series - series.mean() for series in three(dt=DT, duration=4.0, onset=0.5))

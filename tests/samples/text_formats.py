@@ -79,7 +79,7 @@ def knet(series=NORTH, direction="N-S", dt=DT, station="TST001", origin="2001/03
 def cwb(
     channels=ALL, dt=DT, station="TST", name="Hill", latitude=23.2, origin="2001/03/04-13:06:07"
 ):
-    north, east, up = (np.asarray(one) * 100 for one in channels)
+    north, east, up = (np.asarray(series) * 100 for series in channels)
     table = np.column_stack([np.arange(north.size) * dt, up, north, east])
     return text(
         "#Earthquake Information",
@@ -125,7 +125,7 @@ def esm(series=NORTH, stream="HNN", dt=DT, corrected=True, spectrum=None):
         **{"UNITS": "cm/s^2", "INSTRUMENT": "sensor: A | digitizer: B"},
         "LOW_CUT_FREQUENCY_HZ": 0.3 if corrected else "",
         "HIGH_CUT_FREQUENCY_HZ": 20 if corrected else "",
-        "DATA_TYPE": "ACCELERATION" + " RESPONSE SPECTRUM" * bool(spectrum),
+        "DATA_TYPE": "ACCELERATION" + (" RESPONSE SPECTRUM" if spectrum else ""),
         **{"PROCESSING": "manual" if corrected else "none", "USER5": ""},
     }
     rows = (
@@ -165,7 +165,7 @@ def _cosmos(series, azimuth, stage, quantity=1):
 
 def cosmos_v0():
     return "".join(
-        _cosmos(one, azimuth, 0) for one, azimuth in zip(ALL, (360, 90, 400), strict=True)
+        _cosmos(series, azimuth, 0) for series, azimuth in zip(ALL, (360, 90, 400), strict=True)
     )
 
 
@@ -353,11 +353,13 @@ def geonet(corrected=False):
             *("Site TSTS      41 12 00S  174 06 00E", "Hill", "", "", "", "Near Testville", ""),
             *("Epicentre  41 00 00S 174 00 00E  Dist 24km  Depth   12km Mw 5.90", ""),
             "Instrument corrected data at 0.020 sec intervals",
-            "Band-pass filter transition bands are .10-.30 Hz and 20.00-22.00 Hz" * corrected,
+            "Band-pass filter transition bands are .10-.30 Hz and 20.00-22.00 Hz"
+            if corrected
+            else "",
             *(f"Component {label}", "", "", ""),
             *fields(slots(40, 0, integers), 10, "%8d"),
             *fields(slots(60, 0, {22: 1.0, 26: DT}), 10, "%8.3f"),
-            *(line for one in (series, *extra) for line in fields(one * 1000, 10, "%8.2f")),
+            *(line for values in (series, *extra) for line in fields(values * 1000, 10, "%8.2f")),
         ]
     return text(blocks)
 

@@ -200,7 +200,7 @@ def test_site_specific_rules_cap_limit_and_floor():
 def test_the_first_spectra_and_damping_in_eurocode_8():
     assert in_g(shapes.biot_spectrum(), 0, 0.1, 0.2, 2) == pytest.approx([0.2, 0.6, 1, 0.1])
     assert in_g(shapes.seaoc1959_coefficient(), 0, 0.125, 8) == pytest.approx([0.1, 0.1, 0.025])
-    tops = [in_g(codes.eurocode8_spectrum(1, "a", damping=one), 0.3)[0] for one in (0.15, 0.4)]
+    tops = [in_g(codes.eurocode8_spectrum(1, "a", damping=zeta), 0.3)[0] for zeta in (0.15, 0.4)]
     assert tops == pytest.approx([2.5 * 0.5**0.5, 2.5 * 0.55])
 
 
@@ -212,7 +212,7 @@ def test_shapes_are_arithmetic_and_end_where_the_records_do():
 
 def test_the_conditional_mean_touches_epsilon_and_falls_away_by_baker_and_jayaram():
     model, periods = get_model("bssa14"), [0.05, 0.2, 1, 3]
-    predicted = model.predict_many(EARTHQUAKE, [f"psa_{one}" for one in periods])
+    predicted = model.predict_many(EARTHQUAKE, [f"psa_{period}" for period in periods])
     found = scenarios.scenario_spectrum(model, EARTHQUAKE, 2, conditioning_period=1).psa(periods)
     epsilons = [(np.log(y) - p.ln_median) / p.sigma for y, p in zip(found, predicted, strict=True)]
     assert epsilons == pytest.approx(2 * np.array([0.415716, 0.444425, 1, 0.608656]), abs=1e-5)
@@ -221,7 +221,7 @@ def test_the_conditional_mean_touches_epsilon_and_falls_away_by_baker_and_jayara
 def test_the_vertical_is_the_horizontal_times_v_over_h():
     horizontal, model = codes.ubc97_spectrum("3", "d"), get_model("cb03-vh")
     vertical = scenarios.vertical_spectrum(horizontal, model, EARTHQUAKE)
-    ratios = [model.predict(EARTHQUAKE, one).median for one in ("pga", "psa_0.1", "psa_1")]
+    ratios = [model.predict(EARTHQUAKE, measure).median for measure in ("pga", "psa_0.1", "psa_1")]
     assert vertical.psa([0, 0.1, 1]) / horizontal.psa([0, 0.1, 1]) == pytest.approx(ratios)
     assert ratios[1] > 1 > 2 / 3 > ratios[2] and vertical.span == (0, 4)
     assert scenarios.vertical_spectrum(horizontal).psa(1) == pytest.approx(0.36 * G)

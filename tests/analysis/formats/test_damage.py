@@ -56,7 +56,10 @@ def test_damage_gives_format_error_or_finite_samples(sample_folder, name, edits)
     except FormatError as error:
         assert error.cause
     else:
-        assert all(np.isfinite(one.acceleration).all() and one.dt > 0 for one in contents.channels)
+        assert all(
+            np.isfinite(channel.acceleration).all() and channel.dt > 0
+            for channel in contents.channels
+        )
 
 
 COUNTED = [
@@ -151,9 +154,9 @@ def test_nested_archives_are_read_with_their_neighbours(tmp_path):
             "read.me.txt": "Hello",
         }
     )
-    assert [one.station for one in analysis.read(save(tmp_path, "x", outer))] == ["TST"] * 3 + [
-        "Hill, upper site"
-    ]
+    assert [channel.station for channel in analysis.read(save(tmp_path, "x", outer))] == [
+        "TST"
+    ] * 3 + ["Hill, upper site"]
 
 
 @pytest.mark.parametrize(
@@ -180,7 +183,7 @@ def test_members_cannot_leave_their_folder(tmp_path, pack):
     target = tmp_path / "escaped"
     names = ["../escaped", str(target), "a/../../escaped", "..\\escaped"]
     path = save(tmp_path, "x", pack({**dict.fromkeys(names, b"x"), "fine": b"x"}))
-    problems = {one.name.partition("!")[2]: one.problem for one in expand(Entry("x", path))}
+    problems = {entry.name.partition("!")[2]: entry.problem for entry in expand(Entry("x", path))}
     assert all("leads out of the archive" in problems[name].cause for name in names)
     assert problems["fine"] is None and not target.exists()
 

@@ -74,6 +74,6 @@ def check_channel(channel, row):
 def test_no_detector_claims_another_formats_file(path):
     entry = entry_of(path)
     source = Source.open(entry.path)
-    claims = [one for one in known_formats().values() if one.detect(source)]
-    first_rank = [one.name for one in claims if one.fallback == claims[0].fallback]
+    claims = [reader for reader in known_formats().values() if reader.detect(source)]
+    first_rank = [reader.name for reader in claims if reader.fallback == claims[0].fallback]
     assert len(first_rank) == (FILES[path][0]["format"] not in NOT_ARCHIVED), first_rank

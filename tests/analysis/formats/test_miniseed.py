@@ -28,7 +28,7 @@ def test_a_gap_is_bridged_and_reported(tmp_path):
     assert channel.gaps == ((1.0, pytest.approx(0.2)),)
     np.testing.assert_allclose(np.diff(channel.acceleration[60:]), np.diff(NORTH[60:]), atol=1e-5)
     assert np.ptp(np.diff(channel.acceleration[49:61])) < 1e-9
-    assert "gap" in [one.code for one in process([channel])["h1"].findings]
+    assert "gap" in [finding.code for finding in process([channel])["h1"].findings]
 
 
 def test_a_long_silence_parts_two_records(tmp_path):

@@ -78,7 +78,7 @@ def test_reader_returns_the_motion_that_was_written(sample_folder, name):
 def test_format_is_found_from_content_by_one_detector(sample_folder, name):
     assert contents_of(sample_folder / name).format == samples()[name][0]
     source = Source(sample_folder / "misleading.AT2", (sample_folder / name).read_bytes())
-    ranks = [one.fallback for one in known_formats().values() if one.detect(source)]
+    ranks = [reader.fallback for reader in known_formats().values() if reader.detect(source)]
     assert ranks.count(min(ranks)) == 1
 
 
@@ -178,5 +178,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, name, saving):
     motions, station, *_, rounding = EXPECTED[name]
     assert channels[0].station == station
     np.testing.assert_allclose(
-        [one.acceleration for one in channels], [one[0] for one in motions], atol=rounding
+        [channel.acceleration for channel in channels],
+        [motion[0] for motion in motions],
+        atol=rounding,
     )

@@ -127,8 +127,8 @@ def test_a_spectrum_has_no_step_at_a_tabulated_period(name):
     model, near = MODELS[name], scenario_at(magnitude=8, rjb_km=1)
     for period in {*model.periods[1:-1], 0.5}:
         found = model.predict_many(near, [psa(period * k) for k in (1 - 1e-7, 1, 1 + 1e-7)])
-        assert np.ptp([one.ln_median for one in found]) < 1e-5
-        assert np.ptp([one.sigma for one in found]) < 1e-5
+        assert np.ptp([prediction.ln_median for prediction in found]) < 1e-5
+        assert np.ptp([prediction.sigma for prediction in found]) < 1e-5
 
 
 def test_between_periods_the_results_are_linear_in_log_period():

@@ -257,9 +257,9 @@ def test_one_earthquake_gives_the_textbook_interval_and_no_tau():
     with pytest.raises(FitError, match="use least-squares"):
         fit_basic(drawn, fixed=fixed)
     found = fit_basic(drawn, method="least-squares", weights="records", fixed=fixed)
-    assert found.tau is None and any("not split" in one for one in found.warnings)
+    assert found.tau is None and any("not split" in warning for warning in found.warnings)
     r = np.array([3.0, 50, 400])
-    x, new = (design(0 * one, one, 7)[:, [0, 2, 3]] for one in (drawn.scenario.rrup_km, r))
+    x, new = (design(0 * km, km, 7)[:, [0, 2, 3]] for km in (drawn.scenario.rrup_km, r))
     theirs = sm.OLS(np.log(drawn.pga), x).fit().get_prediction(new)
     model = FittedModel("made", BASIC, "rotd50", [found])
     for count, single in ((1, True), (10**12, False)):
@@ -277,7 +277,7 @@ def test_a_depth_that_runs_to_its_limit_and_wrong_scaling_are_reported(method):
     found = fit(BASIC, s, values, drawn.event, "pga", method=method)
     assert (found.held, found.coefficients["h"]) == ({"h": "limit"}, 0)
     assert "h ran to its limit" in found.warnings[0]
-    assert any("falls with magnitude" in one for one in found.warnings)
+    assert any("falls with magnitude" in warning for warning in found.warnings)
 
 
 def test_a_term_without_records_is_left_out_and_predictions_there_are_flagged():
@@ -321,7 +321,9 @@ def test_a_fit_is_a_model_with_the_ranges_and_periods_of_its_records():
         fit_basic(drawn, measure="psa_0.5", scale=4),
         fit_basic(drawn, near, "psa_1.0"),
     ]
-    stored = [Fit(**one) for one in json.loads(json.dumps([asdict(one) for one in fits]))]
+    stored = [
+        Fit(**fields) for fields in json.loads(json.dumps([asdict(fitted) for fitted in fits]))
+    ]
     model = FittedModel("made", BASIC, "rotd50", stored)
     scenario = Scenario(magnitude=6, rrup_km=[10, 100, 500])
     halfway = model.predict(scenario, f"psa_{math.sqrt(0.5):.8f}")

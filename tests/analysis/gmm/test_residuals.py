@@ -19,9 +19,11 @@ from tests.samples.recorded import G, draw
 
 def against_crossed_mixedlm(total, events, stations):
     """The largest differences in the bias and deviations, and in the terms."""
-    members = [np.equal.outer(one, np.unique(one)).astype(float) for one in (events, stations)]
-    names = [[[str(i) for i in range(one.shape[1])]] for one in members]
-    crossed = VCSpec(["event", "station"], names, [[one] for one in members])
+    members = [
+        np.equal.outer(labels, np.unique(labels)).astype(float) for labels in (events, stations)
+    ]
+    names = [[[str(i) for i in range(matrix.shape[1])]] for matrix in members]
+    crossed = VCSpec(["event", "station"], names, [[matrix] for matrix in members])
     model = sm.MixedLM(total, np.ones(total.size), np.zeros(total.size), exog_vc=crossed)
     theirs = model.fit(reml=True, method="lbfgs")
     terms = np.split(theirs.random_effects[0].to_numpy(), [members[0].shape[1]])
@@ -83,10 +85,10 @@ def test_known_terms_are_recovered_together_or_in_turn(monkeypatch, most_crossed
 
 
 def test_too_few_earthquakes_or_repeats_give_no_invented_terms():
-    one = partition([0.1, 0.3, 0.5, 0.7], [1] * 4, range(4))
-    assert (one.tau, one.bias_error, one.bias) == (None, None, pytest.approx(0.4))
-    assert one.within_event == pytest.approx([-0.3, -0.1, 0.1, 0.3])
-    assert np.isnan(one.between_event).all()
+    single = partition([0.1, 0.3, 0.5, 0.7], [1] * 4, range(4))
+    assert (single.tau, single.bias_error, single.bias) == (None, None, pytest.approx(0.4))
+    assert single.within_event == pytest.approx([-0.3, -0.1, 0.1, 0.3])
+    assert np.isnan(single.between_event).all()
     apart = partition([0.1, 0.3, 0.5, 0.7], range(4), range(4))
     assert (apart.tau, apart.phi) == (None, None) and np.isnan(apart.within_event).all()
     assert partition([0.2], [1], [1]).deviation is None
@@ -136,11 +138,11 @@ def test_the_true_model_ranks_first_at_the_entropy_of_its_scatter():
     scores = rank(
         {"narrow": (errors, sigma / 2), "biased": (errors + 0.3, sigma), "true": (errors, sigma)}
     )
-    assert [one.name for one in scores] == ["true", "biased", "narrow"]
+    assert [score.name for score in scores] == ["true", "biased", "narrow"]
     assert scores[0].llh == pytest.approx(
         math.log2(0.6 * math.sqrt(2 * math.pi * math.e)), abs=0.02
     )
     assert scores[1].weight / scores[0].weight == pytest.approx(math.exp(-0.125), abs=0.01)
-    assert sum(one.weight for one in scores) == pytest.approx(1)
+    assert sum(score.weight for score in scores) == pytest.approx(1)
     with pytest.raises(ValueError, match="same observations"):
         rank({"all": (errors, sigma), "some": (errors[:9], sigma[:9])})

@@ -90,7 +90,7 @@ def test_a_logic_tree_is_its_paths_computed_one_by_one():
     whole = hazard(*branched, model=models, tables={"logic_tree": nodes}, **options).curves
     curves, weights = [], []
     for (r, u), (s, v), (model, w) in itertools.product(
-        *(enumerate(one.values()) for one in nodes.values()), models.items()
+        *(enumerate(node.values()) for node in nodes.values()), models.items()
     ):
         path = sources((0.05, 0.2)[r], (6.45, 7)[s], (50, 70)[s], r == 0)
         curves.append(hazard(*path, model=model, **options).curves.mean[0])
@@ -119,8 +119,14 @@ def test_a_set_is_a_mixture_of_its_members_in_one_component():
     curves = hazard(source, tables={"models": {"interface": model.name}}, component="larger").curves
     expected = 0
     for member, weight in zip(model.members, (0.75, 0.25), strict=True):
-        one = in_component(member.predict(given, PGA), member.component, "larger", PGA, given)
-        expected += 0.01 * weight * ndtr((one.ln_median - np.log(curves.levels[0])) / one.sigma)
+        prediction = in_component(
+            member.predict(given, PGA), member.component, "larger", PGA, given
+        )
+        expected += (
+            0.01
+            * weight
+            * ndtr((prediction.ln_median - np.log(curves.levels[0])) / prediction.sigma)
+        )
     np.testing.assert_allclose(curves.mean[0], expected, rtol=3e-4, atol=1e-20)
     assert len(study(FAULT, model="usgs2002-extensional").models["active-crust"]) == 5
 
@@ -131,7 +137,7 @@ def test_disaggregation_and_the_conditional_mean_match_a_simulation():
         [0.1, 0.5, 2],
         np.random.default_rng(3),
     )
-    sources = [single(*one, name=str(one)) for one in quakes]
+    sources = [single(*quake, name=str(quake)) for quake in quakes]
     found = hazard(*sources, periods_s=periods, return_periods_yr=[200])
     which = (random.random(1_000_000) < 1 / 6).astype(int)
     laws = np.array([[normal(m, r, f"psa_{t}") for t in periods] for m, r, _ in quakes])[which]
@@ -186,8 +192,8 @@ def test_dip_slip_directivity_is_strongest_up_the_dip():
 
     def gain(east):
         options = {"sites": [SITE | {"longitude": east, "latitude": 0.2}], "periods_s": [5]}
-        found = (hazard(fault, **options, directivity=one) for one in ("average", "none"))
-        return np.divide(*(one.scenarios.median[0, 0] for one in found))
+        found = (hazard(fault, **options, directivity=kind) for kind in ("average", "none"))
+        return np.divide(*(result.scenarios.median[0, 0] for result in found))
 
     assert gain(0) == pytest.approx(1.36, abs=0.01) and gain(0.3) == pytest.approx(0.65, abs=0.01)
 
@@ -205,7 +211,7 @@ def test_only_a_notable_share_outside_a_models_range_is_warned_of():
 def test_a_maps_cells_are_the_sites_there():
     point = {"name": "P", "type": "point", "longitude": 10.5, "latitude": 45, "depth_km": [5, 12]}
     line = {"name": "L", "type": "line", "trace": [[9.8, 45.2], [10.4, 45.25]], "depth_km": 6}
-    sources = FAULT, AREA, *(one | {"recurrence": EXPONENTIAL} for one in (point, line))
+    sources = FAULT, AREA, *(source | {"recurrence": EXPONENTIAL} for source in (point, line))
     area = {"bounds": [9.7, 44.85, 10.7, 45.35], "spacing_deg": 0.25, "vs30_m_s": 500}
     sites = [SITE, SITE | {"longitude": 9.7, "latitude": 45.35}]
     options = {"measures": ["pga", "pgv"], "rupture_step_km": 3, "max_distance_km": 50}

@@ -13,7 +13,7 @@ from tests import corpus
 
 def example(name):
     study = read_study(FIXTURES / "hazard" / f"example-{name}.toml")
-    periods = np.array([one.period or 0 for one in study.calculation.measures])
+    periods = np.array([measure.period or 0 for measure in study.calculation.measures])
     return site_hazard(study, study.sites[0]), 100 * periods / (2 * np.pi)
 
 

@@ -157,9 +157,9 @@ def places(value, path=()):
         if isinstance(value, list)
         else ()
     )
-    for key, one in items:
+    for key, item in items:
         yield (*path, key)
-        yield from places(one, (*path, key))
+        yield from places(item, (*path, key))
 
 
 TABLES = [(tomllib.loads(VALLEY), as_toml), (json.loads(ISLAND), json.dumps)]

@@ -24,9 +24,9 @@ PEER_SIZES = Faulting(log_area=(-4, 1))
 
 def rows(geometry, magnitude, site, **grain):
     blocks = list(geometry.ruptures(np.array([magnitude]), np.array([site]), Resolution(**grain)))
-    assert all(one.share.size <= BLOCK for one in blocks)
-    inputs = {k: np.concatenate([one.inputs[k] for one in blocks]) for k in blocks[0].inputs}
-    return np.concatenate([one.share_at_site for one in blocks]), inputs
+    assert all(block.share.size <= BLOCK for block in blocks)
+    inputs = {k: np.concatenate([block.inputs[k] for block in blocks]) for k in blocks[0].inputs}
+    return np.concatenate([block.share_at_site for block in blocks]), inputs
 
 
 @pytest.mark.parametrize("dip", [90, 50, 20])
@@ -139,7 +139,9 @@ def test_rates_from_slip_release_the_moment(b):
     found = Recurrence.from_moment(1e17, 4.0, 7.25, b * math.log(10), start=4.0)
     magnitudes, rates = found.bins(0.004)
     assert rates.sum() == pytest.approx(found.rate)
-    assert rates @ [seismic_moment(one) for one in magnitudes] == pytest.approx(1e17, rel=1e-4)
+    assert rates @ [seismic_moment(magnitude) for magnitude in magnitudes] == pytest.approx(
+        1e17, rel=1e-4
+    )
 
 
 def test_one_recurrence_is_the_same_however_it_is_written():

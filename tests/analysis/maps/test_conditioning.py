@@ -29,10 +29,10 @@ def random_prior(random, count, terms=2, side=100):
     )
 
 
-def covariance(one, other, range_km, nugget=0.0, scale=1.0):
-    h = cdist(one.points, other.points)
+def covariance(first, other, range_km, nugget=0.0, scale=1.0):
+    h = cdist(first.points, other.points)
     rho = np.where(h == 0, 1, (1 - nugget) * np.exp(-3 * h / range_km))
-    return scale**2 * np.outer(one.phi, other.phi) * rho + one.trend @ other.trend.T
+    return scale**2 * np.outer(first.phi, other.phi) * rho + first.trend @ other.trend.T
 
 
 @needs_corpus
@@ -66,14 +66,14 @@ def test_bakers_spatial_correlations():
 
 
 @pytest.mark.parametrize(
-    ("one", "other", "pygmm"),
+    ("period", "other", "pygmm"),
     [
         *((0.05, 0.1, 0.942121), (0.05, 0.15, 0.915305), (0.05, 1, 0.415716)),
         *((1, 0.2, 0.444425), (1, 3, 0.608656), (0.01, 0.01, 1), (2, 2, 1)),
     ],
 )
-def test_correlation_between_periods(one, other, pygmm):
-    assert period_correlation(one, other) == pytest.approx(pygmm, abs=1e-6)
+def test_correlation_between_periods(period, other, pygmm):
+    assert period_correlation(period, other) == pytest.approx(pygmm, abs=1e-6)
 
 
 def test_the_one_step_form_and_the_likelihood_agree_with_a_nugget_and_two_terms():

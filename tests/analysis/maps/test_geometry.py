@@ -25,14 +25,17 @@ def test_a_grid_counts_on_across_the_antimeridian_and_refuses_too_many_cells():
 
 def test_contours_of_a_cone_are_circles_and_a_flat_map_has_none():
     grid = Grid.covering((179, -1, 181, 1), 0.01)
-    north, east = (one.reshape(grid.rows, -1) for one in grid.cells())
-    found = {one.level: one.lines for one in contours(grid, 10 ** -np.hypot(north, east - 180))}
+    north, east = (axis.reshape(grid.rows, -1) for axis in grid.cells())
+    found = {
+        contour.level: contour.lines
+        for contour in contours(grid, 10 ** -np.hypot(north, east - 180))
+    }
     assert sorted(found) == [0.05, 0.1, 0.2, 0.5]
     (circle,) = found[0.2]
     assert np.hypot(circle[:, 0] - 180, circle[:, 1]) == pytest.approx(np.log10(5), abs=0.002)
     pieces = cut_at_antimeridian(circle)
-    assert len(pieces) >= 2 and all(np.abs(one[:, 0]).max() <= 180 for one in pieces)
-    length = sum(np.hypot(*np.diff(one, axis=0).T).sum() for one in pieces)
+    assert len(pieces) >= 2 and all(np.abs(piece[:, 0]).max() <= 180 for piece in pieces)
+    length = sum(np.hypot(*np.diff(piece, axis=0).T).sum() for piece in pieces)
     assert length == pytest.approx(2 * np.pi * np.log10(5), rel=0.005)
     for flat, logarithmic in ((0.1, True), (0.0, True), (1.0, False)):
         assert contours(grid, np.full(north.shape, flat), logarithmic) == []

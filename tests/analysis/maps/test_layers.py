@@ -35,7 +35,7 @@ def modelled(measure, at):
 
 
 def readings(latitudes, longitudes, values):
-    return [Reading(*one) for one in zip(latitudes, longitudes, values, strict=True)]
+    return [Reading(*row) for row in zip(latitudes, longitudes, values, strict=True)]
 
 
 def fit(found, measure=PGA, model=BSSA14, source=SOURCE, **more):
@@ -84,7 +84,7 @@ def test_wrong_gains_are_outliers_unless_trusted(method):
     found[3] = replace(found[3], value=found[3].value * 100)
     found[7] = replace(found[7], value=found[7].value / 100)
     layer = fit(found, method=method)
-    assert [i for i, one in enumerate(layer.instruments) if one.outlier] == [3, 7]
+    assert [i for i, verdict in enumerate(layer.instruments) if verdict.outlier] == [3, 7]
     assert "times what the other stations predict" in layer.instruments[3].reason
     there = places([found[3].latitude], [found[3].longitude])
     assert layer.at(there).median[0] < found[3].value / 30
@@ -94,7 +94,7 @@ def test_wrong_gains_are_outliers_unless_trusted(method):
 
 def test_an_earthquake_far_above_the_model_has_no_outliers():
     layer = fit(network(factor=15))
-    assert not any(one.outlier for one in layer.instruments)
+    assert not any(verdict.outlier for verdict in layer.instruments)
     assert "times the model: check magnitude" in layer.notes[-1] and not fit(network()).notes
     assert layer.scores["adaptive"].error < 0.4 < 2.5 < layer.scores["scenario"].error
 
@@ -104,14 +104,17 @@ def test_sensors_at_one_place_are_averaged_and_a_bad_one_among_them_is_dropped()
     first = found[0]
     layer = fit([*found, replace(first, value=1.44 * first.value), replace(first, value=1e3)])
     assert layer.scores["adaptive"].count == 40
-    assert [one.outlier for one in layer.instruments[-2:]] == [False, True]
+    assert [verdict.outlier for verdict in layer.instruments[-2:]] == [False, True]
     there = places([first.latitude], [first.longitude])
     assert layer.at(there).median[0] == pytest.approx(1.2 * first.value, rel=1e-4)
 
 
 def test_the_antimeridian_changes_nothing():
     found, moved = network(), replace(SOURCE, longitude=179.8)
-    across = [replace(one, longitude=(one.longitude + 159.8 + 180) % 360 - 180) for one in found]
+    across = [
+        replace(reading, longitude=(reading.longitude + 159.8 + 180) % 360 - 180)
+        for reading in found
+    ]
     here = fit(found).at(places([10.2], [20.5]))
     there = fit(across, source=moved).at(places([10.2], [-179.7], moved))
     assert there.median == pytest.approx(here.median, rel=1e-4)
@@ -127,10 +130,10 @@ def test_a_period_that_nobody_recorded_follows_those_on_either_side():
         for i in range(30)
     ]
     layer = fit(found, wanted)
-    assert all(one.inferred for one in layer.instruments)
+    assert all(verdict.inferred for verdict in layer.instruments)
     assert layer.at(at).median / modelled(wanted, at) == pytest.approx(4, rel=0.05)
     assert layer.at(at).sigma.min() > 0.03
-    peaks_only = [replace(one, anchors={PGA: 1.0}) for one in found]
+    peaks_only = [replace(reading, anchors={PGA: 1.0}) for reading in found]
     assert fit(peaks_only, IntensityMeasure("psa", 2.0)).method == "scenario"
 
 
@@ -164,13 +167,13 @@ def test_felt_reports_move_intensity_but_not_amplitudes_that_instruments_gave():
     at = places(north, east)
     converted = intensity_layer(SOURCE, SITES, base).at(at)
     assert converted.sigma.min() > 0.63
-    felt = [replace(one, error=0.4) for one in readings(north, east, converted.median + 1)]
+    felt = [replace(reading, error=0.4) for reading in readings(north, east, converted.median + 1)]
     elsewhere = places([10.1, 9.5], [20.3, 19.4])
     before, after = (intensity_layer(SOURCE, SITES, base, f).at(elsewhere) for f in ([], felt))
     assert after.median - before.median == pytest.approx(1, abs=0.1)
     assert (after.sigma < before.sigma).all()
     beside = fit(found, PGV, felt=felt)
-    assert all("not needed" in one.reason for one in beside.felt)
+    assert all("not needed" in verdict.reason for verdict in beside.felt)
     assert beside.at(elsewhere).median == pytest.approx(base.at(elsewhere).median)
     alone = fit([], PGV, felt=felt).at(elsewhere).median
     assert (alone > 1.5 * modelled(PGV, elsewhere)).all()

@@ -107,7 +107,7 @@ def test_the_manual_defines_every_measure_in_its_unit():
     table = text.partition("\n## ")[0]
     listed = dict(re.findall(r"^\| `(\w+)` \|(.*?)\|.+\|$", table, re.MULTILINE))
     assert {name: unit.strip() for name, unit in listed.items()} == {
-        name: one.unit for name, one in all_measures().items()
+        name: definition.unit for name, definition in all_measures().items()
     }
 
 
@@ -172,7 +172,7 @@ def test_rotd50_peaks_match_the_nga_flatfile(rsn, names):
         if row["Record Sequence Number"] == str(rsn)
     ]
     results = process([channels(f"peer/nga_west2/{name}")[0] for name in names])
-    found = measure({direction: one.motion for direction, one in results.items()}).measures[
+    found = measure({direction: result.motion for direction, result in results.items()}).measures[
         "rotd50"
     ]
     theirs = [float(row[column]) for column in ("PGA (g)", "PGV (cm/sec)", "PGD (cm)")]
@@ -186,7 +186,7 @@ def test_acceleration_from_peer_velocity_files_matches_the_flatfile():
     results = process(
         [channels(f"peer/nga_west2/rsn942_northr_alh{side}.vt2")[0] for side in ("090", "360")]
     )
-    found = measure({direction: one.motion for direction, one in results.items()}).measures[
+    found = measure({direction: result.motion for direction, result in results.items()}).measures[
         "rotd50"
     ]
     assert [found["pga"] / G, found["pgv"] * 100] == pytest.approx([0.087741, 8.7483], rel=2e-3)

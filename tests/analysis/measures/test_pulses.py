@@ -77,7 +77,7 @@ def test_the_fema_p695_near_field_sets_are_told_apart():
         for number in table.index:
             pair = motions.loc[number]
             dt = float(pair["DT"].iloc[0])
-            first, second = (integrate(G * one, dt) for one in pair["RecordedAcceleration"])
+            first, second = (integrate(G * series, dt) for series in pair["RecordedAcceleration"])
             found.append(velocity_pulse(first[: second.size], dt, second[: first.size]).is_pulse)
         return np.mean(found)
 

@@ -213,7 +213,7 @@ def test_a_dead_channel_leaves_the_others_alone():
     together = process(
         [good, replace(good, acceleration=np.zeros(4000), orientation=Orientation("", 90, 0))]
     )
-    assert [one.code for one in together["h2"].findings] == ["dead-channel"]
+    assert [finding.code for finding in together["h2"].findings] == ["dead-channel"]
     assert not together["h1"].findings
     np.testing.assert_allclose(together["h1"].motion.acceleration, GROUND, atol=0.02)
 
@@ -241,8 +241,8 @@ def test_automatic_processing_is_within_5_per_cent_of_the_agency(raw, corrected)
         ]
         assert periods[-1] >= 1.3
         found, expected = (
-            response_spectrum(one.motion.acceleration, one.motion.dt, periods).psa
-            for one in (ours, theirs[direction])
+            response_spectrum(result.motion.acceleration, result.motion.dt, periods).psa
+            for result in (ours, theirs[direction])
         )
         np.testing.assert_allclose(found, expected, rtol=0.05)
 
@@ -250,8 +250,8 @@ def test_automatic_processing_is_within_5_per_cent_of_the_agency(raw, corrected)
 @needs_corpus
 def test_the_two_parts_of_vina_del_mar_are_one_record():
     parts = [
-        one
+        channel
         for n in (2, 1)
-        for one in channels(f"renadic/2010-02-27_maule/vinacentro1002271parte{n}.v1")
+        for channel in channels(f"renadic/2010-02-27_maule/vinacentro1002271parte{n}.v1")
     ]
-    assert [one.motion.acceleration.size for one in process(parts).values()] == [13_500] * 3
+    assert [result.motion.acceleration.size for result in process(parts).values()] == [13_500] * 3

@@ -16,14 +16,14 @@ from tests.samples.motions import three
 def made_up():
     directions = [Orientation("N", 0, 0), Orientation("E", 90, 0), Orientation("Z", None, -90)]
     return [
-        Channel(one, 0.01, Recording(Site(code="T")), d)
-        for one, d in zip(three(), directions, strict=True)
+        Channel(series, 0.01, Recording(Site(code="T")), d)
+        for series, d in zip(three(), directions, strict=True)
     ]
 
 
 def real(*paths):
     return pytest.param(
-        lambda: [one for path in paths for one in channels(path)],
+        lambda: [channel for path in paths for channel in channels(path)],
         marks=needs_corpus,
         id=paths[0].split("/")[0],
     )
@@ -72,7 +72,7 @@ FAULTS = {
 
 @pytest.mark.parametrize("record", RECORDS)
 def test_a_sound_record_has_no_findings(record):
-    assert not [finding for one in process(record()).values() for finding in one.findings]
+    assert not [finding for result in process(record()).values() for finding in result.findings]
 
 
 @pytest.mark.parametrize("fault", FAULTS)
@@ -80,13 +80,15 @@ def test_a_sound_record_has_no_findings(record):
 def test_an_injected_fault_is_caught(record, fault):
     damaged = [
         replace(
-            one,
-            acceleration=FAULTS[fault](one.acceleration - np.median(one.acceleration), one.dt),
+            channel,
+            acceleration=FAULTS[fault](
+                channel.acceleration - np.median(channel.acceleration), channel.dt
+            ),
             stated_peak=None,
         )
-        if one.azimuth == 90
-        else one
-        for one in record()
+        if channel.azimuth == 90
+        else channel
+        for channel in record()
     ]
     results = process(damaged)
     assert fault.split()[0] in [finding.code for finding in results["h2"].findings]

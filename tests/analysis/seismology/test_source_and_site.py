@@ -111,5 +111,5 @@ def test_two_descriptions_are_judged_alike_in_either_order(event, verdict):
     [(-30, 60, True), (25, 60, True), (-60, 10, False), (60, 200, False)],
 )
 def test_an_arrival_at_111_km(start, end, expected):
-    window = (TIME + timedelta(seconds=one) for one in (start, end))
+    window = (TIME + timedelta(seconds=seconds) for seconds in (start, end))
     assert identity.arrives_within(MAIN, 35, -118, *window) is expected

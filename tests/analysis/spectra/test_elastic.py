@@ -27,7 +27,7 @@ def by_transfer_function(acceleration, dt, period, damping):
     omega, natural = 2 * np.pi * np.fft.rfftfreq(size, dt), 2 * np.pi / period
     u = -np.fft.rfft(acceleration, size) / (natural**2 - omega**2 + 2j * damping * natural * omega)
     responses = (u, 1j * omega * u, (natural**2 + 2j * damping * natural * omega) * u)
-    return [np.abs(np.fft.irfft(one, 16 * size)).max() * 16 for one in responses]
+    return [np.abs(np.fft.irfft(response, 16 * size)).max() * 16 for response in responses]
 
 
 @pytest.mark.parametrize("damping", [0, 0.05, 0.5])
@@ -79,7 +79,8 @@ def test_period_zero_is_the_peak_of_the_band_limited_ground():
 def test_rotd_ignores_orientation_delay_and_scale(angle, scale, lead):
     c, s = np.cos(np.radians(angle)), np.sin(np.radians(angle))
     turned = [
-        np.pad(one, (lead, 0)) * scale for one in (c * FIRST + s * SECOND, c * SECOND - s * FIRST)
+        np.pad(series, (lead, 0)) * scale
+        for series in (c * FIRST + s * SECOND, c * SECOND - s * FIRST)
     ]
     np.testing.assert_allclose(
         rotd_spectrum(*turned, 0.01, SOME) / scale,
@@ -153,7 +154,8 @@ def test_reference_spectra_within_half_a_per_cent(key):
         float(key[2]),
     )
     found = [
-        response_spectrum(one.acceleration, one.dt, periods, damping).psa for one in (first, second)
+        response_spectrum(channel.acceleration, channel.dt, periods, damping).psa
+        for channel in (first, second)
     ]
     found += list(
         rotd_spectrum(first.acceleration, second.acceleration, first.dt, periods, damping)

@@ -142,7 +142,7 @@ def test_no_damage_needs_the_elastic_strength_and_more_needs_less():
     spectra = [constant_damage_spectrum(MOTION, DT, PERIODS, level) for level in (0, 0.1, 0.4, 1)]
     np.testing.assert_allclose(spectra[0].reduction_factor, 1)
     assert not damage_spectrum(spectra[0]).di1.any()
-    assert (np.diff([one.yield_coefficient for one in spectra], axis=0) < 0).all()
+    assert (np.diff([spectrum.yield_coefficient for spectrum in spectra], axis=0) < 0).all()
 
 
 def test_without_its_energy_term_di1_asks_for_a_ductility():

@@ -40,7 +40,7 @@ def test_fourier_amplitude_never_exceeds_undamped_sv(seed):
 @corpus.needs_corpus
 def test_fourier_amplitude_never_exceeds_undamped_sv_of_real_records():
     paths = sorted((corpus.RECORDS / "peer" / "nga_west2").glob("*.AT2"))
-    channels = [one for path in paths for one in corpus.channels(path)]
+    channels = [channel for path in paths for channel in corpus.channels(path)]
     assert len(channels) > 10
     assert max(fourier_over_undamped_sv(c.acceleration, c.dt).max() for c in channels) <= 1 + 1e-6
 

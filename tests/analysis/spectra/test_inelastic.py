@@ -208,12 +208,12 @@ def test_the_largest_of_several_strengths_is_found():
 
 @pytest.mark.parametrize("model", MODELS)
 def test_response_scales_with_motion_and_strength_and_mirrors(model):
-    one = inelastic_spectrum(MOTION, DT, PERIODS, 0.05, model=model)
+    original = inelastic_spectrum(MOTION, DT, PERIODS, 0.05, model=model)
     other = inelastic_spectrum(-3 * MOTION, DT, PERIODS, 0.15, model=model)
-    np.testing.assert_allclose(other.ductility, one.ductility, rtol=1e-6)
-    np.testing.assert_allclose(other.hysteretic_energy, 9 * one.hysteretic_energy, rtol=1e-6)
+    np.testing.assert_allclose(other.ductility, original.ductility, rtol=1e-6)
+    np.testing.assert_allclose(other.hysteretic_energy, 9 * original.hysteretic_energy, rtol=1e-6)
     np.testing.assert_allclose(
-        other.residual_displacement, -3 * one.residual_displacement, rtol=1e-6
+        other.residual_displacement, -3 * original.residual_displacement, rtol=1e-6
     )
 
 

@@ -26,9 +26,9 @@ def test_waves_and_modes_agree(level, damping):
 
 @needs_corpus
 def test_waves_and_modes_agree_on_a_real_record():
-    [one] = channels("peer/nga_west2/RSN763_LOMAP_GIL067.AT2")
+    [channel] = channels("peer/nga_west2/RSN763_LOMAP_GIL067.AT2")
     wave, modal = (
-        drift_spectrum(one.acceleration, one.dt, PERIODS, method=method)
+        drift_spectrum(channel.acceleration, channel.dt, PERIODS, method=method)
         for method in ("wave", "modal")
     )
     np.testing.assert_allclose(wave.drift_ratio, modal.drift_ratio, rtol=3e-3)

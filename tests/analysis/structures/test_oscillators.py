@@ -100,8 +100,8 @@ def test_collapse_is_reported_with_its_time_and_no_peak():
     assert found.critical_period == pytest.approx(critical)
     np.testing.assert_allclose(found.collapse_time, [np.nan, fall, 0], atol=0.003)
     assert np.isnan(found.sd).tolist() == [False, True, True]
-    one = rocking_response(push, 0.01, 2.0, 2, 0, **given)
-    assert (one.times[-1], one.rotation[-1]) == pytest.approx((fall, 0.1), abs=0.003)
+    response = rocking_response(push, 0.01, 2.0, 2, 0, **given)
+    assert (response.times[-1], response.rotation[-1]) == pytest.approx((fall, 0.1), abs=0.003)
 
 
 def test_vertical_shaking_at_twice_the_frequency_topples_by_parametric_resonance():

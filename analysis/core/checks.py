@@ -60,6 +60,7 @@ def period_row(periods: ArrayLike, most: int, shortest: float, longest: float) -
     values = np.array(periods, dtype=np.float64, ndmin=1)
     if values.ndim != 1 or not 0 < values.size <= most:
         raise InputError(f"periods must be one row of 1 to {most:,} values")
-    for extreme in (values.min(), values.max()):
-        within("periods (s)", extreme, shortest, longest)
+    if (outside := values[~((values >= shortest) & (values <= longest))]).size:
+        limits = f"from {shortest:g} to {longest:g}"
+        raise InputError(f"periods must be {limits}, not {outside[0]:g} (in seconds)")
     return values

@@ -99,7 +99,7 @@ def _archive_for(command: str) -> Iterator[None]:
     from django.db import Error as DatabaseFailure
 
     from archive.storage import home
-    from archive.storage.transactions import outage_in
+    from archive.storage.outages import outage_in
 
     try:
         if command == "migrate":

@@ -13,7 +13,7 @@ import sys
 import threading
 import traceback
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from itertools import chain, islice
@@ -21,8 +21,12 @@ from multiprocessing.connection import Connection
 from queue import LifoQueue
 from typing import Any, TypeVar
 
+from analysis.core.errors import explain
+
 Tag = TypeVar("Tag")
 Result = TypeVar("Result")
+# A function with its arguments, as `functools.partial` makes it. It must be picklable.
+Task = Callable[[], Result]
 
 # Fewer tasks than this are done before a process could start.
 WORTH_A_POOL = 6
@@ -33,6 +37,11 @@ _THREADS = 4
 
 class DiedError(Exception):
     """Every process that was given a task died."""
+
+
+def explain_failure(error: BaseException, task: str) -> str:
+    """Why a task failed, for the user. A bug is logged too."""
+    return str(error) if isinstance(error, DiedError) else explain(error, task)
 
 
 def cores() -> int:
@@ -56,8 +65,7 @@ def _serve(pipe: Connection) -> None:
 def _answer(task: bytes) -> bytes:
     """The result, or else the exception and its traceback as text, since pickling drops that."""
     try:
-        function, argument = pickle.loads(task)
-        return pickle.dumps((function(argument), ""))
+        return pickle.dumps((pickle.loads(task)(), ""))
     except Exception as error:
         trace = traceback.format_exc()
         try:
@@ -72,8 +80,8 @@ class _Worker:
 
     def __init__(self) -> None:
         self._process: Any = None
-        self._dismissed = False
-        self._changing = threading.Lock()
+        self._stopped = False
+        self._lock = threading.Lock()
 
     def start(self, method: str) -> None:
         context: Any = multiprocessing.get_context(method)
@@ -83,10 +91,10 @@ class _Worker:
             process.start()
         self._process = process
 
-    def do(self, task: bytes) -> Any:
+    def run(self, task: bytes) -> Any:
         for _ in range(MOST_DEATHS):
-            with self._changing:
-                if self._dismissed:
+            with self._lock:
+                if self._stopped:
                     break
                 if self._process is None:
                     # Forking now could copy a lock that another thread holds.
@@ -95,24 +103,27 @@ class _Worker:
                 self._pipe.send_bytes(task)
                 answer = self._pipe.recv_bytes()
             except (EOFError, OSError):
-                self.bury()
+                self.reap()
             else:
                 result, trace = pickle.loads(answer)
-                if trace:
-                    result.add_note(f"In the worker process:\n{trace}")
+                if not trace:
+                    return result
+                result.add_note(f"In the worker process:\n{trace}")
+                try:
                     raise result
-                return result
+                finally:
+                    del result  # A reference cycle would keep the task's data in memory.
         raise DiedError(f"{MOST_DEATHS} worker processes died on it, perhaps out of memory")
 
-    def dismiss(self) -> None:
+    def stop(self) -> None:
         """A task stores nothing, so one that is under way need not be waited for."""
-        with self._changing:
-            self._dismissed = True
+        with self._lock:
+            self._stopped = True
             if self._process:
                 self._process.kill()
 
-    def bury(self) -> None:
-        with self._changing:
+    def reap(self) -> None:
+        with self._lock:
             if self._process:
                 self._process.kill()
                 self._process.join()
@@ -121,15 +132,10 @@ class _Worker:
 
 
 class Workers:
-    """The processes of one run. They start when first worth it, and are replaced if they die.
-
-    `outage` is why the run can store no more, such as a full disk. Ingesting and processing set it
-    and then leave the rest undone, so that a rerun does all in the order of an undisturbed run.
-    """
+    """The processes of one run. They start when first worth it, and are replaced if they die."""
 
     def __init__(self, jobs: int | None = None) -> None:
         self.jobs = jobs or cores()
-        self.outage = ""
         self._threads: ThreadPoolExecutor | None = None
         self._all: list[_Worker] = []
         self._idle: LifoQueue[_Worker] = LifoQueue()
@@ -139,11 +145,11 @@ class Workers:
 
     def __exit__(self, *_: object) -> None:
         for worker in self._all:
-            worker.dismiss()
+            worker.stop()
         if self._threads:
             self._threads.shutdown(cancel_futures=True)
         for worker in self._all:
-            worker.bury()
+            worker.reap()
         self._threads, self._all, self._idle = None, [], LifoQueue()
 
     def _pool(self) -> ThreadPoolExecutor:
@@ -169,45 +175,50 @@ class Workers:
             for worker in self._all:
                 worker.start("fork")
 
-    def _elsewhere(self, function: Callable[[Any], Result], argument: Any) -> Any:
-        task = pickle.dumps((function, argument))
+    def _in_worker(self, task: Task[Result]) -> Any:
+        pickled = pickle.dumps(task)
         worker = self._idle.get()
         try:
-            return worker.do(task)
+            return worker.run(pickled)
         finally:
             self._idle.put(worker)
 
-    def map(
-        self, function: Callable[[Any], Result], tasks: Iterable[tuple[Tag, Any]]
-    ) -> Iterator[tuple[Tag, Result | Exception | None]]:
-        """Each task's tag with `function(argument)`, or the exception that it raised.
+    def run(
+        self, work: Iterable[tuple[Tag, Sequence[Task[Result]]]]
+    ) -> Iterator[tuple[Tag, list[Future[Result]]]]:
+        """Each item's tag, in order, with a future for each of its tasks, if it has any.
 
-        A task whose argument is None needs no work, and keeps its place in the order.
+        Only a few tasks are taken ahead from `work`. Get the results before the workers are closed.
         """
-        tasks = iter(tasks)
-        first = list(islice(tasks, WORTH_A_POOL if self.jobs > 1 else 0))
-        tasks, pooled = chain(_drain(first), tasks), len(first) == WORTH_A_POOL
-        waiting: deque[tuple[Tag, Any, Future[Result] | None]] = deque()
-        for tag, argument in tasks:
-            future = None
-            if pooled and argument is not None:
-                future = self._pool().submit(self._elsewhere, function, argument)
-            waiting.append((tag, argument, future))
-            if len(waiting) > (2 * self.jobs if pooled else 0):
-                yield _finish(function, *waiting.popleft())
+        work, first, size = iter(work), [], 0
+        while self.jobs > 1 and size < WORTH_A_POOL and (item := next(work, None)):
+            first.append(item)
+            size += len(item[1]) or 1
+        work = chain(_drain(first), work)
+        if size < WORTH_A_POOL and self._threads is None:
+            yield from ((tag, [_in_this_process(task) for task in tasks]) for tag, tasks in work)
+            return
+        waiting: deque[tuple[Tag, list[Future[Result]]]] = deque()
+        for tag, tasks in work:
+            waiting.append((tag, [self._pool().submit(self._in_worker, task) for task in tasks]))
+            while (
+                sum(len(futures) or 1 for _, futures in islice(waiting, 1, None)) >= 2 * self.jobs
+            ):
+                yield waiting.popleft()
         while waiting:
-            yield _finish(function, *waiting.popleft())
+            yield waiting.popleft()
 
 
-def _finish(
-    function: Callable[[Any], Result], tag: Tag, argument: Any, future: Future[Result] | None
-) -> tuple[Tag, Result | Exception | None]:
+def _in_this_process(task: Task[Result]) -> Future[Result]:
+    future: Future[Result] = Future()
     try:
-        if future is None:
-            return tag, None if argument is None else function(argument)
-        return tag, future.result()
+        future.set_result(task())
     except Exception as error:
-        return tag, error
+        future.set_exception(error)
+    try:
+        return future
+    finally:
+        del future  # A reference cycle would keep a failed task's data in memory.
 
 
 def in_threads(function: Callable[[Any], Result], items: Iterable[Any]) -> Iterator[Result]:

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
 
-from django.db import Error as DatabaseFailure
-
-from analysis.core.errors import FormatError, UnrelatedFileError, explain
+from analysis.core.errors import FormatError, UnrelatedFileError
+from analysis.files.reading import read_source
 from analysis.parsing.containers import Entry, expand, walk
 from analysis.parsing.source import Hints, Source, read_bytes
 from analysis.records.contents import Contents
@@ -15,12 +14,14 @@ from analysis.records.metadata import clean_text
 from archive.access.embargoes import Embargoed
 from archive.catalog import earthquakes, records, refreshing
 from archive.catalog.changes import OVERRULED, Changes
-from archive.core.parallel import DiedError, Workers
+from archive.core.parallel import Task, Workers, explain_failure
 from archive.ingest.storing import Importer
 from archive.models import Embargo, Record, SourceFile
-from archive.processing.computing import read_file
-from archive.storage import file_store
-from archive.storage.transactions import outage_in, writing
+from archive.storage import file_store, packing
+from archive.storage.outages import CircuitBreaker, StorageError
+from archive.storage.transactions import writing
+
+Reading = tuple[Contents, list[bytes]]
 
 
 @dataclass(frozen=True)
@@ -54,88 +55,84 @@ class Outcome:
     earthquakes: frozenset[int] = frozenset()
 
 
+@dataclass(frozen=True)
+class _File:
+    """A file on its way through the workers. `outcome` is set if it need not be read.
+
+    Holding its `entry` keeps an archive's members on disk until they have been read.
+    """
+
+    entry: Entry
+    data: bytes = b""
+    outcome: Outcome | None = None
+
+
 def count_files(paths: Iterable[Path]) -> int:
     """Files on disk, counting an archive as one."""
     return sum(1 for path in paths for _ in walk(path))
 
 
-def ingest_files(paths: Sequence[Path], options: Options, workers: Workers) -> Iterator[Outcome]:
+def read_file(source: Source) -> Reading:
+    """What a file holds, with each of its channels packed for storage. Workers run this."""
+    contents = read_source(source)
+    return contents, [packing.pack_channel(channel) for channel in contents.channels]
+
+
+def ingest_files(
+    paths: Sequence[Path], options: Options, workers: Workers, breaker: CircuitBreaker | None = None
+) -> Iterator[Outcome]:
     """Store the files under `paths`, in order. Records are left stale, to be processed.
 
-    Once the archive cannot be written to, the rest are rejected and `workers.outage` says why.
+    Once `breaker` has met an outage, the rest are rejected untouched.
     """
-    workers.outage = ""
+    breaker = breaker or CircuitBreaker()
     named = {str(path) for path in paths} if options.catalog_only else set()
     entries = (member for path in paths for entry in walk(path) for member in expand(entry))
-    tasks = (_task(entry, options, workers) for entry in entries)
-    for tag, result in workers.map(read_file, tasks):
-        if isinstance(tag, Outcome):
-            yield tag
-            continue
-        entry, data = tag
-        if workers.outage:
-            yield _left(entry.name, workers.outage)
-        elif isinstance(result, tuple):
-            outcome, workers.outage = _store(entry.name, data, *result, options)
-            yield outcome
-        else:
-            refusal = _refusal(entry.name, result)
+    for file, readings in workers.run(_open(entry, options, breaker) for entry in entries):
+        name = file.entry.name
+        if file.outcome:
+            yield file.outcome
+        elif error := breaker.outage or readings[0].exception():
             # Whoever names a file to import as a catalog expects it to be one.
-            yield replace(refusal, status="rejected") if entry.name in named else refusal
+            yield _refusal(name, error, may_skip=name not in named)
+        else:
+            yield store_file(name, file.data, *readings[0].result(), options, breaker)
 
 
-def _task(
-    entry: Entry, options: Options, workers: Workers
-) -> tuple[Outcome | tuple[Entry, bytes], Source | None]:
-    if workers.outage:
-        return _left(entry.name, workers.outage), None
+def _open(
+    entry: Entry, options: Options, breaker: CircuitBreaker
+) -> tuple[_File, list[Task[Reading]]]:
+    """The file with the task of reading it, or with its outcome if it need not be read."""
     try:
-        if entry.problem:
-            raise entry.problem
-        data = read_bytes(entry.path)
-    except FormatError as error:
-        return _refusal(entry.name, error), None
-    try:
-        known = SourceFile.objects.filter(sha256=file_store.digest(data)).first()
-        mended = bool(
-            known and options.keep_originals and file_store.fault("originals", known.sha256)
-        )
-        if mended:
-            file_store.put("originals", data)
-        if known and known.imported and not options.force:
-            outcome = _again(entry.name, known, options)
-            note = "; its damaged copy is mended" * mended
-            return replace(outcome, reason=outcome.reason + note), None
-    except (DatabaseFailure, OSError) as error:
-        workers.outage = outage_in(error)
-        return _unstored(entry.name, error), None
-    # The entry stays with the task, to keep an archive's members on disk while it is read.
-    return (entry, data), Source(entry.path, data, options.hints)
+        with breaker.guard():
+            if entry.problem:
+                raise entry.problem
+            data = read_bytes(entry.path)
+            known = SourceFile.objects.filter(sha256=file_store.digest(data)).first()
+            note = ""
+            if known and options.keep_originals and file_store.fault("originals", known.sha256):
+                file_store.put("originals", data)
+                note = "; its damaged copy is mended"
+            if known and known.imported and not options.force:
+                outcome = _stored_before(entry.name, known, options)
+                return _File(entry, outcome=replace(outcome, reason=outcome.reason + note)), []
+    except Exception as error:
+        return _File(entry, outcome=_refusal(entry.name, error)), []
+    return _File(entry, data), [partial(read_file, Source(entry.path, data, options.hints))]
 
 
-def _refusal(name: str, error: Any) -> Outcome:
-    if isinstance(error, FormatError):
-        return Outcome(
-            name, "skipped" if isinstance(error, UnrelatedFileError) else "rejected", error.reason
-        )
-    if isinstance(error, DiedError):
-        return Outcome(name, "rejected", str(error))
-    return Outcome(name, "rejected", explain(error, f"reading {name!r}"))
-
-
-def _unstored(name: str, error: Exception) -> Outcome:
-    return Outcome(name, "rejected", f"it could not be stored: {outage_in(error) or error}")
-
-
-def _left(name: str, outage: str) -> Outcome:
-    return Outcome(name, "rejected", f"left for a rerun, since nothing can be stored: {outage}")
+def _refusal(name: str, error: BaseException, may_skip: bool = True) -> Outcome:
+    if isinstance(error, FormatError | StorageError):
+        skipped = may_skip and isinstance(error, UnrelatedFileError)
+        return Outcome(name, "skipped" if skipped else "rejected", error.reason)
+    return Outcome(name, "rejected", explain_failure(error, f"ingesting {name!r}"))
 
 
 def _given(hints: Hints) -> dict[str, object]:
     return {name: value for name, value in asdict(hints).items() if value is not None}
 
 
-def _again(name: str, known: SourceFile, options: Options) -> Outcome:
+def _stored_before(name: str, known: SourceFile, options: Options) -> Outcome:
     """A file that is stored already. `--event` still reaches its unassociated records."""
     given = _given(options.hints)
     for option in ("units", "dt"):
@@ -157,7 +154,7 @@ def _again(name: str, known: SourceFile, options: Options) -> Outcome:
         reason += f"; now joined to {event.event_id}"
     # A rerun must not bring back an embargo that a curator has lifted.
     if options.embargo and (public := _public_records(known)):
-        listed = ", ".join(map(str, public[:5])) + ", ..." * (len(public) > 5)
+        listed = ", ".join(map(str, public[:5])) + (", ..." if len(public) > 5 else "")
         reason += f"; STILL PUBLIC: record {listed}, which `shakebase embargo` can hide"
     return Outcome(name, "unchanged", reason)
 
@@ -180,48 +177,38 @@ def _source_file(name: str, data: bytes, options: Options) -> SourceFile:
 
 
 def store_file(
-    name: str, data: bytes, contents: Contents, packed: list[bytes], options: Options
+    name: str,
+    data: bytes,
+    contents: Contents,
+    packed: list[bytes],
+    options: Options,
+    breaker: CircuitBreaker | None = None,
 ) -> Outcome:
     """Store what was read from `data`, all of it or none."""
-    return _store(name, data, contents, packed, options)[0]
-
-
-def _store(
-    name: str, data: bytes, contents: Contents, packed: list[bytes], options: Options
-) -> tuple[Outcome, str]:
-    """The outcome, and the outage that caused it if one did."""
     if options.catalog_only and (contents.channels or contents.spectra):
-        return Outcome(name, "skipped", "waveform data, which `ingest` stores"), ""
+        return Outcome(name, "skipped", "waveform data, which `ingest` stores")
     try:
-        with writing():
+        with (breaker or CircuitBreaker()).guard(), writing():
             source_file = _source_file(name, data, options)
             if source_file.imported and not options.force:
-                return _again(name, source_file, options), ""
+                return _stored_before(name, source_file, options)
             for path in contents.companions:
                 _source_file(path.name, read_bytes(path), options)
             source_file.format, source_file.imported = contents.format, True
-            source_file.hints = {
-                key: value
-                for key, value in _given(options.hints).items()
-                if key in contents.hints_used
-            }
+            hints = _given(options.hints)
+            source_file.hints = {key: hints[key] for key in hints if key in contents.hints_used}
             source_file.save()
             event = earthquakes.by_id(options.event) if options.event else None
             importer = Importer(source_file, event, options.edition, options.embargo)
             importer.store(contents, packed)
-    except (DatabaseFailure, OSError) as error:
-        return _unstored(name, error), outage_in(error)
     except Exception as error:
-        return Outcome(name, "rejected", explain(error, f"storing {name!r}")), ""
+        return _refusal(name, error, may_skip=False)
     changes = importer.changes
-    asked = changes.counts["question for the curator"]
     kept = [line for line in changes.lines if line.startswith(OVERRULED)]
-    notes = [
-        *contents.notes,
-        *importer.notes,
-        *kept[:5],
-        *[f"and {len(kept) - 5:,} more"] * (len(kept) > 5),
-        *[f"{asked} question(s) for the curator"] * bool(asked),
-    ]
+    notes = [*contents.notes, *importer.notes, *kept[:5]]
+    if len(kept) > 5:
+        notes.append(f"and {len(kept) - 5:,} more")
+    if asked := changes.counts["question for the curator"]:
+        notes.append(f"{asked} question(s) for the curator")
     reason = "; ".join([f"{contents.format}: {contents.summary() or 'nothing new'}", *notes])
-    return Outcome(name, "added", reason, tuple(changes.lines), frozenset(changes.remapped)), ""
+    return Outcome(name, "added", reason, tuple(changes.lines), frozenset(changes.remapped))

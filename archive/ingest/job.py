@@ -55,9 +55,9 @@ def _store(step: Step) -> list[tuple[str, str, str]]:
             # PostgreSQL keeps the keys of a JSON object in an order of its own.
             names = sorted(folder["files"])
             known = Path(folder["files"][names[0]]).parent
-            for one in ingest_files([here / name for name in names], options, step.workers):
-                if step.workers.outage:
-                    return []
+            paths = [here / name for name in names]
+            for one in ingest_files(paths, options, step.workers, step.breaker):
+                step.breaker.check()
                 path = str(known / one.path.removeprefix(str(here))[1:])
                 outcomes.append((path.removeprefix(given["within"]), one.status, one.reason))
                 step.report(len(outcomes) / total)

@@ -7,7 +7,7 @@ from archive.integrity.remaking import made_from, same_measures
 from archive.integrity.rereading import Originals
 from archive.models import Component, Processing
 from archive.processing import versions
-from archive.processing.computing import Job, run_job
+from archive.processing.computing import process_channels
 from archive.processing.records import stored_channels
 from archive.storage import file_store
 from archive.storage.transactions import writing
@@ -73,10 +73,10 @@ def _reproduces(version: Processing, components: list[Component], chosen: dict[i
     except OSError:
         raise UnmendableError("another channel of its record is damaged too") from None
     try:
-        product = run_job(Job((), Recipe.from_dict(version.recipe), channels))
+        result = process_channels(channels, Recipe.from_dict(version.recipe))
     except InputError:
         return False
-    return same_measures(version.measures, product.measured.measures)
+    return same_measures(version.measures, result.measured.measures)
 
 
 def _replace(chosen: dict[int, bytes], made: dict[Processing, list[Component]]) -> None:

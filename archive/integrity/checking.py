@@ -12,7 +12,7 @@ from archive.integrity import arrays, database, files, records, remaking
 from archive.integrity.damage import Damage, UnmendableError
 from archive.integrity.rereading import Originals
 from archive.models import AgencySpectrum, Processing
-from archive.storage.transactions import outage_in
+from archive.storage.outages import outage_in
 
 Check = Callable[[], Iterator[Damage]]
 

@@ -4,24 +4,26 @@ A version never gets other numbers than it had. A result is taken if its wavefor
 hashes, or if it has the stored measures: another machine may round or compress otherwise.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 from django.db.models import Model
 
 from analysis.core.errors import InputError, log_unexpected
+from analysis.processing.measuring import Measured
 from analysis.processing.recipe import Recipe
-from archive.core.parallel import Workers
+from archive.core.parallel import Task, Workers
 from archive.integrity import arrays
 from archive.integrity.damage import UnmendableError
 from archive.integrity.records import MISSHAPEN, lacking_waveforms
 from archive.integrity.rereading import Originals
-from archive.models import AgencySpectrum, Component, Processing, Spectrum
+from archive.models import AgencySpectrum, Component, Processing, Spectrum, Waveform
 from archive.models.processing import MEASURED, PackedSpectrum
 from archive.processing import records, versions
-from archive.processing.computing import Job, Product, run_job
+from archive.processing.computing import ProcessingResult, measure_motions, process_channels
 from archive.storage import file_store
 from archive.storage.packing import unpack_array
 from archive.storage.transactions import writing
@@ -108,44 +110,38 @@ def remake(
 ) -> Iterator[tuple[Any, Corrections | Exception]]:
     """For each tag and key of a version, its corrections or what kept them from being found."""
 
-    def planned() -> Iterator[tuple[Any, Job | None]]:
+    def planned() -> Iterator[tuple[tuple[Any, Any], list[Task[Any]]]]:
         for tag, key in tasks:
             version = Processing.objects.prefetch_related("waveforms").filter(pk=key).first()
             try:
                 if version is None:
-                    yield (tag, Corrections()), None
+                    yield (tag, Corrections()), []
                 elif version.method == "reported":
-                    yield (tag, _of_reported(version, originals)), None
+                    yield (tag, _of_reported(version, originals)), []
                 else:
-                    components, job = _job(version)
-                    yield (tag, (version, components)), job
+                    task, compare = _plan(version)
+                    yield (tag, compare), [task]
             except (OSError, *MISSHAPEN) as error:
-                yield (tag, error), None
+                yield (tag, error), []
 
-    for (tag, plan), result in workers.map(run_job, planned()):
-        if isinstance(result, Product):
-            try:
-                yield tag, _of_processed(plan[0], plan[1], result)
-            except UnmendableError as error:
-                yield tag, error
-        else:
-            found = result or plan
-            if not isinstance(found, Corrections | InputError | OSError):
-                log_unexpected(found, "deriving a version again")
-            yield tag, found
+    for (tag, plan), futures in workers.run(planned()):
+        try:
+            found = (futures[0].exception() or plan(futures[0].result())) if futures else plan
+        except UnmendableError as error:
+            found = error
+        if not isinstance(found, Corrections | InputError | OSError):
+            log_unexpected(found, "deriving a version again")
+        yield tag, found
 
 
-def _job(version: Processing) -> tuple[list[Component], Job]:
+def _plan(version: Processing) -> tuple[Task[Any], Callable[[Any], Corrections]]:
     """Measure the stored waveforms if they are whole; otherwise apply the recipe again."""
     held = version.spectra.filter(kind="elastic").values_list("damping", flat=True)
     dampings = tuple(sorted({one for one in held if one is not None}))
     try:
-        motions = {
-            one.direction: (file_store.get("waveforms", one.sha256), one.orientation)
-            for one in version.waveforms.all()
-        }
+        motions = records.stored_motions(version)
         if motions and not lacking_waveforms(version):
-            return [], Job(dampings, motions=motions)
+            return partial(measure_motions, motions, dampings), partial(_compare, version, [], {})
     except (OSError, TypeError):
         pass
     components = made_from(version)
@@ -155,22 +151,30 @@ def _job(version: Processing) -> tuple[list[Component], Job]:
         channels = records.stored_channels(components)
     except OSError:
         raise UnmendableError("a channel that it was made from is damaged too") from None
-    return components, Job(dampings, Recipe.from_dict(version.recipe), channels)
+    task = partial(process_channels, channels, Recipe.from_dict(version.recipe), dampings)
+    return task, partial(_of_processed, version, components)
 
 
 def _of_processed(
-    version: Processing, components: list[Component], product: Product
+    version: Processing, components: list[Component], result: ProcessingResult
 ) -> Corrections:
-    found, held = Corrections(), {one.direction: one for one in version.waveforms.all()}
-    due = {one.direction: one for one in versions.waveform_rows(version, components, product)}
+    rows = versions.waveform_rows(version, components, result)
+    return _compare(version, rows, result.waveforms, result.measured)
+
+
+def _compare(
+    version: Processing, rows: list[Waveform], files: dict[str, bytes], measured: Measured
+) -> Corrections:
+    found, held = Corrections(), {row.direction: row for row in version.waveforms.all()}
+    due = {row.direction: row for row in rows}
     identical = all(name in due and due[name].sha256 == one.sha256 for name, one in held.items())
-    if not same_measures(version.measures, product.measured.measures):
+    if not same_measures(version.measures, measured.measures):
         if version.revision != versions.REVISION or (due and not (held and identical)):
             raise UnmendableError(
                 f"this release does not reproduce what Shakebase {version.software_version} made"
             )
         found.wrong.append("measures")
-        found.changes.append((version, {"measures": product.measured.measures}))
+        found.changes.append((version, {"measures": measured.measures}))
     for direction, row in due.items():
         if direction not in held:
             found.missing.append(row)
@@ -179,8 +183,8 @@ def _of_processed(
         else:
             continue
         found.wrong.append(f"waveform {direction}")
-        found.files.append(product.waveforms[direction])
-    _compare_spectra(version, versions.spectrum_rows(version, product.measured), found)
+        found.files.append(files[direction])
+    _compare_spectra(version, versions.spectrum_rows(version, measured), found)
     return found
 
 

@@ -19,9 +19,9 @@ from analysis.parsing import remarks
 from analysis.parsing.source import Hints, Source
 from analysis.records.contents import Contents
 from archive.catalog.summaries import batches
+from archive.ingest.batch import read_file
 from archive.integrity.damage import UnmendableError
 from archive.models import SourceFile
-from archive.processing.computing import read_file
 from archive.processing.versions import Reported
 from archive.storage import file_store, packing
 

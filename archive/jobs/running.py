@@ -20,6 +20,7 @@ from archive.jobs import control
 from archive.jobs.stages import Step, Stopped, stages_of
 from archive.models import Job, JobStep
 from archive.models.managers import looking
+from archive.storage.outages import OutageError
 from archive.storage.transactions import writing
 
 REPORT_EVERY_S = 0.5
@@ -51,16 +52,14 @@ def run_step(key: int, workers: Workers) -> Job | None:
     try:
         if step.attempts > control.MOST_ATTEMPTS:
             raise DiedError(f"{control.MOST_ATTEMPTS} workers died on it, perhaps out of memory")
-        with _signs_of_life(mine), looking(public=False):
-            result = stages_of(job)[step.stage].run(
-                Step(job, step.part, _Reporter(step, mine), workers, repeated)
-            )
-            if workers.outage:  # Such as a full disk: the job can be resumed once that is mended.
-                raise OSError(workers.outage)
+        with _heartbeat(mine), looking(public=False):
+            given = Step(job, step.part, _Reporter(step, mine), workers, repeated)
+            result = stages_of(job)[step.stage].run(given)
+            given.breaker.check()
             return _finish(step, mine, result)
     except Stopped:
         pass
-    except (DiedError, OSError, DatabaseError) as error:
+    except (DiedError, OutageError, OSError, DatabaseError) as error:
         control.end(job, "failed", str(error))
     except Exception as error:
         control.end(job, "failed", explain(error, f"running job {job.pk}"))
@@ -74,14 +73,14 @@ def _finish(step: JobStep, mine: QuerySet[JobStep], result: Any) -> Job | None:
         ):
             return None
         if JobStep.objects.filter(job=step.job_id, state__in=("waiting", "running")).exists():
-            _add_up(step)
+            _update_progress(step)
             return None
         job = Job.objects.get(pk=step.job_id)
         control.plan_from(job, step.stage + 1)
     return job if job.is_open else None
 
 
-def _add_up(step: JobStep) -> None:
+def _update_progress(step: JobStep) -> None:
     stage = JobStep.objects.filter(job=step.job_id, stage=step.stage)
     Job.objects.filter(pk=step.job_id).update(progress=stage.aggregate(of=Avg("progress"))["of"])
 
@@ -95,12 +94,12 @@ class _Reporter:
             return
         if not self.mine.update(progress=min(max(share, 0), 1), heard=timezone.now()):
             raise Stopped
-        _add_up(self.step)
+        _update_progress(self.step)
         self.last = time.monotonic()
 
 
 @contextmanager
-def _signs_of_life(mine: QuerySet[JobStep]) -> Iterator[None]:
+def _heartbeat(mine: QuerySet[JobStep]) -> Iterator[None]:
     """Renew the step's lease, however long its work goes without a report."""
     over = threading.Event()
 

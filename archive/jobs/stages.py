@@ -1,12 +1,13 @@
 """How a kind of job is declared: a module whose `STAGES` run one after another."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any
 
 from archive.core.parallel import Workers
 from archive.models import Job
+from archive.storage.outages import CircuitBreaker
 
 # Named by string, so that starting or watching a job imports none of its work.
 KINDS = {
@@ -23,13 +24,17 @@ class Stopped(BaseException):
 
 @dataclass(frozen=True)
 class Step:
-    """What a stage's function is given. `report(share)` shows progress, and may raise Stopped."""
+    """What a stage's function is given. `report(share)` shows progress, and may raise Stopped.
+
+    If `breaker` meets an outage, the job fails, and can be resumed once there is room again.
+    """
 
     job: Job
     part: Any
     report: Callable[[float], None]
     workers: Workers
     repeated: bool = False
+    breaker: CircuitBreaker = field(default_factory=CircuitBreaker)
 
 
 def _whole(job: Job) -> Iterable[Any]:

@@ -14,6 +14,7 @@ from archive.management.base import ArchiveCommand, Report, progress, usage_erro
 from archive.models import RecordSummary
 from archive.processing.computing import load_kernels
 from archive.processing.records import Outcome, Request, process_records, unprocessed
+from archive.storage.outages import CircuitBreaker
 
 _TOLD = ("earthquake__event_id", "quality", "processing__findings")
 
@@ -27,24 +28,24 @@ def run_ingest(
     as_json: bool = False,
 ) -> None:
     """Store, then process unless `request` is None. Exits with 1 if anything was refused."""
-    count = count_files(paths)
-    with Workers(jobs) as workers:
+    count, workers, breaker = count_files(paths), Workers(jobs), CircuitBreaker()
 
-        def read() -> Iterator[tuple[str, str, str]]:
-            """In processes of its own, since the kernels are loaded only if records wait."""
-            with workers:
-                if count >= WORTH_A_POOL:
-                    workers.start_from_here(lambda: None)
-                for one in progress(ingest_files(paths, options, workers), "Reading", count):
-                    yield one.path, one.status, one.reason
+    def read() -> Iterator[tuple[str, str, str]]:
+        """Its processes end with it: those for processing start after the kernels are loaded."""
+        with workers:
+            if count >= WORTH_A_POOL:
+                workers.start_from_here(lambda: None)
+            for file in progress(ingest_files(paths, options, workers, breaker), "Reading", count):
+                yield file.path, file.status, file.reason
 
-        def processed(asked: Request) -> Iterator[Outcome]:
-            if count >= WORTH_A_POOL and not workers.outage and unprocessed().exists():
-                workers.start_from_here(load_kernels)
-            outcomes = process_records(unprocessed(), asked, workers)
-            yield from progress(outcomes, "Processing", unprocessed().count())
+    def process(asked: Request) -> Iterator[Outcome]:
+        if count >= WORTH_A_POOL and not breaker.outage and unprocessed().exists():
+            workers.start_from_here(load_kernels)
+        outcomes = process_records(unprocessed(), asked, workers, breaker)
+        yield from progress(outcomes, "Processing", unprocessed().count())
 
-        _report(Report(command, as_json), read(), processed(request) if request else None)
+    with workers:
+        _report(Report(command, as_json), read(), process(request) if request else None)
 
 
 def run_ingest_job(

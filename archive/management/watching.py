@@ -18,6 +18,7 @@ from archive.maps import reports
 from archive.maps.making import Mapper
 from archive.models import Earthquake
 from archive.processing.records import Request, process_records, unprocessed
+from archive.storage.outages import CircuitBreaker
 
 
 class Watch:
@@ -58,14 +59,15 @@ class Watch:
         again = [
             p for p in self._refused if p.parent in folders and p not in arrived and p.exists()
         ]
-        for file in ingest_files([*arrived, *again], self.options, workers):
+        breaker = CircuitBreaker()
+        for file in ingest_files([*arrived, *again], self.options, workers, breaker):
             path, line = Path(file.path), f"{file.status:<9} {file.path}: {file.reason}"
             if self._refused.pop(path, None) != line:
                 self.say(line)
             if file.status == "rejected":
                 self._refused[path] = line
             self._changed |= file.earthquakes
-        for outcome in process_records(unprocessed(), self.request, workers):
+        for outcome in process_records(unprocessed(), self.request, workers, breaker):
             self._changed |= {outcome.record.earthquake_id or 0}
             if outcome.status == "failed":
                 self.say(str(outcome))

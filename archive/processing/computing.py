@@ -1,26 +1,18 @@
-"""The work that runs in worker processes: bytes in, bytes and numbers out, no database."""
+"""Processing and measuring as worker processes do it: on packed samples, with no database."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from analysis.files.reading import read_source
-from analysis.parsing.source import Source
 from analysis.processing.measuring import Measured, measure
 from analysis.processing.pipeline import Processed, process, resolved_method
 from analysis.processing.recipe import Recipe
 from analysis.records.channel import Channel
-from analysis.records.contents import Contents
 from analysis.records.metadata import Orientation
 from analysis.records.motion import Motion
 from archive.storage import packing
-
-
-def read_file(source: Source) -> tuple[Contents, list[bytes]]:
-    """What a file holds, with each of its channels packed for storage."""
-    contents = read_source(source)
-    return contents, [packing.pack_channel(channel) for channel in contents.channels]
 
 
 @dataclass(frozen=True)
@@ -34,21 +26,13 @@ class StoredChannel:
 
 
 @dataclass(frozen=True)
-class Job:
-    """Channels to process; or, with `motions`, stored waveforms to measure at more dampings."""
+class ProcessingResult:
+    """One edition of a record, processed. `waveforms` holds each direction's motion, packed."""
 
-    dampings: tuple[float, ...]
-    recipe: Recipe = field(default_factory=Recipe)
-    channels: tuple[StoredChannel, ...] = ()
-    motions: dict[str, tuple[bytes, Orientation]] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Product:
     measured: Measured
-    method: str = ""
-    processed: dict[str, Processed] = field(default_factory=dict)
-    waveforms: dict[str, bytes] = field(default_factory=dict)
+    method: str
+    processed: dict[str, Processed]
+    waveforms: dict[str, bytes]
 
 
 def load_kernels() -> None:
@@ -58,15 +42,25 @@ def load_kernels() -> None:
     measure({name: Motion.from_rest(wave, 0.01, side) for name, side in sides.items()})
 
 
-def run_job(job: Job) -> Product:
-    if job.motions:
-        motions = {name: packing.unpack_motion(*stored) for name, stored in job.motions.items()}
-        return Product(measure(motions, job.dampings))
-    channels = [stored.unpack() for stored in job.channels]
-    processed = process(channels, job.recipe)
-    return Product(
-        measure({name: one.motion for name, one in processed.items()}, job.dampings),
-        resolved_method(channels, job.recipe),
+def process_channels(
+    stored: Sequence[StoredChannel], recipe: Recipe, dampings: tuple[float, ...] = ()
+) -> ProcessingResult:
+    channels = [channel.unpack() for channel in stored]
+    processed = process(channels, recipe)
+    return ProcessingResult(
+        measure({name: part.motion for name, part in processed.items()}, dampings),
+        resolved_method(channels, recipe),
         processed,
-        {name: packing.pack_motion(one.motion, one.from_rest) for name, one in processed.items()},
+        {
+            name: packing.pack_motion(part.motion, part.from_rest)
+            for name, part in processed.items()
+        },
     )
+
+
+def measure_motions(
+    stored: dict[str, tuple[bytes, Orientation]], dampings: tuple[float, ...]
+) -> Measured:
+    """Measure a version's packed waveforms again, by direction, without processing them."""
+    motions = {name: packing.unpack_motion(*packed) for name, packed in stored.items()}
+    return measure(motions, dampings)

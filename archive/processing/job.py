@@ -58,7 +58,7 @@ def process_part(step: Step) -> list[tuple[int, str, str]]:
         )
         done = [(key, "processed", "") for key in sorted(reached)]
         records = records.exclude(pk__in=reached)
-    for one in process_records(records, request, step.workers):
+    for one in process_records(records, request, step.workers, step.breaker):
         done.append((one.record.pk, one.status, one.reason))
         step.report(len(done) / len(step.part))
     return done

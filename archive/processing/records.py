@@ -1,23 +1,28 @@
 """Processing stored records: what is missing or stale, or a recipe that someone chose."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from concurrent.futures import Future
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from django.db import Error as DatabaseFailure
 from django.db.models import QuerySet
 
-from analysis.core.errors import InputError, explain
+from analysis.core.errors import InputError
+from analysis.processing.measuring import Measured
 from analysis.processing.pipeline import Processed, process
 from analysis.processing.recipe import Recipe
+from analysis.records.metadata import Orientation
 from archive.catalog import summaries
-from archive.core.parallel import DiedError, Workers
+from archive.core.parallel import Task, Workers, explain_failure
 from archive.models import Component, Earthquake, Processing, Record
 from archive.models.records import SUPERSEDED
-from archive.processing import versions
-from archive.processing.computing import Job, Product, StoredChannel, run_job
+from archive.processing import computing, versions
+from archive.processing.computing import StoredChannel
 from archive.storage import file_store
-from archive.storage.transactions import outage_in, writing
+from archive.storage.outages import CircuitBreaker, StorageError
+from archive.storage.transactions import writing
 
 MAX_DAMPINGS = 20
 UNREADABLE = "its stored samples cannot be read"
@@ -47,27 +52,78 @@ class Request:
 class Outcome:
     """`status` is "processed", "unchanged", "kept" (a curator's recipe stands) or "failed".
 
-    A `passing` failure is the machine's, not the record's: it is not noted, so a rerun tries again.
+    A `transient` failure is not the record's fault. It is not saved, so a rerun tries again.
     """
 
     record: Record
     status: str
     reason: str = ""
-    passing: bool = False
+    transient: bool = False
 
     def __str__(self) -> str:
         return f"{self.status:<9} record {self.record.pk}, {self.record}: {self.reason}"
 
 
+Editions = dict[str, list[Component]]
+
+
 @dataclass(frozen=True)
-class _Plan:
-    record: Record
+class _MoreSpectra:
+    """The plan to add spectra at more dampings to a version that is up to date."""
+
+    version: Processing
+
+    def store(self, record: Record, held: Editions, measured: Measured) -> bool:
+        versions.add_spectra(self.version, measured)
+        return True
+
+
+@dataclass(frozen=True)
+class _NewVersion:
+    """The plan to process an edition. `latest` was its current version when this was planned.
+
+    `chosen` means that the request gave the recipe.
+    """
+
     components: list[Component]
     latest: Processing | None
     recipe: Recipe
     curated: bool
     chosen: bool
-    only_spectra: bool
+    author: Any
+
+    def store(self, record: Record, held: Editions, result: computing.ProcessingResult) -> bool:
+        """False if another run or a curator got there first, or the channels have changed."""
+        edition, inputs = self.components[0].edition, versions.fingerprint(self.components)
+        latest = current_version(record, edition)
+        if latest and latest != self.latest:
+            alike = Recipe.from_dict(latest.recipe) == self.recipe
+            same = alike and (latest.inputs, latest.revision) == (inputs, versions.REVISION)
+            if same and (not self.chosen or latest.pk == record.pinned_id):
+                versions.add_spectra(latest, result.measured)
+                return False
+            if not self.chosen and not (alike and latest.curated == self.curated):
+                return False
+        if not self.chosen and inputs != versions.fingerprint(held.get(edition, [])):
+            return False
+        author = self.author if self.chosen or not latest else latest.author
+        curation = {"curated": self.curated, "author": author if self.curated else None}
+        version = versions.add_processed(record, self.components, self.recipe, result, **curation)
+        if self.chosen or (latest and latest.pk == record.pinned_id):
+            record.pinned = version if self.curated or not (latest and latest.curated) else None
+            record.save()
+        return True
+
+
+@dataclass
+class _Work:
+    """All that is to be done for one record. Each plan stores the result of one task."""
+
+    record: Record
+    plans: list[_NewVersion | _MoreSpectra] = field(default_factory=list)
+    # Known without computing, such as that a curator's recipe is kept.
+    outcomes: list[Outcome] = field(default_factory=list)
+    planning_failure: Outcome | None = None
 
 
 def unprocessed() -> QuerySet[Record]:
@@ -75,8 +131,8 @@ def unprocessed() -> QuerySet[Record]:
     return Record.objects.filter(stale=True, failure="")
 
 
-def editions(record: Record) -> dict[str, list[Component]]:
-    found: dict[str, list[Component]] = {}
+def editions(record: Record) -> Editions:
+    found: Editions = {}
     for component in record.components.all():
         if component.edition != SUPERSEDED:
             found.setdefault(component.edition, []).append(component)
@@ -107,7 +163,7 @@ def current_version(record: Record, edition: str) -> Processing | None:
     return next((one for one in made if one.pk == record.pinned_id), made[-1] if made else None)
 
 
-def outdated(record: Record, held: dict[str, list[Component]]) -> list[str]:
+def outdated(record: Record, held: Editions) -> list[str]:
     """The editions in `held` that have no version made from their channels as they are now."""
     return [
         edition
@@ -145,190 +201,149 @@ def stored_channels(
     )
 
 
+def stored_motions(version: Processing) -> dict[str, tuple[bytes, Orientation]]:
+    return {
+        waveform.direction: (file_store.get("waveforms", waveform.sha256), waveform.orientation)
+        for waveform in version.waveforms.all()
+    }
+
+
 def preview(record: Record, edition: str, recipe: Recipe) -> dict[str, Processed]:
     """The result of a recipe, without storing it."""
     stored = stored_channels(editions(record)[edition])
     return process([one.unpack() for one in stored], _completed(recipe, record))
 
 
-def _plans(record: Record, request: Request) -> Iterator[tuple[_Plan, Job] | Outcome]:
-    target = (request.edition or default_edition(record)) if request.recipe else None
-    held = editions(record)
-    if target and target not in held:
-        yield Outcome(record, "failed", f"it has no edition {target!r}, only {', '.join(held)}")
-    for edition, components in held.items():
-        latest = current_version(record, edition)
-        recipe = Recipe.from_dict(latest.recipe) if latest else Recipe()
-        curated = bool(latest and latest.curated)
-        redo = not latest or latest.inputs != versions.fingerprint(components)
-        redo = redo or bool(latest and latest.revision < versions.REVISION)
-        wanted = (
-            _completed(request.recipe, record) if request.recipe and edition == target else None
-        )
-        chosen = False
-        if wanted or (request.force and not request.recipe):
-            if curated and not request.replace_curated and wanted != recipe:
-                yield Outcome(record, "kept", "a curator set its recipe")
-            elif wanted:
-                chosen = (
-                    request.force
-                    or wanted != recipe
-                    or not (latest and latest.pk == record.pinned_id)
-                )
-                recipe, curated = wanted, True
-            else:
-                recipe, curated, redo = Recipe(), False, True
-        stored = (
-            {one.damping for one in latest.spectra.only("damping", "processing")}
-            if latest
-            else set()
-        )
-        dampings = tuple(sorted({*request.dampings, *(one for one in stored if one is not None)}))
-        plan = _Plan(record, components, latest, recipe, curated, chosen, not (redo or chosen))
-        if redo or chosen:
-            yield plan, Job(dampings, recipe, stored_channels(components))
-        elif latest and (missing := tuple(one for one in request.dampings if one not in stored)):
-            motions = {
-                one.direction: (file_store.get("waveforms", one.sha256), one.orientation)
-                for one in latest.waveforms.all()
-            }
-            yield plan, Job(missing, motions=motions)
-
-
-def _tasks(
-    records: QuerySet[Record], request: Request, workers: Workers
-) -> Iterator[tuple[Any, Job | None]]:
-    """Each record's jobs and early outcomes, followed by the record itself to close them."""
-    for keys in summaries.batches(records):
-        for key in keys:
-            related = Record.objects.select_related("station", "earthquake")
-            record = related.prefetch_related("components", "processings").filter(pk=key).first()
-            if record is None:
-                continue
-            try:
-                for step in () if workers.outage else _plans(record, request):
-                    yield (step, None) if isinstance(step, Outcome) else step
-            except OSError as error:
-                lost = isinstance(error, FileNotFoundError | file_store.AlteredError)
-                yield Outcome(record, "failed", f"{UNREADABLE}: {error}", passing=not lost), None
-            except DatabaseFailure:
-                raise
-            except Exception as error:
-                yield Outcome(record, "failed", _cause(error, record)), None
-            yield record, None
-
-
-def _cause(error: Any, record: Record) -> str:
-    if isinstance(error, DiedError):
-        return str(error)
-    return explain(error, f"processing record {record.pk}")
-
-
 def process_records(
-    records: QuerySet[Record], request: Request, workers: Workers
-) -> Iterable[Outcome]:
-    """One outcome per record. Each record is stored whole or not at all.
-
-    Once the archive cannot be written to, the rest fail untouched and `workers.outage` says why.
-    """
-    products: list[tuple[_Plan, Product]] = []
-    outcomes: list[Outcome] = []
-    for tag, result in workers.map(run_job, _tasks(records, request, workers)):
-        if isinstance(tag, Outcome):
-            outcomes.append(tag)
-        elif isinstance(tag, Record):
-            yield _try_to_close(tag, products, outcomes, request, workers)
-            products, outcomes = [], []
-        elif isinstance(result, Product):
-            products.append((tag, result))
-        else:
-            cause = _cause(result, tag.record)
-            passing = isinstance(result, OSError | MemoryError)
-            outcomes.append(Outcome(tag.record, "failed", cause, passing))
-
-
-def _try_to_close(
-    seen: Record,
-    products: list[tuple[_Plan, Product]],
-    outcomes: list[Outcome],
+    records: QuerySet[Record],
     request: Request,
     workers: Workers,
-) -> Outcome:
-    if passing := next((one for one in outcomes if one.passing), None):
-        return passing
-    if not workers.outage:
-        try:
-            return _close(seen, products, outcomes, request)
-        except (DatabaseFailure, OSError) as error:
-            workers.outage = outage_in(error)
-            if not workers.outage:
-                return Outcome(seen, "failed", f"it could not be stored: {error}", passing=True)
-        except Exception as error:
-            return Outcome(seen, "failed", _cause(error, seen), passing=True)
-    reason = f"left for a rerun, since nothing can be stored: {workers.outage}"
-    return Outcome(seen, "failed", reason, passing=True)
+    breaker: CircuitBreaker | None = None,
+) -> Iterator[Outcome]:
+    """One outcome per record, in order of id. Each record is stored whole or not at all.
+
+    Once `breaker` has met an outage, the rest fail untouched.
+    """
+    breaker = breaker or CircuitBreaker()
+    related = Record.objects.select_related("station", "earthquake")
+    related = related.prefetch_related("components", "processings")
+    found = (related.filter(pk=key).first() for keys in summaries.batches(records) for key in keys)
+    planned = (
+        (_Work(record), []) if breaker.outage else _plan(record, request)
+        for record in filter(None, found)
+    )
+    for work, futures in workers.run(planned):
+        yield _finish(work, futures, request, breaker)
 
 
-def _close(
-    seen: Record, products: list[tuple[_Plan, Product]], outcomes: list[Outcome], request: Request
+def _plan(record: Record, request: Request) -> tuple[_Work, list[Task[Any]]]:
+    work, tasks, held = _Work(record), [], editions(record)
+    target = (request.edition or default_edition(record)) if request.recipe else None
+    if target and target not in held:
+        reason = f"it has no edition {target!r}, only {', '.join(held)}"
+        work.outcomes.append(Outcome(record, "failed", reason))
+    try:
+        for edition, components in held.items():
+            if task := _plan_edition(work, components, request, edition == target):
+                tasks.append(task)
+    except OSError as error:
+        lost = isinstance(error, FileNotFoundError | file_store.AlteredError)
+        work.planning_failure = Outcome(record, "failed", f"{UNREADABLE}: {error}", not lost)
+    except DatabaseFailure:
+        raise
+    except Exception as error:
+        work.planning_failure = _failure(record, error)
+    return work, tasks
+
+
+def _plan_edition(
+    work: _Work, components: list[Component], request: Request, is_target: bool
+) -> Task[Any] | None:
+    """If the edition needs anything computed, add its plan to `work` and return its task."""
+    record = work.record
+    latest = current_version(record, components[0].edition)
+    recipe = Recipe.from_dict(latest.recipe) if latest else Recipe()
+    curated, chosen = bool(latest and latest.curated), False
+    redo = not latest or latest.revision < versions.REVISION
+    redo = redo or bool(latest and latest.inputs != versions.fingerprint(components))
+    wanted = _completed(request.recipe, record) if request.recipe and is_target else None
+    if wanted or (request.force and not request.recipe):
+        if curated and not request.replace_curated and wanted != recipe:
+            work.outcomes.append(Outcome(record, "kept", "a curator set its recipe"))
+        elif wanted:
+            pinned = latest and latest.pk == record.pinned_id
+            chosen = request.force or wanted != recipe or not pinned
+            recipe, curated = wanted, True
+        else:
+            recipe, curated, redo = Recipe(), False, True
+    spectra = latest.spectra.values_list("damping", flat=True) if latest else []
+    stored = {damping for damping in spectra if damping is not None}
+    if redo or chosen:
+        channels, dampings = stored_channels(components), sorted({*request.dampings, *stored})
+        work.plans.append(_NewVersion(components, latest, recipe, curated, chosen, request.author))
+        return partial(computing.process_channels, channels, recipe, tuple(dampings))
+    if latest and (missing := [damping for damping in request.dampings if damping not in stored]):
+        motions = stored_motions(latest)
+        work.plans.append(_MoreSpectra(latest))
+        return partial(computing.measure_motions, motions, tuple(missing))
+    return None
+
+
+def _failure(record: Record, error: BaseException) -> Outcome:
+    reason = explain_failure(error, f"processing record {record.pk}")
+    return Outcome(record, "failed", reason, isinstance(error, OSError | MemoryError))
+
+
+def _finish(
+    work: _Work, futures: list[Future[Any]], request: Request, breaker: CircuitBreaker
 ) -> Outcome:
-    failure = "; ".join(one.reason for one in outcomes if one.status == "failed")
+    record, outcomes, results = work.record, work.outcomes, []
+    for plan, future in zip(work.plans, futures, strict=True):
+        if error := future.exception():
+            outcomes.append(_failure(record, error))
+        else:
+            results.append((plan, future.result()))
+    if work.planning_failure:
+        outcomes.append(work.planning_failure)
+    if transient := next((outcome for outcome in outcomes if outcome.transient), None):
+        return transient
+    try:
+        with breaker.guard():
+            return _store(record, results, outcomes, request)
+    except StorageError as error:
+        return Outcome(record, "failed", (breaker.outage or error).reason, transient=True)
+    except Exception as error:
+        return _failure(record, error)
+
+
+def _store(
+    seen: Record,
+    results: list[tuple[_NewVersion | _MoreSpectra, Any]],
+    outcomes: list[Outcome],
+    request: Request,
+) -> Outcome:
+    """`seen` is the record as it was when the work was planned."""
+    failure = "; ".join(outcome.reason for outcome in outcomes if outcome.status == "failed")
     # A recipe that does not fit a record is the caller's mistake, and no fault of the record.
     noted = "" if request.recipe else failure
     stored = []
-    if products or seen.stale or noted != seen.failure:
+    if results or seen.stale or noted != seen.failure:
         with writing():
-            record = Record.objects.filter(pk=seen.pk).first()
-            if record is None:
+            rows = Record.objects.filter(pk=seen.pk)
+            if (record := rows.first()) is None:
                 return Outcome(seen, "unchanged", "it was merged or deleted meanwhile")
             before = summaries.preferred(record)
             # A channel may have arrived, or been turned, while this ran.
             held = editions(record)
-            stored = [_store(record, held, *one, request.author) for one in products]
-            Record.objects.filter(pk=record.pk).update(
-                stale=bool(noted or outdated(record, held)), failure=noted
-            )
+            stored = [plan.store(record, held, result) for plan, result in results]
+            rows.update(stale=bool(noted or outdated(record, held)), failure=noted)
             _withdraw_acceptance(record, before)
-            summaries.refresh(Record.objects.filter(pk=record.pk))
+            summaries.refresh(rows)
     if failure:
         return Outcome(seen, "failed", failure)
     if any(stored):
         return Outcome(seen, "processed")
     return next(iter(outcomes), Outcome(seen, "unchanged"))
-
-
-def _store(
-    record: Record, held: dict[str, list[Component]], plan: _Plan, product: Product, author: Any
-) -> bool:
-    """False if another run or a curator got there first, or the channels have changed."""
-    if plan.only_spectra and plan.latest:
-        versions.add_spectra(plan.latest, product.measured)
-        return True
-    edition, inputs = plan.components[0].edition, versions.fingerprint(plan.components)
-    latest = current_version(record, edition)
-    if latest and latest != plan.latest:
-        alike = Recipe.from_dict(latest.recipe) == plan.recipe
-        same = alike and (latest.inputs, latest.revision) == (inputs, versions.REVISION)
-        if same and (not plan.chosen or latest.pk == record.pinned_id):
-            versions.add_spectra(latest, product.measured)
-            return False
-        if not plan.chosen and not (alike and latest.curated == plan.curated):
-            return False
-    if not plan.chosen and inputs != versions.fingerprint(held.get(edition, [])):
-        return False
-    author = author if plan.chosen or not latest else latest.author
-    processing = versions.add_processed(
-        record,
-        plan.components,
-        plan.recipe,
-        product,
-        curated=plan.curated,
-        author=author if plan.curated else None,
-    )
-    if plan.chosen or (latest and latest.pk == record.pinned_id):
-        record.pinned = processing if plan.curated or not (latest and latest.curated) else None
-        record.save()
-    return True
 
 
 def _withdraw_acceptance(record: Record, before: Processing | None) -> None:

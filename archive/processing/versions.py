@@ -15,7 +15,7 @@ from analysis.processing.recipe import Recipe
 from analysis.records.contents import Amplitudes, ReportedRecord
 from analysis.version import __version__
 from archive.models import Component, Processing, Record, SourceFile, Spectrum, Waveform
-from archive.processing.computing import Product
+from archive.processing.computing import ProcessingResult
 from archive.storage import file_store
 
 # Raised when a change to processing or measures alters results, so that `process` redoes them.
@@ -39,15 +39,19 @@ def _add(record: Record, **fields: Any) -> Processing:
 
 
 def add_processed(
-    record: Record, components: Sequence[Component], recipe: Recipe, product: Product, **fields: Any
+    record: Record,
+    components: Sequence[Component],
+    recipe: Recipe,
+    computed: ProcessingResult,
+    **fields: Any,
 ) -> Processing:
     """Store a new version made from `components`, which are in the order that it was given them."""
-    results = product.processed
+    results = computed.processed
     horizontals = [results[side] for side in ("h1", "h2") if side in results] or [*results.values()]
     processing = _add(
         record,
         edition=components[0].edition,
-        method=product.method,
+        method=computed.method,
         recipe=recipe.to_dict(),
         inputs=fingerprint(components),
         highpass_hz=max(filter(None, (one.highpass for one in horizontals)), default=None),
@@ -55,7 +59,7 @@ def add_processed(
         lowest_usable_hz=max(
             filter(None, (one.lowest_usable for one in horizontals)), default=None
         ),
-        measures=product.measured.measures,
+        measures=computed.measured.measures,
         findings={
             direction: [{"code": one.code, "reason": one.reason} for one in result.findings]
             for direction, result in results.items()
@@ -63,15 +67,15 @@ def add_processed(
         },
         **fields,
     )
-    for packed in product.waveforms.values():
+    for packed in computed.waveforms.values():
         file_store.put("waveforms", packed)
-    Waveform.objects.bulk_create(waveform_rows(processing, components, product))
-    add_spectra(processing, product.measured)
+    Waveform.objects.bulk_create(waveform_rows(processing, components, computed))
+    add_spectra(processing, computed.measured)
     return processing
 
 
 def waveform_rows(
-    processing: Processing, components: Sequence[Component], product: Product
+    processing: Processing, components: Sequence[Component], computed: ProcessingResult
 ) -> list[Waveform]:
     start = min(filter(None, (one.start_time for one in components)), default=None)
     return [
@@ -89,9 +93,9 @@ def waveform_rows(
             lowpass_hz=result.lowpass,
             lowest_usable_hz=result.lowest_usable,
             steps=result.steps,
-            sha256=file_store.digest(product.waveforms[direction]),
+            sha256=file_store.digest(computed.waveforms[direction]),
         )
-        for direction, result in product.processed.items()
+        for direction, result in computed.processed.items()
     ]
 
 

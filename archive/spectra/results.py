@@ -5,6 +5,7 @@ import json
 import logging
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from django.db import DatabaseError
 
 from analysis.core.arrays import Array
 from analysis.core.errors import InputError, explain
-from archive.core.parallel import Workers
+from archive.core.parallel import Workers, explain_failure
 from archive.parameters.filters import QueryError
 from archive.spectra import cache
 from archive.spectra.computing import Task, run_task
@@ -175,39 +176,37 @@ class Answer:
     reason: str = ""
 
 
-def _tasks(order: Order, record_ids: Iterable[int]) -> Iterator[tuple[Any, Task | None]]:
-    """The tasks of each record, followed by its answer if all of them succeed."""
+def _tasks(order: Order, record_ids: Iterable[int]) -> Iterator[tuple[Answer, list[Any]]]:
+    """Each record's answer if all goes well, with a task for each part that is not stored."""
     for key in record_ids:
         try:
             parts = _parts(order, stored_subject(key))
             for part in parts:
                 part.load(keep=True)
-            tasks = [(one, one.task()) for one in parts if one.stored is None]
+            tasks = [partial(run_task, part.task()) for part in parts if part.stored is None]
         except QueryError as error:
-            yield Answer(key, "skipped", [], " ".join(*error.problems.values())), None
+            yield Answer(key, "skipped", [], " ".join(*error.problems.values())), []
         except InputError as error:
-            yield Answer(key, "skipped", [], str(error)), None
+            yield Answer(key, "skipped", [], str(error)), []
         except OSError as error:
-            yield Answer(key, "failed", [], f"its stored samples cannot be read: {error}"), None
+            yield Answer(key, "failed", [], f"its stored samples cannot be read: {error}"), []
         except DatabaseError:
             raise
         except Exception as error:
-            yield Answer(key, "failed", [], explain(error, f"loading record {key}")), None
+            yield Answer(key, "failed", [], explain(error, f"loading record {key}")), []
         else:
-            yield from tasks
-            yield Answer(key, "computed" if tasks else "unchanged", parts), None
+            yield Answer(key, "computed" if tasks else "unchanged", parts), tasks
 
 
 def answer_all(order: Order, record_ids: Iterable[int], workers: Workers) -> Iterator[Answer]:
     """One answer for the preferred version of each record. What is computed is kept."""
-    failures: list[str] = []
-    for tag, result in workers.map(run_task, _tasks(order, record_ids)):
-        if isinstance(tag, Answer):
-            done = [one for one in tag.parts if one.stored is not None]
-            yield Answer(tag.record_id, "failed", done, "; ".join(failures)) if failures else tag
-            failures = []
-        elif isinstance(result, Result):
-            tag.store(result, keep=True)
-        elif result is not None:
-            cause = explain(result, f"computing a spectrum of {tag.subject.name}")
-            failures.append(f"{tag.component}: {cause}")
+    for found, futures in workers.run(_tasks(order, record_ids)):
+        missing, failures = [part for part in found.parts if part.stored is None], []
+        for part, future in zip(missing, futures, strict=True):
+            if error := future.exception():
+                cause = explain_failure(error, f"computing a spectrum of {part.subject.name}")
+                failures.append(f"{part.component}: {cause}")
+            else:
+                part.store(future.result(), keep=True)
+        done = [part for part in found.parts if part.stored is not None]
+        yield Answer(found.record_id, "failed", done, "; ".join(failures)) if failures else found

@@ -4,6 +4,7 @@ import json
 import logging
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
@@ -101,7 +102,8 @@ def test_a_bug_in_a_page(client, monkeypatch, caplog):
 
 def test_the_traceback_of_a_worker_process_reaches_the_parent(caplog):
     with Workers(2) as workers:
-        (_, error), *_ = workers.map(json.loads, [(n, "{") for n in range(WORTH_A_POOL)])
+        _, futures = next(workers.run([(0, [partial(json.loads, "{")] * WORTH_A_POOL)]))
+        error = futures[0].exception()
     logging.getLogger().error("failed", exc_info=error)
     assert "In the worker process" in caplog.text and "in raw_decode\n" in caplog.text
 

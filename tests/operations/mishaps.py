@@ -138,7 +138,7 @@ def kill_a_worker_as_it_answers(mark):
     real, parent = multiprocessing.connection.Connection._send_bytes, os.getpid()
 
     def send(self, data):
-        if os.getpid() != parent and b"Product" in bytes(data[:200]):
+        if os.getpid() != parent and b"ProcessingResult" in bytes(data[:200]):
             try:
                 Path(mark).touch(exist_ok=False)
             except FileExistsError:

@@ -30,12 +30,14 @@ class Command(base.ArchiveCommand):
         from archive.processing.computing import load_kernels
         from archive.processing.records import Request, process_records, unprocessed
         from archive.site.server import serve
+        from archive.storage.outages import CircuitBreaker
 
         self.say("Loading the demo. The first run also compiles code, and takes a minute or two.")
+        breaker = CircuitBreaker()
         with Workers(options["jobs"]) as workers:
             workers.start_from_here(load_kernels)
             try:
-                files = list(base.progress(fema.store(workers), "Reading", fema.FILES))
+                files = list(base.progress(fema.store(workers, breaker), "Reading", fema.FILES))
             except ImportError:
                 raise CommandError(
                     'the demo data is not installed: pip install ".[demo]"'
@@ -44,7 +46,9 @@ class Command(base.ArchiveCommand):
             waiting = unprocessed()
             done = list(
                 base.progress(
-                    process_records(waiting, Request(), workers), "Processing", waiting.count()
+                    process_records(waiting, Request(), workers, breaker),
+                    "Processing",
+                    waiting.count(),
                 )
             )
         problems = [f"{one.path}: {one.reason}" for one in files if one.status == "rejected"]

@@ -32,6 +32,7 @@ from archive.models import (
 )
 from archive.processing import records, reviewing, versions
 from archive.storage import file_store
+from archive.storage.outages import CircuitBreaker
 from archive.storage.packing import pack_array, unpack_array
 from tests.operations.contents import differences, rows
 from tests.releases.curating import SOURCE_MODEL
@@ -317,11 +318,9 @@ def test_storage_that_is_briefly_unreachable_is_no_failure_of_a_record(run, put,
 def test_runs_that_overlap_leave_a_version_of_all_channels(run, verify, put, quicker):
     def computed():
         """A run's steps up to its storing."""
-        everything, request = Record.objects.all(), records.Request()
-        steps = list(
-            Workers(1).map(records.run_job, records._tasks(everything, request, Workers(1)))
-        )
-        return lambda: records._close(steps[-1][0], steps[:-1], [], request)
+        request = records.Request()
+        [(work, futures)] = Workers(1).run([records._plan(Record.objects.get(), request)])
+        return lambda: records._finish(work, futures, request, CircuitBreaker())
 
     run.ingest(put("n", agency.knet(NORTH, "N-S")), "--no-process")
     fewer = computed()

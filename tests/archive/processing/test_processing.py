@@ -1,13 +1,14 @@
 """Stored versions: what `process` redoes, and what it leaves alone."""
 
 import os
+from functools import partial
 
 import numpy as np
 import pytest
 from django.core.management import CommandError
 from scipy.integrate import cumulative_trapezoid
 
-from archive.core.parallel import Workers
+from archive.core.parallel import DiedError, Workers
 from archive.models import Processing, Record, Spectrum
 from archive.processing import reviewing, versions
 from tests.samples import text_formats as agency
@@ -121,12 +122,23 @@ def test_deleting_a_version_takes_its_spectra_only(network):
 
 
 def test_workers_keep_order_and_report_errors():
-    tasks = [(n, None if n == 3 else "x" if n == 5 else str(n)) for n in range(9)]
+    texts = [["0"], ["1", "2"], [], ["x"], ["4"], ["5"], ["6"]]
+    work = [(n, [partial(int, text) for text in own]) for n, own in enumerate(texts)]
     with Workers(2) as workers:
-        found = list(workers.map(int, tasks))
-    assert [tag for tag, _ in found] == list(range(9))
-    assert isinstance(found.pop(5)[1], ValueError)
-    assert [result for _, result in found] == [0, 1, 2, None, 4, 6, 7, 8]
+        found = dict(workers.run(work))
+        assert list(found) == list(range(7))
+        assert isinstance(found.pop(3)[0].exception(), ValueError)
+        results = [[future.result() for future in futures] for futures in found.values()]
+    assert results == [[0], [1, 2], [], [4], [5], [6]]
+
+
+@pytest.mark.parametrize(("jobs", "most"), [(1, 1), (2, 6)])
+def test_workers_take_only_a_few_items_ahead(jobs, most):
+    taken = []
+    with Workers(jobs) as workers:
+        for tag, _ in workers.run((taken.append(n) or n, [partial(abs, n)]) for n in range(40)):
+            assert len(taken) - tag <= most
+    assert len(taken) == 40
 
 
 class Fatal:
@@ -138,6 +150,7 @@ class Fatal:
 
 def test_a_task_that_kills_its_worker_costs_only_itself():
     with Workers(2) as workers:
-        found = dict(workers.map(int, [(n, Fatal() if n == 2 else str(n)) for n in range(7)]))
-    assert isinstance(found.pop(2), Exception)
+        work = [(n, [partial(int, Fatal() if n == 2 else str(n))]) for n in range(7)]
+        found = {n: future.exception() or future.result() for n, [future] in workers.run(work)}
+    assert isinstance(found.pop(2), DiedError)
     assert found == {n: n for n in (0, 1, 3, 4, 5, 6)}

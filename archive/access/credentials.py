@@ -73,7 +73,7 @@ def _digest(request: HttpRequest, given: Authorization) -> Any:
     except signing.BadSignature:
         return None
     query = request.META.get("QUERY_STRING", "")
-    if uri.removesuffix("?") != request.path + f"?{query}" * bool(query):
+    if uri.removesuffix("?") != (f"{request.path}?{query}" if query else request.path):
         return None
     asked = tokens.md5(request.method or "", uri)
     held = Token.objects.filter(user__username=given.username, user__is_active=True)

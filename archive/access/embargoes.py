@@ -58,13 +58,14 @@ def place(record_ids: Iterable[int], until: datetime | None, shorten: bool = Fal
                     unique_fields=["record"],
                     update_fields=["until"],
                 )
-                withdraw_maps(due)
+                # Public maps may show these records. They are made again when asked for.
+                _maps_of(due).filter(restricted=False).delete()
             changed += len(due)
     return changed
 
 
-def _later(one: datetime | None, other: datetime | None) -> bool:
-    return other is not None and (one is None or one > other)
+def _later(until: datetime | None, other: datetime | None) -> bool:
+    return other is not None and (until is None or until > other)
 
 
 def lift(record_ids: Iterable[int]) -> int:
@@ -74,11 +75,6 @@ def lift(record_ids: Iterable[int]) -> int:
             lifted += Embargo.objects.filter(record__in=batch).delete()[0]
             _maps_of(batch).update(stale=True)
     return lifted
-
-
-def withdraw_maps(record_ids: list[int]) -> None:
-    """Delete the public maps that these records may be in. They are remade when asked for."""
-    _maps_of(record_ids).filter(restricted=False).delete()
 
 
 def _maps_of(record_ids: list[int]) -> QuerySet[ShakeMap]:

@@ -38,6 +38,6 @@ def for_nul(request: HttpRequest) -> HttpResponse | None:
         return refusal(request, 404, "No address holds a NUL character.")
     if is_api(request):
         for name, values in request.GET.lists():
-            if any("\0" in one for one in values):
+            if any("\0" in value for value in values):
                 return JsonResponse({name: ["Null characters are not allowed."]}, status=400)
     return None

@@ -5,12 +5,7 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.views import redirect_to_login
-from django.http import (
-    HttpRequest,
-    HttpResponse,
-    HttpResponseBase,
-    StreamingHttpResponse,
-)
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 
 from archive.access import credentials, errors, throttling
 from archive.access.users import acting_as, may_curate
@@ -19,26 +14,26 @@ from archive.models.managers import looking
 
 View = Callable[[HttpRequest], HttpResponseBase]
 
-_DOORS = ("/login/", "/admin/login/")
+_LOGIN_PATHS = ("/login/", "/admin/login/")
 _HEALTH = ("/health", "/health/")
 
 
-def visitors(view: View) -> View:
-    def answer(request: HttpRequest) -> HttpResponseBase:
+def access_middleware(view: View) -> View:
+    def middleware(request: HttpRequest) -> HttpResponseBase:
         if request.path in _HEALTH:
             return view(request)
         address = throttling.address_of(request)
-        # Passwords are slow to check on purpose, so a client in debt gets no more guesses.
+        # Passwords are slow to check on purpose, so a throttled client gets no more guesses.
         guessing = request.headers.get("Authorization", "").lower().startswith("basic")
         if guessing and (wait := throttling.wait_s(address)):
-            return _too_much(request, wait)
+            return _too_many_requests(request, wait)
         if refusal := _log_in(request) or errors.for_nul(request):
             return refusal
         user = request.user
         client = f"user {user.pk}" if user.is_authenticated else address
         metered = settings.THROTTLE_S and not may_curate(user)
         if metered and (wait := throttling.wait_s(client)):
-            return _too_much(request, wait)
+            return _too_many_requests(request, wait)
         meter = throttling.Meter(client if metered else None)
         public = not user.has_perm("archive.view_embargo")
         # With no embargo in force, queries need not pay for the test.
@@ -46,12 +41,12 @@ def visitors(view: View) -> View:
         with acting_as(user), looking(hiding), meter.running():
             response = view(request)
         if isinstance(response, StreamingHttpResponse):
-            response.streaming_content = _as_seen(response.streaming_content, public, meter)
+            response.streaming_content = _stream(response.streaming_content, public, meter)
         if user.is_authenticated:
             response.setdefault("Cache-Control", "private")
         return response
 
-    return answer
+    return middleware
 
 
 def _log_in(request: HttpRequest) -> HttpResponse | None:
@@ -64,7 +59,7 @@ def _log_in(request: HttpRequest) -> HttpResponse | None:
     if user:
         request.user = user
         request.META["shakebase.by_header"] = True
-    if request.user.is_authenticated or request.path in _DOORS:
+    if request.user.is_authenticated or request.path in _LOGIN_PATHS:
         return None
     if credentials.is_fdsn(request) and request.path.endswith("/queryauth"):
         return _unauthorised(request, "Give your login's name, and a token as the password.")
@@ -81,7 +76,7 @@ def _unauthorised(request: HttpRequest, text: str) -> HttpResponse:
     return response
 
 
-def _too_much(request: HttpRequest, wait: int) -> HttpResponse:
+def _too_many_requests(request: HttpRequest, wait: int) -> HttpResponse:
     text = (
         f"Each client has {settings.THROTTLE_S:g} s a minute for expensive requests. "
         f"Try again in {wait} s."
@@ -91,7 +86,7 @@ def _too_much(request: HttpRequest, wait: int) -> HttpResponse:
     return response
 
 
-def _as_seen(pieces: Any, public: bool, meter: throttling.Meter) -> Iterator[bytes]:
+def _stream(pieces: Any, public: bool, meter: throttling.Meter) -> Iterator[bytes]:
     """A streamed body runs its queries after the view has returned, perhaps for minutes."""
     remaining: Iterator[bytes] = iter(pieces)
     while True:

@@ -1,4 +1,4 @@
-"""Each client's allowance of the server's time. Only expensive requests draw on it.
+"""Throttling: each client has an allowance of the server's time for expensive requests.
 
 Charging what a request did cost, instead of counting requests, covers every route and callback
 alike. The accounts are kept in memory, by each server process for itself.

@@ -19,7 +19,7 @@ from archive.storage import durable, file_store
 MANIFEST = "backup.json"
 # Raised when a release writes backups that earlier ones would misread. It must still read theirs.
 FORMAT = 1
-_NAMED = 10
+_MOST_EXAMPLES = 10
 
 Progress = Callable[[Iterable[Any], str, int], Iterable[Any]]
 
@@ -32,7 +32,7 @@ class FailedError(Exception):
     """Something is damaged, or could not be written."""
 
 
-def unshown(items: Iterable[Any], description: str, total: int) -> Iterable[Any]:
+def no_progress(items: Iterable[Any], description: str, total: int) -> Iterable[Any]:
     return items
 
 
@@ -57,7 +57,7 @@ class Manifest:
             known = MigrationLoader(None).disk_migrations
             later = given["format"] > FORMAT or ("archive", given["migration"]) not in known
             if not later:
-                manifest = cls(**{one.name: given[one.name] for one in fields(cls)})
+                manifest = cls(**{item.name: given[item.name] for item in fields(cls)})
                 if not re.fullmatch(r"database-\w+\.sqlite3", manifest.database):
                     raise InputError(f"{manifest.database!r} is no database of a backup")
                 return manifest
@@ -96,9 +96,8 @@ class Copied:
     @property
     def damage(self) -> str:
         more = self.damaged - len(self.examples)
-        return "".join(f"\n  {one}" for one in self.examples) + f"\n  and {more:,} more" * (
-            more > 0
-        )
+        lines = [*self.examples, f"and {more:,} more"] if more > 0 else self.examples
+        return "".join(f"\n  {line}" for line in lines)
 
 
 def copy_files(alias: str, source: Storage, target: Storage, progress: Progress) -> Copied:
@@ -116,13 +115,13 @@ def copy_files(alias: str, source: Storage, target: Storage, progress: Progress)
         return True
 
     copied = Copied()
-    total = sum(one._base_manager.using(alias).count() for one in STORED_FILES)
+    total = sum(model._base_manager.using(alias).count() for model in STORED_FILES)
     for result in progress(in_threads(copy, _named_files(alias)), "Copying", total):
         copied.new += result is True
         copied.held += result is False
         if isinstance(result, str):
             copied.damaged += 1
-            copied.examples += [result] * (copied.damaged <= _NAMED)
+            copied.examples = [*copied.examples, result][:_MOST_EXAMPLES]
     return copied
 
 

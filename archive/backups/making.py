@@ -32,7 +32,7 @@ _ALIAS = "backup"
 
 
 def back_up(
-    destination: Path, skip_damaged: bool = False, progress: Progress = folders.unshown
+    destination: Path, skip_damaged: bool = False, progress: Progress = folders.no_progress
 ) -> tuple[Manifest, Copied]:
     """Make `destination` a backup, or bring this archive's earlier backup there up to date.
 

@@ -30,14 +30,14 @@ from archive.storage.transactions import writing
 
 _ALIAS = "backup"
 # The tables that have rows in an archive which nobody has put anything into.
-_GIVEN = {
+_INITIAL_TABLES = {
     *("archive_siteclass", "auth_group", "auth_group_permissions", "auth_permission"),
     *("django_content_type", "django_migrations", "django_session"),
 }
 
 
 def restore(
-    source: Path, skip_damaged: bool = False, progress: Progress = folders.unshown
+    source: Path, skip_damaged: bool = False, progress: Progress = folders.no_progress
 ) -> Copied:
     """Raises RefusedError or FailedError. `source` is only read."""
     try:
@@ -80,7 +80,7 @@ def _database_in(source: Path) -> Path:
 
 def _require_empty() -> None:
     for table in databases.tables_of(apps):
-        if table._meta.db_table not in _GIVEN and table._base_manager.exists():
+        if table._meta.db_table not in _INITIAL_TABLES and table._base_manager.exists():
             raise RefusedError(
                 f"this archive is not empty (it has {table._meta.verbose_name_plural}); "
                 "set SHAKEBASE_HOME to a new folder, and any DATABASE_URL to a new database"
@@ -92,7 +92,7 @@ def _up_to_date(database: Path) -> Iterator[Path]:
     """The database itself if it is of this release and at rest; otherwise a migrated copy."""
     at_rest = database.name != home.DATABASE
     if at_rest:
-        with _as_the_archive(database, read_only=True):
+        with _as_default_database(database, read_only=True):
             due = home.behind(str(database.parent))
         if not due:
             yield database
@@ -104,8 +104,8 @@ def _up_to_date(database: Path) -> Iterator[Path]:
         # On a read-only disk, SQLite cannot make the files with which it reads a database in use.
         at_rest |= not (os.access(database.parent, os.W_OK) or Path(f"{database}-wal").exists())
         copy = scratch / home.DATABASE
-        databases.copy_sqlite(database.absolute().as_uri() + "?immutable=1" * at_rest, copy)
-        with _as_the_archive(copy) as held:
+        databases.copy_sqlite(databases.sqlite_uri(database, immutable=at_rest), copy)
+        with _as_default_database(copy) as held:
             if not held.introspection.table_names():
                 raise FailedError(f"nothing was restored, since {database} is empty")
             if home.behind(str(database.parent)):
@@ -116,8 +116,8 @@ def _up_to_date(database: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def _as_the_archive(path: Path, read_only: bool = False) -> Iterator[Any]:
-    """So that no migration needs to know of other databases than the default."""
+def _as_default_database(path: Path, read_only: bool = False) -> Iterator[Any]:
+    """Make an SQLite file the default database, which is the only one that migrations know."""
     ContentType.objects.clear_cache()
     try:
         with databases.attached(path, "default", read_only) as database:
@@ -129,7 +129,7 @@ def _as_the_archive(path: Path, read_only: bool = False) -> Iterator[Any]:
 def _fill(held: Any, key: Path) -> None:
     with writing(), connection.cursor() as cursor:
         _require_empty()
-        for name in sorted(_GIVEN):
+        for name in sorted(_INITIAL_TABLES):
             cursor.execute(f"DELETE FROM {name}")
         databases.copy_tables(databases.tables_of(apps), held, connection)
         for job in Job.objects.filter(state__in=OPEN):

@@ -7,7 +7,7 @@ from typing import Any
 
 from analysis.records.metadata import Authority
 from archive.models import Question
-from archive.models.base import Sourced, rank
+from archive.models.base import Sourced, outranks, rank
 
 OVERRULED = "kept as a curator set it"
 
@@ -55,15 +55,16 @@ def offer(
 ) -> list[str]:
     """Set the fields that `authority` may, and describe what changed.
 
-    The first field leads: the others are set with it or not at all. `force` overrules any holder
-    but the curator.
+    The first field decides: the others are set with it or not at all. `force` replaces a value of
+    any authority but a curator's.
     """
     leader, value = next(iter(values.items()))
     if value in (None, ""):
         return []
     if authority == "catalog" and row.curated(leader):
         row.overruled.extend(name for name, new in values.items() if getattr(row, name) != new)
-    if not (row.open_to(leader, authority) or (force and not row.curated(leader))):
+    may_replace = outranks(authority, row.authorities.get(leader, ""))
+    if not (may_replace or (force and not row.curated(leader))):
         return []
     changed = []
     for name, new in values.items():

@@ -17,7 +17,7 @@ from archive.catalog.merging import merge_earthquakes
 from archive.models import Earthquake, EarthquakeAlias, Magnitude, Rupture
 from archive.models.base import outranks
 
-_MADE_UP = re.compile(r"(\d{8}T\d{6}|\d{4}-\d\d-\d\d)(-\d+)?")
+_GENERATED_ID = re.compile(r"(\d{8}T\d{6}|\d{4}-\d\d-\d\d)(-\d+)?")
 
 
 def by_id(identifier: str) -> Earthquake | None:
@@ -39,13 +39,15 @@ def _plain_id(identifier: str) -> str:
 def as_event(earthquake: Earthquake) -> Event:
     """A stored earthquake in the form that `identity` compares, with its agencies' ids only."""
     slug = _slug(earthquake.name, earthquake.year)
-    aliases = [one.alias for one in earthquake.aliases.all()]
-    sizes = {one.type: one.value for one in earthquake.magnitudes.all()}
+    aliases = [row.alias for row in earthquake.aliases.all()]
+    sizes = {size.type: size.value for size in earthquake.magnitudes.all()}
     if earthquake.magnitude is not None:
         sizes[earthquake.magnitude_type or "M"] = earthquake.magnitude
     return Event(
         ids=tuple(
-            a for a in aliases if not _MADE_UP.fullmatch(a) and not (slug and a.startswith(slug))
+            a
+            for a in aliases
+            if not _GENERATED_ID.fullmatch(a) and not (slug and a.startswith(slug))
         ),
         name=earthquake.name,
         time=earthquake.origin_time,
@@ -101,7 +103,7 @@ def resolve(event: Event, changes: Changes) -> Earthquake:
         same = similar(event)["same"]
         if len(same) > 1:
             # Between several, only one with the very same origin and name can be meant.
-            same = [one for one in same if (one.origin_time, one.name) == (event.time, event.name)]
+            same = [row for row in same if (row.origin_time, row.name) == (event.time, event.name)]
         earthquake = same[0] if len(same) == 1 else None
     new = earthquake is None
     if earthquake is None:
@@ -115,7 +117,7 @@ def resolve(event: Event, changes: Changes) -> Earthquake:
     if (new or changed) and not earthquake.simulated:
         # What was learnt may show that another row is the same earthquake.
         found = similar(as_event(earthquake), besides=earthquake)
-        twins = [one for one in map(by_id, event.ids) if one and one != earthquake]
+        twins = [row for row in map(by_id, event.ids) if row and row != earthquake]
         if not new and len(found["same"]) == 1:
             twins += found.pop("same")
         for twin in dict.fromkeys(twins):
@@ -125,8 +127,8 @@ def resolve(event: Event, changes: Changes) -> Earthquake:
             merge_earthquakes(earthquake, twin)
         for other in [*found.get("same", []), *found["unsure"]]:
             if other.pk and other not in twins:
-                pair = sorted((earthquake, other), key=lambda one: one.pk)
-                text = " and ".join(f"{one.event_id} ({one})" for one in pair)
+                pair = sorted((earthquake, other), key=lambda row: row.pk)
+                text = " and ".join(f"{row.event_id} ({row})" for row in pair)
                 key = f"{pair[0].pk}:{pair[1].pk}"
                 changes.ask(
                     "same-earthquake", key, f"{text} may be one earthquake."
@@ -141,9 +143,8 @@ def _free_id(event: Event) -> str:
         stem = f"{event.time:%Y%m%dT%H%M%S}"
     else:
         stem = _slug(event.name, event.year) or f"{event.day or event.year or 'undated'}"
-    return next(
-        one for n in range(1, 10_000) if not by_id(one := stem if n == 1 else f"{stem}-{n}")
-    )
+    candidates = (stem if n == 1 else f"{stem}-{n}" for n in range(1, 10_000))
+    return next(candidate for candidate in candidates if not by_id(candidate))
 
 
 def update(earthquake: Earthquake, event: Event, changes: Changes) -> list[str]:
@@ -171,7 +172,7 @@ def update(earthquake: Earthquake, event: Event, changes: Changes) -> list[str]:
     for name in ("depth_km", "mechanism", "strike", "dip", "rake", "tectonic_setting"):
         changed += offer(earthquake, {name: getattr(event, name)}, authority)
 
-    stored = {one.type: one for one in earthquake.magnitudes.all()} if earthquake.pk else {}
+    stored = {size.type: size for size in earthquake.magnitudes.all()} if earthquake.pk else {}
     sizes = []
     for kind, value in event.magnitudes.items():
         size = stored.setdefault(kind, Magnitude(type=kind, authority=""))
@@ -201,9 +202,8 @@ def update(earthquake: Earthquake, event: Event, changes: Changes) -> list[str]:
 
 def _id_authority(earthquake: Earthquake, event: Event) -> Authority:
     """A second catalog adds an alias; only the first one's id replaces a lesser source's."""
-    return (
-        "header" if earthquake.authorities.get("event_id") == event.authority else event.authority
-    )
+    second = earthquake.authorities.get("event_id") == event.authority
+    return "header" if second else event.authority
 
 
 def _set_rupture(earthquake: Earthquake, geometry: rupture.Rupture, authority: Authority) -> bool:
@@ -217,10 +217,7 @@ def _set_rupture(earthquake: Earthquake, geometry: rupture.Rupture, authority: A
     # A rupture file is never imported by accident, so a later one replaces an earlier.
     if stored.authority == "curator" or stored.rings == geometry.rings():
         return False
-    stored.rings, stored.reference, stored.authority = (
-        geometry.rings(),
-        geometry.reference,
-        authority,
-    )
+    stored.rings, stored.reference = geometry.rings(), geometry.reference
+    stored.authority = authority
     stored.save()
     return True

@@ -14,10 +14,10 @@ def as_model(saved: SavedFit) -> GroundMotionModel:
     from analysis.gmm.fitting.forms import get_form
     from analysis.gmm.fitting.regression import Fit
 
-    fits = [Fit(**one) for one in saved.fits]
-    cautions = [f"{saved.name} was fitted to simulated records"] * saved.simulated
-    for words in dict.fromkeys(words for one in fits for words in one.wrong_ways):
-        measures = ", ".join(one.measure for one in fits if words in one.wrong_ways)
+    fits = [Fit(**fields) for fields in saved.fits]
+    cautions = [f"{saved.name} was fitted to simulated records"] if saved.simulated else []
+    for words in dict.fromkeys(words for fit in fits for words in fit.wrong_ways):
+        measures = ", ".join(fit.measure for fit in fits if words in fit.wrong_ways)
         cautions.append(f"{saved.name} {words} at some of its own records, in {measures}")
     return FittedModel(
         saved.name,
@@ -25,7 +25,7 @@ def as_model(saved: SavedFit) -> GroundMotionModel:
         saved.component,
         fits,
         settings=saved.tectonic_settings,
-        title=(saved.title or saved.name) + " (simulated)" * saved.simulated,
+        title=(saved.title or saved.name) + (" (simulated)" if saved.simulated else ""),
         reference=f"Fitted in this archive on {saved.created:%Y-%m-%d} ({saved.method})",
         cautions=cautions,
     )
@@ -35,7 +35,7 @@ def known_models() -> dict[str, GroundMotionModel]:
     """The published models, then the saved fits."""
     published = all_models()
     saved = SavedFit.objects.defer(*_UNUSED).exclude(name__in=published)
-    return published | {one.name: as_model(one) for one in saved}
+    return published | {fit.name: as_model(fit) for fit in saved}
 
 
 def find_model(name: str) -> GroundMotionModel:

@@ -16,19 +16,8 @@ from archive.storage.transactions import writing
 
 _EARTHQUAKE_FIELDS = [
     *(("origin_time", "to_minute"), ("latitude", "longitude"), ("magnitude", "magnitude_type")),
-    *zip(
-        (
-            "name",
-            "day",
-            "year",
-            "depth_km",
-            "mechanism",
-            "strike",
-            "dip",
-            "rake",
-            "tectonic_setting",
-        )
-    ),
+    *zip(("name", "day", "year", "depth_km", "tectonic_setting")),
+    *zip(("mechanism", "strike", "dip", "rake")),
 ]
 _STATION_FIELDS = [
     *(("latitude", "longitude"), ("vs30_m_s", "vs30_source")),
@@ -36,9 +25,8 @@ _STATION_FIELDS = [
 ]
 _RECORD_FIELDS = [
     *(("stated_latitude", "stated_longitude"), ("start_time", "end_time")),
-    *zip(
-        ("rsn", "instrument", "placement", "sensor_depth_m", "credit", "supplied_lowest_usable_hz")
-    ),
+    *zip(("rsn", "instrument", "placement", "sensor_depth_m", "credit")),
+    ("supplied_lowest_usable_hz",),
 ]
 
 
@@ -54,7 +42,7 @@ def _take_better(kept: Sourced, other: Sourced, groups: Iterable[tuple[str, ...]
                     kept.authorities[name] = other.authorities[name]
 
 
-def _explain(reason: str, *rows: Sourced) -> None:
+def _set_change_reason(reason: str, *rows: Sourced) -> None:
     for row in rows:
         row._change_reason = reason  # type: ignore[attr-defined]
 
@@ -64,14 +52,11 @@ def merge_earthquakes(kept: Earthquake, duplicate: Earthquake) -> None:
     if kept.simulated != duplicate.simulated:
         raise InputError("a simulated earthquake cannot be merged with a real one")
     with writing():
-        exact = [
-            (one.origin_time, False)
-            for one in (kept, duplicate)
-            if one.origin_time and not one.to_minute
-        ]
+        exact = [row.origin_time for row in (kept, duplicate) if not row.to_minute]
+        exact_time = next(filter(None, exact), None)
         _take_better(kept, duplicate, _EARTHQUAKE_FIELDS)
-        if kept.to_minute and exact and not kept.curated("origin_time"):
-            kept.origin_time, kept.to_minute = exact[0]
+        if kept.to_minute and exact_time and not kept.curated("origin_time"):
+            kept.origin_time, kept.to_minute = exact_time, False
         if kept.origin_time:
             kept.day, kept.year = kept.origin_time.date(), kept.origin_time.year
         sizes = {size.type: size for size in kept.magnitudes.all()}
@@ -87,7 +72,7 @@ def merge_earthquakes(kept: Earthquake, duplicate: Earthquake) -> None:
         ruptures = Rupture.objects.filter(earthquake__in=[kept, duplicate])
         best = max(
             ruptures,
-            key=lambda one: (rank(one.authority), one.earthquake_id == kept.pk),
+            key=lambda row: (rank(row.authority), row.earthquake_id == kept.pk),
             default=None,
         )
         if best and best.earthquake_id != kept.pk:
@@ -109,13 +94,13 @@ def merge_earthquakes(kept: Earthquake, duplicate: Earthquake) -> None:
         reason = f"Merged {duplicate.event_id} into {kept.event_id}"
         for record in duplicate.records.all():
             record.earthquake = kept
-            _explain(reason, record)
+            _set_change_reason(reason, record)
             record.save()
-        _explain(reason, kept, duplicate)
+        _set_change_reason(reason, kept, duplicate)
         Earthquake.objects.get(pk=duplicate.pk).delete()
         kept.save()
         kept.refresh_from_db()
-        fuse_twins(kept.records.all())
+        merge_duplicate_records(kept.records.all())
         summaries.refresh(kept.records.all())
 
 
@@ -129,33 +114,32 @@ def merge_stations(kept: Station, duplicate: Station) -> None:
             kept.network, kept.code = duplicate.network, duplicate.code
         if not kept.layers.exists():
             duplicate.layers.update(station=kept)
-        held = {one.scheme: one for one in kept.classes.all()}
-        for one in duplicate.classes.all():
-            if one.scheme not in held or rank(one.authority) > rank(held[one.scheme].authority):
-                kept.classes.filter(scheme=one.scheme).delete()
-                one.station = kept
-                one.save()
+        held = {row.scheme: row for row in kept.classes.all()}
+        for stated in duplicate.classes.all():
+            if stated.scheme not in held or rank(stated.authority) > rank(
+                held[stated.scheme].authority
+            ):
+                kept.classes.filter(scheme=stated.scheme).delete()
+                stated.station = kept
+                stated.save()
         duplicate.aliases.update(station=kept)
         duplicate.questions.update(station=kept)
         reason = f"Merged {duplicate} into {kept}"
         for record in duplicate.records.all():
             record.station = kept
-            _explain(reason, record)
+            _set_change_reason(reason, record)
             record.save()
         duplicate.summaries.update(station=kept)
-        _explain(reason, kept, duplicate)
+        _set_change_reason(reason, kept, duplicate)
         duplicate.delete()
         kept.save()
         stations.classify(kept)
-        fuse_twins(kept.records.all())
+        merge_duplicate_records(kept.records.all())
         summaries.refresh(kept.records.all())
 
 
-def fuse_twins(records: QuerySet[Record]) -> list[int]:
-    """Fuse records that have turned out to be one sensor's recording of one earthquake.
-
-    Returns the records that took another in.
-    """
+def merge_duplicate_records(records: QuerySet[Record]) -> list[int]:
+    """Merge records of one sensor and one earthquake. Returns the ids of those that are kept."""
     pairs = set(records.exclude(earthquake=None).values_list("station", "earthquake"))
     around = Record.objects.filter(
         station__in={pair[0] for pair in pairs}, earthquake__in={pair[1] for pair in pairs}
@@ -165,20 +149,20 @@ def fuse_twins(records: QuerySet[Record]) -> list[int]:
     for station, earthquake in sorted(pair for pair in pairs if counts[pair] > 1):
         distinct: list[Record] = []
         for record in Record.objects.filter(station=station, earthquake=earthquake).order_by("pk"):
-            twin = next((one for one in distinct if _twins(one, record)), None)
+            twin = next((other for other in distinct if _same_recording(other, record)), None)
             if twin is None:
                 distinct.append(record)
             else:
-                _absorb(twin, record)
+                _merge_records(twin, record)
                 grown.append(twin.pk)
     return grown
 
 
-def _twins(one: Record, other: Record) -> bool:
-    first, second = Window.of(one), Window.of(other)
-    if not same_sensor(one, other.location, other.instrument, not (first and second)):
+def _same_recording(kept: Record, other: Record) -> bool:
+    first, second = Window.of(kept), Window.of(other)
+    if not same_sensor(kept, other.location, other.instrument, not (first and second)):
         return False
-    if (one.rsn and other.rsn) or (first and second and not first.shares(second)):
+    if (kept.rsn and other.rsn) or (first and second and not first.shares(second)):
         return False
     # Two files of one kind were kept apart for a reason; two curators' decisions must both stand.
     editions = [
@@ -186,13 +170,13 @@ def _twins(one: Record, other: Record) -> bool:
             *record.components.values_list("edition", flat=True),
             *record.processings.values_list("edition", flat=True),
         }
-        for record in (one, other)
+        for record in (kept, other)
     ]
-    decided = all(record.review != "unreviewed" or record.pinned_id for record in (one, other))
+    decided = all(record.review != "unreviewed" or record.pinned_id for record in (kept, other))
     return not (editions[0] & editions[1]) and not decided
 
 
-def _absorb(kept: Record, twin: Record) -> None:
+def _merge_records(kept: Record, twin: Record) -> None:
     _take_better(kept, twin, _RECORD_FIELDS)
     kept.supplied_distances = twin.supplied_distances | kept.supplied_distances
     kept.stale |= twin.stale
@@ -206,6 +190,6 @@ def _absorb(kept: Record, twin: Record) -> None:
         embargoes.place([kept.pk], until)
     twin.components.update(record=kept)
     twin.agency_spectra.update(record=kept)
-    _explain(f"Record {twin.pk} was the same recording as {kept.pk}", kept, twin)
+    _set_change_reason(f"Record {twin.pk} was the same recording as {kept.pk}", kept, twin)
     twin.delete()
     kept.save()

@@ -51,36 +51,31 @@ def _another_cut(record: Record, channel: tuple[str, Span] | None) -> bool:
         return False
     edition, span = channel
     parallel = [
-        one.span
-        for one in record.components.filter(edition=edition)
-        if one.orientation.same_axis(span.orientation)
+        component.span
+        for component in record.components.filter(edition=edition)
+        if component.orientation.same_axis(span.orientation)
     ]
     return bool(parallel) and not any(
-        span.adjoins(one) or not (one.clock and span.clock) or abs(one.clock - span.clock) <= SLACK
-        for one in parallel
+        span.adjoins(other)
+        or not (other.clock and span.clock)
+        or abs(other.clock - span.clock) <= SLACK
+        for other in parallel
     )
 
 
 def update(record: Record, recording: Recording, window: Window | None, changes: Changes) -> None:
     """Fill in what the record lacks, and save it."""
     new, before, site = record.pk is None, dict(record.authorities), recording.site
-    changed = offer(
-        record,
-        {"stated_latitude": site.latitude, "stated_longitude": site.longitude},
-        site.authority,
-    )
+    position = {"stated_latitude": site.latitude, "stated_longitude": site.longitude}
+    changed = offer(record, position, site.authority)
     for name in ("rsn", "location", "instrument", "placement", "sensor_depth_m", "credit"):
         changed += offer(record, {name: getattr(recording, name)}, "header")
     if window and window.end > window.start:
         held = Window.of(record) or window
-        record.start_time, record.end_time = (
-            min(held.start, window.start),
-            max(held.end, window.end),
-        )
+        start, end = min(held.start, window.start), max(held.end, window.end)
+        record.start_time, record.end_time = start, end
         if not new and not changed:
-            Record.objects.filter(pk=record.pk).update(
-                start_time=record.start_time, end_time=record.end_time
-            )
+            Record.objects.filter(pk=record.pk).update(start_time=start, end_time=end)
     save_if_changed(record, changed, before)
     changes.records.add(record.pk)
     if new:
@@ -92,10 +87,10 @@ def supersede(components: list[Component], name: str, span: Span) -> bool:
 
     False if the new one is itself part of a longer.
     """
-    held = [one for one in components if one.edition.startswith(name)]
-    if any(one.span.outlasts(span) for one in held):
+    held = [component for component in components if component.edition.startswith(name)]
+    if any(component.span.outlasts(span) for component in held):
         return False
-    for shorter in (one for one in held if span.outlasts(one.span)):
+    for shorter in (component for component in held if span.outlasts(component.span)):
         shorter.edition = SUPERSEDED
         shorter.save(update_fields=["edition"])
     return True
@@ -123,9 +118,11 @@ def arrivals(position: tuple[float, float] | None, window: Window | None) -> lis
         origin_time__range=(window.start - LONGEST_TRAVEL, window.end), simulated=False
     ).prefetch_related("aliases", "magnitudes")
     return [
-        one
-        for one in candidates.order_by("origin_time")
-        if identity.arrives_within(earthquakes.as_event(one), *position, window.start, window.end)
+        candidate
+        for candidate in candidates.order_by("origin_time")
+        if identity.arrives_within(
+            earthquakes.as_event(candidate), *position, window.start, window.end
+        )
     ]
 
 
@@ -137,7 +134,7 @@ def associate(record: Record, changes: Changes) -> None:
     if len(found) == 1:
         join(record, found[0], changes)
     elif found:
-        names = ", ".join(f"{one.event_id} ({one.size or 'no magnitude'})" for one in found[:10])
+        names = ", ".join(f"{row.event_id} ({row.size or 'no magnitude'})" for row in found[:10])
         text = f"{len(found)} earthquakes arrive in record {record.pk}, {record.sensor}: {names}."
         changes.ask("which-earthquake", str(record.pk), text, record=record).earthquakes.add(*found)
 

@@ -2,11 +2,12 @@
 
 from archive.catalog import merging, records, summaries
 from archive.catalog.changes import Changes
+from archive.core.chunking import chunks
 from archive.models import Record, ShakeMap
 
 
 def settle(changes: Changes) -> None:
-    """Associate waiting records, fuse twins and rebuild summaries after `changes`."""
+    """Associate waiting records, merge duplicates and rebuild summaries after `changes`."""
     records.associate_waiting(changes)
     changes.remapped |= changes.earthquakes
     ShakeMap.objects.filter(earthquake__in=changes.remapped).update(stale=True)
@@ -14,8 +15,6 @@ def settle(changes: Changes) -> None:
     for field, keys in (("earthquake", changes.earthquakes), ("station", changes.stations)):
         for key in keys:
             touched.update(Record.objects.filter(**{field: key}).values_list("pk", flat=True))
-    ordered = sorted(touched)
-    for start in range(0, len(ordered), summaries.BATCH):
-        batch = ordered[start : start + summaries.BATCH]
-        grown = merging.fuse_twins(Record.objects.filter(pk__in=batch))
+    for batch in chunks(sorted(touched), summaries.BATCH):
+        grown = merging.merge_duplicate_records(Record.objects.filter(pk__in=batch))
         changes.remapped |= summaries.refresh(Record.objects.filter(pk__in=batch + grown))

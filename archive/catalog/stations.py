@@ -56,16 +56,13 @@ def find(site: Site) -> Station | None:
     stations = Station.objects.filter(code__in=spellings, simulated=False).order_by("pk")
     if site.network:
         stations = stations.filter(Q(network="") | Q(network=site.network))
-    same = [one for one in stations if site.network and one.network == site.network]
-    near = [
-        one
-        for one in stations
-        if (gap := _apart_km(one, site)) is not None and gap <= SAME_PLACE_KM
-    ]
+    same = [row for row in stations if site.network and row.network == site.network]
+    gaps = {row: _apart_km(row, site) for row in stations}
+    near = [row for row, gap in gaps.items() if gap is not None and gap <= SAME_PLACE_KM]
     if not same and site.agency == PEER:
         # PEER gives a dam's abutment and its downstream site one code, and two names.
         near = [
-            one for one in near if not one.aliases.filter(alias__startswith=f"{PEER}:").exists()
+            row for row in near if not row.aliases.filter(alias__startswith=f"{PEER}:").exists()
         ]
     near = near if len(near) == 1 else []
     if same or near or site.authority != "catalog" or site.network or site.agency:
@@ -87,7 +84,7 @@ def resolve(site: Site, changes: Changes, known: Station | None = None) -> Stati
     station = find(site) or known or Station(simulated=isinstance(site, SimulatedSite))
     new, before, authority = station.pk is None, dict(station.authorities), site.authority
     changed = []
-    # Who a station is gets filled in, never rewritten.
+    # A station's network, code and agency are filled in if empty, and never changed.
     for name in ("network", "code", "agency"):
         if not getattr(station, name):
             changed += offer(station, {name: getattr(site, name)}, authority)
@@ -166,21 +163,15 @@ def _state_classes(station: Station, site: Site) -> list[str]:
 def classify(station: Station) -> None:
     """Derive the station's class in each scheme that Vs30 decides."""
     vs30 = station.vs30_m_s
-    held = {one.scheme: one for one in station.classes.select_related("site_class")}
-    derived = (
-        {one.scheme: one for one in SiteClass.objects.exclude(bounds="") if one.holds(vs30)}
-        if vs30
-        else {}
-    )
+    held = {row.scheme: row for row in station.classes.select_related("site_class")}
+    bounded = SiteClass.objects.exclude(bounds="")
+    derived = {row.scheme: row for row in bounded if row.holds(vs30)} if vs30 else {}
+    stated = ("header", "compilation")
     outdated = [
-        one.pk
-        for scheme, one in held.items()
-        if (one.authority == "derived" and one.site_class != derived.get(scheme))
-        or (
-            one.authority in ("header", "compilation")
-            and one.site_class.bounds
-            and scheme in derived
-        )
+        row.pk
+        for scheme, row in held.items()
+        if (row.authority == "derived" and row.site_class != derived.get(scheme))
+        or (row.authority in stated and row.site_class.bounds and scheme in derived)
     ]
     if outdated:
         StationClass.objects.filter(pk__in=outdated).delete()

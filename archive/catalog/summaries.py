@@ -26,7 +26,7 @@ BATCH = 400
 # What stands for "the horizontal", best first.
 _HORIZONTALS = ("rotd50", "geomean", "larger", "h1", "h2")
 _UNORIENTED = ("u1", "u2", "u3")
-_UPDATED = [one.name for one in RecordSummary._meta.concrete_fields if not one.primary_key]
+_UPDATED = [field.name for field in RecordSummary._meta.concrete_fields if not field.primary_key]
 
 
 def batches(rows: QuerySet[Any]) -> Iterator[list[int]]:
@@ -76,20 +76,20 @@ def derive(keys: list[int]) -> list[RecordSummary]:
 def preferred(record: Record) -> Processing | None:
     """The curator's choice; else the best of each edition's latest version."""
     versions = list(record.processings.all())
-    pinned = next((one for one in versions if one.pk == record.pinned_id), None)
-    latest = {one.edition: one for one in versions}
+    pinned = next((version for version in versions if version.pk == record.pinned_id), None)
+    latest = {version.edition: version for version in versions}
 
-    def merit(one: Processing) -> tuple[int, ...]:
+    def merit(version: Processing) -> tuple[int, ...]:
         return (
-            any(direction in one.measures for direction in _HORIZONTALS[:3]),
-            one.method != "reported",
-            not one.flagged("rotd50"),
+            any(direction in version.measures for direction in _HORIZONTALS[:3]),
+            version.method != "reported",
+            not version.flagged("rotd50"),
             # PEER's VT2 and DT2 hold the same motion as the AT2, less exactly.
-            not one.edition.startswith(("peer_vt2", "peer_dt2")),
-            len(one.measures),
-            one.method == "published",
-            not one.edition.endswith("%"),  # A flatfile at another damping than 5 %.
-            one.version,
+            not version.edition.startswith(("peer_vt2", "peer_dt2")),
+            len(version.measures),
+            version.method == "published",
+            not version.edition.endswith("%"),  # A flatfile at another damping than 5 %.
+            version.version,
         )
 
     return pinned or max(latest.values(), key=merit, default=None)
@@ -127,10 +127,10 @@ def _summarise(record: Record, has_waveform: bool) -> RecordSummary:
 
 def _set_horizontal(row: RecordSummary, processing: Processing, accepted: bool) -> None:
     """Choose the direction that is searched. One sound horizontal stands in for a flagged pair."""
-    present = [one for one in _HORIZONTALS if one in processing.measures]
-    sound = [one for one in present if accepted or not processing.flagged(one)]
-    unoriented = [one for one in _UNORIENTED if one in processing.measures]
-    unoriented.sort(key=lambda one: -processing.measures[one].get("pga", 0))
+    present = [direction for direction in _HORIZONTALS if direction in processing.measures]
+    sound = [direction for direction in present if accepted or not processing.flagged(direction)]
+    unoriented = [direction for direction in _UNORIENTED if direction in processing.measures]
+    unoriented.sort(key=lambda direction: -processing.measures[direction].get("pga", 0))
     row.usable = bool(sound)
     row.horizontal = next(iter(sound or present or unoriented), "")
     row.longest_usable_period_s = processing.usable_periods[1]
@@ -138,7 +138,7 @@ def _set_horizontal(row: RecordSummary, processing: Processing, accepted: bool) 
     if row.horizontal == "rotd50":
         # Measures without a RotD value are searched by their geometric mean.
         means = processing.measures.get("geomean", {})
-        fixed = [name for name, one in all_measures().items() if not one.rotates]
+        fixed = [name for name, measure in all_measures().items() if not measure.rotates]
         row.measures |= {name: means[name] for name in fixed if name in means}
     row.pga, row.pgv = row.measures.get("pga"), row.measures.get("pgv")
 

@@ -17,11 +17,12 @@ class Window:
 
     @classmethod
     def of(cls, record: Record) -> "Window | None":
-        return (
-            cls(record.start_time, record.end_time)
-            if record.start_time and record.end_time
-            else None
-        )
+        start, end = record.start_time, record.end_time
+        return cls(start, end) if start and end else None
+
+    @classmethod
+    def of_samples(cls, start: datetime, count: int, dt: float) -> "Window":
+        return cls(start, start + timedelta(seconds=(count - 1) * dt))
 
     def shares(self, other: "Window") -> bool:
         """Whether two windows are of one recording: mostly the same time, or one right after."""
@@ -32,6 +33,6 @@ class Window:
 
 def same_sensor(record: Record, location: str, instrument: str, loosely: bool) -> bool:
     """`loosely` takes location 00 for none, as tables and older headers do."""
-    places = [one.strip("0") if loosely else one for one in (record.location, location)]
+    places = [code.strip("0") if loosely else code for code in (record.location, location)]
     codes = {record.instrument, instrument} - {""}
     return places[0] == places[1] and len(codes) <= 1

@@ -20,7 +20,7 @@ class Codes(NamedTuple):
 
     def admits(self, code: str) -> bool:
         def matches(patterns: tuple[str, ...]) -> bool:
-            return any(fnmatchcase(code.upper(), one) for one in patterns)
+            return any(fnmatchcase(code.upper(), pattern) for pattern in patterns)
 
         return matches(self.wanted) and not matches(self.barred)
 
@@ -29,16 +29,16 @@ def codes(text: str) -> Codes | None:
     """None if any code will do. A leading minus bars a pattern, and `--` is the empty code."""
     wanted: list[str] = []
     barred: list[str] = []
-    for word in dict.fromkeys(one.strip().upper() for one in text.split(",")):
+    for word in dict.fromkeys(part.strip().upper() for part in text.split(",")):
         if not re.fullmatch(r"[A-Z0-9*?_. -]{0,100}", word):
             raise InputError("give codes separated by commas, with * and ? as wildcards")
         excluded = word.startswith("-") and word != EMPTY
         pattern = re.sub(r"\*+", "*", word[1:] if excluded else word)
         (barred if excluded else wanted).append("" if pattern == EMPTY else pattern)
-    wild = [one for one in (*wanted, *barred) if is_wild(one)]
+    wild = [pattern for pattern in (*wanted, *barred) if is_wild(pattern)]
     if len(wanted) + len(barred) > MOST_CODES or len(wild) > MOST_WILDCARDS:
         raise InputError(f"give at most {MOST_CODES:,} codes, {MOST_WILDCARDS} with wildcards")
-    if any(one.count("*") > 4 for one in wild):
+    if any(pattern.count("*") > 4 for pattern in wild):
         raise InputError("give at most four * in a code")
     if not wanted or "*" in wanted:
         return Codes(("*",), tuple(barred)) if barred else None

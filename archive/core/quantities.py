@@ -48,7 +48,7 @@ class Column:
 
     def title(self, label: str = "") -> str:
         """For an axis, under this label or its own."""
-        return (label or self.label) + f" ({self.unit.shown})" * bool(self.unit.shown)
+        return (label or self.label) + (f" ({self.unit.shown})" if self.unit.shown else "")
 
 
 PERIOD = Column("period", "Period", SECONDS)

@@ -21,6 +21,7 @@ from analysis.seismology.distances import point_distances, rupture_distances
 from analysis.seismology.geodesy import project
 from analysis.seismology.rupture import Rupture
 from analysis.seismology.simulation import PointSource, simulate
+from archive.catalog.windows import Window
 from archive.ingest.batch import Options, Outcome, store_file
 from archive.models import Component, Record
 from archive.storage import file_store, packing
@@ -109,7 +110,7 @@ def store() -> Outcome:
     data = json.dumps(settings).encode()
     _add_start_times(file_store.digest(data), made)
     contents = Contents("simulation", made, events=[_EVENT])
-    packed = [packing.pack_channel(one) for one in made]
+    packed = [packing.pack_channel(channel) for channel in made]
     return store_file(f"{EVENT_ID}.json", data, contents, packed, Options())
 
 
@@ -120,6 +121,6 @@ def _add_start_times(sha256: str, made: list[Channel]) -> None:
             start = component.start_time = made[component.index].start_time
             assert start is not None
             component.save()
-            end = start + timedelta(seconds=(component.sample_count - 1) * component.dt_s)
+            end = Window.of_samples(start, component.sample_count, component.dt_s).end
             record = Record.objects.filter(pk=component.record_id)
             record.update(start_time=start, end_time=end, stale=True)

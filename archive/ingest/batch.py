@@ -162,7 +162,7 @@ def _stored_before(name: str, known: SourceFile, options: Options) -> Outcome:
 def _public_records(source_file: SourceFile) -> list[int]:
     hidden = Embargo.objects.in_force().values("record")
     parts = source_file.components, source_file.agency_spectra, source_file.processings
-    keys = (one.exclude(record__in=hidden).values_list("record", flat=True) for one in parts)
+    keys = (rows.exclude(record__in=hidden).values_list("record", flat=True) for rows in parts)
     return sorted(set().union(*keys))
 
 

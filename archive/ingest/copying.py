@@ -105,10 +105,10 @@ class Copy:
 
     def _unpack(self, data: bytes, rows: list[Row]) -> Iterator[Download]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if any(one.file_size > MAX_FILE_BYTES for one in archive.infolist()):
+            if any(member.file_size > MAX_FILE_BYTES for member in archive.infolist()):
                 raise FetchError(f"a file has over {MAX_FILE_BYTES:,} bytes")
-            files = {one["record_id"]: one["file"] for one in _table(archive.read("files.csv"))}
-            lost = {one["record_id"]: one["reason"] for one in _table(archive.read("left_out.csv"))}
+            files = _by_record(archive.read("files.csv"), "file")
+            lost = _by_record(archive.read("left_out.csv"), "reason")
             for row in rows:
                 if name := files.get(row["record_id"]):
                     keep(self._path(row), archive.read(name))
@@ -143,6 +143,10 @@ def _take_over(record: Record, row: Row) -> None:
 
 def _table(data: bytes) -> Iterator[Row]:
     return csv.DictReader(io.StringIO(data.decode(errors="replace")))
+
+
+def _by_record(data: bytes, column: str) -> dict[str, str]:
+    return {row["record_id"]: row[column] for row in _table(data)}
 
 
 def _name(row: Row) -> str:

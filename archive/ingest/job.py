@@ -32,7 +32,7 @@ def start(
         "within": within,
         "hints": asdict(options.hints),
         "event": options.event,
-        "embargo": options.embargo and {"until": (one := options.embargo.until) and str(one)},
+        "embargo": options.embargo and {"until": (until := options.embargo.until) and str(until)},
         "request": request and processing_job.parameters_of(request),
     }
     try:
@@ -51,23 +51,23 @@ def _store(step: Step) -> list[tuple[str, str, str]]:
     options = Options(Hints(**given["hints"]), given["event"], embargo=embargo)
     outcomes, total = [], sum(len(folder["files"]) for folder in step.part)
     for folder in step.part:
-        with staging.at_hand(folder) as here:
+        with staging.local_copy(folder) as here:
             # PostgreSQL keeps the keys of a JSON object in an order of its own.
             names = sorted(folder["files"])
             known = Path(folder["files"][names[0]]).parent
             paths = [here / name for name in names]
-            for one in ingest_files(paths, options, step.workers, step.breaker):
+            for outcome in ingest_files(paths, options, step.workers, step.breaker):
                 step.breaker.check()
-                path = str(known / one.path.removeprefix(str(here))[1:])
-                outcomes.append((path.removeprefix(given["within"]), one.status, one.reason))
+                path = str(known / outcome.path.removeprefix(str(here))[1:])
+                outcomes.append(
+                    (path.removeprefix(given["within"]), outcome.status, outcome.reason)
+                )
                 step.report(len(outcomes) / total)
     return outcomes
 
 
 def _waiting(job: Job) -> Iterable[Any]:
-    if not job.parameters["request"]:
-        return []
-    return processing_job.parts_of(unprocessed().order_by("pk").values_list("pk", flat=True))
+    return processing_job.parts_of(unprocessed()) if job.parameters["request"] else []
 
 
 STAGES = (

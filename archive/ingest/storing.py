@@ -1,7 +1,6 @@
 """Storing all that one file holds. The caller wraps this in one transaction."""
 
 from dataclasses import asdict, dataclass, field
-from datetime import timedelta
 
 from analysis.core.errors import InputError
 from analysis.processing.assembly import Span
@@ -45,8 +44,8 @@ class Importer:
     # A file repeats its earthquakes and stations on many rows.
     _earthquakes: dict[str, str] = field(default_factory=dict)
     _stations: dict[str, int] = field(default_factory=dict)
-    _loose: dict[tuple[int, str], int] = field(default_factory=dict)
-    _hidden: set[int] = field(default_factory=set)
+    _by_sensor: dict[tuple[int, str], int] = field(default_factory=dict)
+    _embargoed: set[int] = field(default_factory=set)
     _last: tuple[Recording, Window | None, Record] | None = None
 
     def store(self, contents: Contents, packed: list[bytes]) -> None:
@@ -70,42 +69,34 @@ class Importer:
             if index not in held:
                 start = spectrum.start_time
                 record = self._record(spectrum.recording, Window(start, start) if start else None)
-                self._hide(record)
+                self._embargo(record)
                 AgencySpectrum.objects.create(
                     record=record,
                     source_file=self.source_file,
                     index=index,
-                    label=spectrum.orientation.label,
-                    azimuth=spectrum.orientation.azimuth,
-                    dip=spectrum.orientation.dip,
+                    **asdict(spectrum.orientation),
                     damping=spectrum.damping,
                     **AgencySpectrum.pack(spectrum.ordinates, spectrum.periods),
                 )
         refreshing.settle(self.changes)
 
-    def _hide(self, record: Record) -> None:
-        """At once, so that the embargo goes with a record that is later fused with another."""
-        if self.embargo and record.pk not in self._hidden:
+    def _embargo(self, record: Record) -> None:
+        """Place the embargo at once, so that it follows a record that is later merged."""
+        if self.embargo and record.pk not in self._embargoed:
             embargoes.place([record.pk], self.embargo.until)
-            self._hidden.add(record.pk)
+            self._embargoed.add(record.pk)
 
     def _earthquake(self, event: Event) -> Earthquake:
         # Remembered by id, which still finds an earthquake that has since been merged.
-        known = (
-            earthquakes.by_id(self._earthquakes[key])
-            if (key := repr(event)) in self._earthquakes
-            else None
-        )
+        key = repr(event)
+        known = earthquakes.by_id(self._earthquakes[key]) if key in self._earthquakes else None
         earthquake = known or earthquakes.resolve(event, self.changes)
         self._earthquakes[key] = earthquake.event_id
         return earthquake
 
     def _station(self, site: Site, known: Station | None = None) -> Station:
-        station = (
-            Station.objects.filter(pk=self._stations[key]).first()
-            if (key := repr(site)) in self._stations
-            else None
-        )
+        key, rows = repr(site), Station.objects
+        station = rows.filter(pk=self._stations[key]).first() if key in self._stations else None
         station = station or stations.resolve(site, self.changes, known)
         self._stations[key] = station.pk
         return station
@@ -118,11 +109,12 @@ class Importer:
             raise InputError(
                 "the file names no earthquake; give --event, or put event.xml beside it"
             )
-        if changed := earthquakes.update(
-            self.event, Event(rupture=subject.rupture, authority="compilation"), self.changes
-        ):
-            self.changes.add("earthquake updated", f"{self.event.event_id}: {'; '.join(changed)}")
+        self._update(self.event, Event(rupture=subject.rupture, authority="compilation"))
         return self.event
+
+    def _update(self, earthquake: Earthquake, event: Event) -> None:
+        if changed := earthquakes.update(earthquake, event, self.changes):
+            self.changes.add("earthquake updated", f"{earthquake.event_id}: {'; '.join(changed)}")
 
     def _vs30_grid(self, extent: Extent) -> None:
         if Vs30Grid.objects.get_or_create(source_file=self.source_file, defaults=asdict(extent))[1]:
@@ -131,10 +123,10 @@ class Importer:
 
     def _felt(self, contents: Contents, earthquake: Earthquake) -> None:
         held = set(earthquake.felt_reports.values_list("code", "latitude", "longitude"))
-        new = {(one.code, one.latitude, one.longitude): one for one in contents.felt}
+        new = {(report.code, report.latitude, report.longitude): report for report in contents.felt}
         rows = [
-            FeltReport(earthquake=earthquake, **asdict(one))
-            for key, one in new.items()
+            FeltReport(earthquake=earthquake, **asdict(report))
+            for key, report in new.items()
             if key not in held
         ]
         if rows:
@@ -154,16 +146,16 @@ class Importer:
             record = records.find(recording, station, earthquake, window, channel)
             # With neither time nor earthquake, only the file itself holds channels together.
             key = station.pk, recording.location
-            if record is None and not (window or earthquake) and key in self._loose:
-                record = Record.objects.get(pk=self._loose[key])
+            if record is None and not (window or earthquake) and key in self._by_sensor:
+                record = Record.objects.get(pk=self._by_sensor[key])
             record = record or Record(station=station, earthquake=earthquake)
             if earthquake and record.pk:
                 records.join(record, earthquake, self.changes)
         new = record.pk is None
         records.update(record, recording, window, self.changes)
         if new:
-            self._hide(record)
-        self._loose[record.station_id, recording.location] = record.pk
+            self._embargo(record)
+        self._by_sensor[record.station_id, recording.location] = record.pk
         records.associate(record, self.changes)
         if window and channel:
             self._check_time(record, window)
@@ -171,12 +163,13 @@ class Importer:
 
     def _check_time(self, record: Record, window: Window) -> None:
         origin = record.earthquake.origin_time if record.earthquake else None
-        note = None
         if origin and not window.start - records.LONGEST_TRAVEL <= origin <= window.end:
-            note = f"record {record.pk} misses its earthquake's time: check the clock"
+            self._note_once(f"record {record.pk} misses its earthquake's time: check the clock")
         elif record.earthquake is None:
-            note = f"record {record.pk} awaits its earthquake"
-        if note and note not in self.notes:
+            self._note_once(f"record {record.pk} awaits its earthquake")
+
+    def _note_once(self, note: str) -> None:
+        if note not in self.notes:
             self.notes.append(note)
 
     def _reconcile(self, record: Record, recording: Recording) -> None:
@@ -185,10 +178,9 @@ class Importer:
         # An AT2 header says less than what is known already, and may spell it otherwise.
         thorough = recording.site.authority != "header"
         if event and (thorough or held is None) and not record.curated("earthquake"):
-            if held and not held.origin_time and not any(map(earthquakes.by_id, event.ids)):
-                others = earthquakes.similar(event, besides=held)["same"]
-                if not others and (changed := earthquakes.update(held, event, self.changes)):
-                    self.changes.add("earthquake updated", f"{held.event_id}: {'; '.join(changed)}")
+            unknown = held and not held.origin_time and not any(map(earthquakes.by_id, event.ids))
+            if held and unknown and not earthquakes.similar(event, besides=held)["same"]:
+                self._update(held, event)
             earthquake = self._earthquake(event)
             record.refresh_from_db()
             held = record.earthquake
@@ -215,16 +207,14 @@ class Importer:
         if (supplied, lowest) != (record.supplied_distances, record.supplied_lowest_usable_hz):
             record.supplied_distances, record.supplied_lowest_usable_hz = supplied, lowest
             record.save()
-            self._hide(record)
+            self._embargo(record)
         if versions.add_reported(record, report, self.source_file):
-            self._hide(record)
+            self._embargo(record)
             self.changes.add("values added", f"{record.pk}, {record}")
 
     def _component(self, index: int, channel: Channel, data: bytes) -> None:
         span, start = Span.of(channel), channel.start_time
-        window = (
-            Window(start, start + timedelta(seconds=(span.count - 1) * span.dt)) if start else None
-        )
+        window = Window.of_samples(start, span.count, span.dt) if start else None
         state = "corrected" if channel.correction else "raw"
         name = f"{self.edition or self.source_file.format} {state}"
         # The channels of a sensor mostly follow each other, and agree on all that finds a record.
@@ -236,9 +226,8 @@ class Importer:
         sha256 = file_store.put("waveforms", data)
         # The same samples, in a file that was only saved differently.
         held = list(record.components.all())
-        if any((one.span, one.sha256) == (span, sha256) for one in held):
-            note = f"record {record.pk} has these samples already"
-            self.notes += [note] * (note not in self.notes)
+        if any((component.span, component.sha256) == (span, sha256) for component in held):
+            self._note_once(f"record {record.pk} has these samples already")
             return
         if channel.correction or records.supersede(held, name, span):
             edition = records.edition_for(held, name, span, self.source_file)
@@ -247,15 +236,13 @@ class Importer:
             self.notes.append(
                 f"record {record.pk} has a longer {channel.orientation.label} already"
             )
-        self._hide(record)
+        self._embargo(record)
         Component.objects.create(
             record=record,
             source_file=self.source_file,
             index=index,
             edition=edition,
-            label=channel.orientation.label,
-            azimuth=channel.azimuth,
-            dip=channel.dip,
+            **asdict(channel.orientation),
             dt_s=channel.dt,
             sample_count=span.count,
             start_time=start,

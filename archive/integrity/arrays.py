@@ -58,7 +58,7 @@ def inconsistent(spectrum: Spectrum, others: dict[tuple[str, str, float | None],
             return "has PSV or PSA that does not follow from its SD"
     sides = [others.get((side, "elastic", spectrum.damping)) for side in ("h1", "h2")]
     if spectrum.direction in ("geomean", "larger") and sides[0] and sides[1]:
-        first, second = (one.arrays.get("psa", np.nan) for one in sides if one)
+        first, second = (side.arrays.get("psa", np.nan) for side in sides if side)
         with np.errstate(all="ignore"):
             wanted = {"geomean": np.sqrt(first * second), "larger": np.maximum(first, second)}
         if not close(arrays["psa"], wanted[spectrum.direction]):
@@ -68,10 +68,10 @@ def inconsistent(spectrum: Spectrum, others: dict[tuple[str, str, float | None],
 
 def check_agency_spectra() -> Iterator[Damage]:
     for keys in batches(AgencySpectrum.objects.all()):
-        for one in AgencySpectrum.objects.filter(pk__in=keys):
-            if problem := malformed(one):
-                name = f"agency spectrum {one.pk}"
-                yield Damage("agency-spectrum", name, problem, (one.record_id,), one.pk)
+        for spectrum in AgencySpectrum.objects.filter(pk__in=keys):
+            if problem := malformed(spectrum):
+                name = f"agency spectrum {spectrum.pk}"
+                yield Damage("agency-spectrum", name, problem, (spectrum.record_id,), spectrum.pk)
 
 
 def check_computed_spectra() -> Iterator[Damage]:

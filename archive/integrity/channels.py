@@ -20,10 +20,10 @@ def mend_channel(component: Component, originals: Originals) -> None:
     # Another machine or release may pack the same samples into other bytes. Such a reading is
     # judged by what it gives when processed, which takes the record's other channels too.
     choices = {}
-    for one in Component.objects.filter(record=component.record_id):
+    for sibling in Component.objects.filter(record=component.record_id):
         try:
-            if found := _choices(one, originals):
-                choices[one.pk] = found
+            if found := _choices(sibling, originals):
+                choices[sibling.pk] = found
         except UnmendableError:
             continue
     made = {
@@ -33,13 +33,13 @@ def mend_channel(component: Component, originals: Originals) -> None:
         )
         if (components := made_from(version))
     }
-    judge = next((one for one in reversed(made) if component in made[one]), None)
+    judge = next((version for version in reversed(made) if component in made[version]), None)
     if judge is None:
         if component.source_file.format == "miniseed":
             raise UnmendableError("no stored StationXML gives the samples that it had")
         _replace({component.pk: choices[component.pk][0]}, made)
         return
-    wanted = {one.pk: choices[one.pk] for one in made[judge] if one.pk in choices}
+    wanted = {member.pk: choices[member.pk] for member in made[judge] if member.pk in choices}
     for turn in range(max(map(len, wanted.values()))):
         chosen = {key: found[min(turn, len(found) - 1)] for key, found in wanted.items()}
         if _reproduces(judge, made[judge], chosen):
@@ -87,7 +87,7 @@ def _replace(chosen: dict[int, bytes], made: dict[Processing, list[Component]]) 
             Component.objects.filter(pk=key).update(sha256=sha256)
             Component.history.filter(id=key).update(sha256=sha256)
         for version, components in made.items():
-            for one in components:
-                one.sha256 = hashes.get(one.pk, one.sha256)
+            for member in components:
+                member.sha256 = hashes.get(member.pk, member.sha256)
             inputs = versions.fingerprint(components)
             Processing.objects.filter(pk=version.pk).update(inputs=inputs)

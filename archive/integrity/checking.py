@@ -55,7 +55,7 @@ def _derive_versions(workers: Workers) -> Iterator[Damage]:
         Processing(pk=key, record_id=record, version=number) for key, record, number in rows
     )
     for version, found in remaking.remake(
-        ((one, one.pk) for one in versions), Originals(), workers
+        ((version, version.pk) for version in versions), Originals(), workers
     ):
         if isinstance(found, remaking.Corrections) and found.wrong:
             problem = f"differs from what it derives from: {', '.join(dict.fromkeys(found.wrong))}"
@@ -66,11 +66,11 @@ def _derive_versions(workers: Workers) -> Iterator[Damage]:
 def _derive_agency_spectra() -> Iterator[Damage]:
     originals = Originals()
     for keys in batches(AgencySpectrum.objects.all()):
-        for one in AgencySpectrum.objects.filter(pk__in=keys).select_related("source_file"):
+        for spectrum in AgencySpectrum.objects.filter(pk__in=keys).select_related("source_file"):
             try:
-                wrong = remaking.remake_agency_spectrum(one, originals).wrong
+                wrong = remaking.remake_agency_spectrum(spectrum, originals).wrong
             except UnmendableError:
                 continue
-            if wrong and not arrays.malformed(one):
-                name, problem = f"agency spectrum {one.pk}", "differs from its original"
-                yield Damage("agency-spectrum", name, problem, (one.record_id,), one.pk)
+            if wrong and not arrays.malformed(spectrum):
+                name, problem = f"agency spectrum {spectrum.pk}", "differs from its original"
+                yield Damage("agency-spectrum", name, problem, (spectrum.record_id,), spectrum.pk)

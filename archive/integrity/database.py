@@ -38,7 +38,7 @@ def _dangling(table: Any, field: Any) -> Iterator[Damage]:
         **{field.target_field.attname: OuterRef(field.attname)}
     )
     broken = table._base_manager.filter(~Exists(there), **{f"{field.name}__isnull": False})
-    names = {one.name for one in table._meta.fields if one.is_relation}
+    names = {field.name for field in table._meta.fields if field.is_relation}
     path = "pk" if table is Record else next((_TO_RECORD[n] for n in _TO_RECORD if n in names), "")
     for key, wanted in broken.order_by("pk").values_list("pk", field.attname).iterator():
         owner = table._base_manager.filter(pk=key).values_list(path, flat=True) if path else ()

@@ -51,11 +51,11 @@ def _versions(keys: list[int]) -> Iterator[Damage]:
         .order_by("pk")
     ):
         versions, name = record.processings.all(), f"record {record.pk}"
-        if record.pinned_id not in (None, *(one.pk for one in versions)):
+        if record.pinned_id not in (None, *(version.pk for version in versions)):
             yield Damage("reference", name, "prefers a version that is not its own", (record.pk,))
-        own = {one.pk for one in record.components.all()}
+        own = {component.pk for component in record.components.all()}
         for version in versions:
-            if any(one.component_id not in own for one in version.waveforms.all()):
+            if any(waveform.component_id not in own for waveform in version.waveforms.all()):
                 problem = "was made from a channel that the record does not have"
                 yield Damage("reference", name_of(version), problem, (record.pk,))
             try:
@@ -70,25 +70,31 @@ def _versions(keys: list[int]) -> Iterator[Damage]:
 
 
 def lacking_waveforms(version: Processing) -> list[str]:
-    held = {one.direction for one in version.waveforms.all()}
-    return [one for one in COMPONENT_DIRECTIONS if one in version.measures and one not in held]
+    held = {waveform.direction for waveform in version.waveforms.all()}
+    return [name for name in COMPONENT_DIRECTIONS if name in version.measures and name not in held]
 
 
 def _problems(version: Processing) -> Iterator[str]:
-    held = {(one.direction, one.kind, one.damping): one for one in version.spectra.all()}
-    faults = {key: arrays.malformed(one) for key, one in held.items()}
+    held = {(row.direction, row.kind, row.damping): row for row in version.spectra.all()}
+    faults = {key: arrays.malformed(spectrum) for key, spectrum in held.items()}
     if version.method != "reported":
         if lacking := lacking_waveforms(version):
             yield f"lacks the waveform of {', '.join(lacking)}"
         dampings = {DEFAULT_DAMPING, *(key[2] for key in held if key[1] == "elastic")}
-        due = {(direction, "elastic", one) for direction in version.measures for one in dampings}
-        due |= {(one, "fourier", None) for one in COMPONENT_DIRECTIONS if one in version.measures}
+        due = {
+            (direction, "elastic", damping)
+            for direction in version.measures
+            for damping in dampings
+        }
+        due |= {
+            (name, "fourier", None) for name in COMPONENT_DIRECTIONS if name in version.measures
+        }
         if missing := len(due - held.keys()):
             yield f"lacks {missing} of its spectra"
         if not version.measures:
             yield "lacks its measures"
-        sound = {key: one for key, one in held.items() if not faults[key]}
-        faults |= {key: arrays.inconsistent(one, sound) for key, one in sound.items()}
+        sound = {key: spectrum for key, spectrum in held.items() if not faults[key]}
+        faults |= {key: arrays.inconsistent(spectrum, sound) for key, spectrum in sound.items()}
     for (direction, kind, _), fault in faults.items():
         if fault:
             yield f"has a spectrum ({direction}, {kind}) that {fault}"
@@ -96,7 +102,7 @@ def _problems(version: Processing) -> Iterator[str]:
 
 def _summaries(keys: list[int]) -> Iterator[Damage]:
     try:
-        due = {one.pk: one for one in summaries.derive(keys)}
+        due = {summary.pk: summary for summary in summaries.derive(keys)}
     except MISSHAPEN as error:
         if len(keys) == 1:
             cause = log_unexpected(error, f"checking the summary of record {keys[0]}")
@@ -111,7 +117,9 @@ def _summaries(keys: list[int]) -> Iterator[Damage]:
         elif names := [
             field.name
             for field in RecordSummary._meta.concrete_fields
-            if not _same(field.attname, *(getattr(one[key], field.attname) for one in (held, due)))
+            if not _same(
+                field.attname, *(getattr(rows[key], field.attname) for rows in (held, due))
+            )
         ]:
             yield _summary_damage(key, f"disagrees with what it derives from: {', '.join(names)}")
 

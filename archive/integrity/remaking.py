@@ -61,7 +61,9 @@ class Corrections:
             or not arrays.close(held.periods, due.periods)
             or not arrays.close(unpack_array(held.values), unpack_array(due.values), largest)
         ):
-            self.changes.append((held, {one: getattr(due, one) for one in _PACKED}))
+            self.changes.append(
+                (held, {field_name: getattr(due, field_name) for field_name in _PACKED})
+            )
         else:
             return
         self.wrong.append(name)
@@ -90,15 +92,17 @@ def made_from(version: Processing) -> list[Component] | None:
     """A version's channels as they were then: since, some may have come, gone or been turned."""
 
     def of_edition(components: Iterable[Component]) -> list[Component] | None:
-        chosen = [one for one in components if one.edition == version.edition]
-        chosen.sort(key=lambda one: one.pk)
+        chosen = [component for component in components if component.edition == version.edition]
+        chosen.sort(key=lambda component: component.pk)
         return chosen if versions.fingerprint(chosen) == version.inputs else None
 
     now = list(Component.objects.filter(record=version.record_id))
     if found := of_edition(now):
         return found
     then: dict[int, Component] = {}
-    for change in Component.history.filter(id__in=[one.pk for one in now]).order_by("history_id"):
+    for change in Component.history.filter(id__in=[component.pk for component in now]).order_by(
+        "history_id"
+    ):
         then[change.id] = change.instance
         if found := of_edition(then.values()):
             return found
@@ -107,7 +111,7 @@ def made_from(version: Processing) -> list[Component] | None:
 
 def remake(
     tasks: Iterable[tuple[Any, int]], originals: Originals, workers: Workers
-) -> Iterator[tuple[Any, Corrections | Exception]]:
+) -> Iterator[tuple[Any, Corrections | BaseException]]:
     """For each tag and key of a version, its corrections or what kept them from being found."""
 
     def planned() -> Iterator[tuple[tuple[Any, Any], list[Task[Any]]]]:
@@ -137,7 +141,7 @@ def remake(
 def _plan(version: Processing) -> tuple[Task[Any], Callable[[Any], Corrections]]:
     """Measure the stored waveforms if they are whole; otherwise apply the recipe again."""
     held = version.spectra.filter(kind="elastic").values_list("damping", flat=True)
-    dampings = tuple(sorted({one for one in held if one is not None}))
+    dampings = tuple(sorted({damping for damping in held if damping is not None}))
     try:
         motions = records.stored_motions(version)
         if motions and not lacking_waveforms(version):
@@ -167,7 +171,7 @@ def _compare(
 ) -> Corrections:
     found, held = Corrections(), {row.direction: row for row in version.waveforms.all()}
     due = {row.direction: row for row in rows}
-    identical = all(name in due and due[name].sha256 == one.sha256 for name, one in held.items())
+    identical = all(name in due and due[name].sha256 == row.sha256 for name, row in held.items())
     if not same_measures(version.measures, measured.measures):
         if version.revision != versions.REVISION or (due and not (held and identical)):
             raise UnmendableError(
@@ -203,7 +207,7 @@ def _of_reported(version: Processing, originals: Originals) -> Corrections:
 
 def _compare_spectra(version: Processing, due: Sequence[Spectrum], found: Corrections) -> None:
     stored = version.spectra.filter(kind__in=MEASURED)
-    held = {(one.direction, one.kind, one.damping): one for one in stored}
+    held = {(row.direction, row.kind, row.damping): row for row in stored}
     peaks = [(row.kind, np.nan_to_num(unpack_array(row.values)).max(initial=0)) for row in due]
     for row in due:
         largest = max(peak for kind, peak in peaks if kind == row.kind)

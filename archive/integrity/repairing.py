@@ -153,7 +153,7 @@ def _compute_again(part: HazardPart) -> None:
     from archive.hazard import runs
 
     checked = runs.check(part.run.text)
-    due = [one for one in checked.parts() if one[:2] == (part.kind, part.index)]
+    due = [planned for planned in checked.parts() if planned[:2] == (part.kind, part.index)]
     if checked.fingerprint != part.run.fingerprint or not due:
         raise UnmendableError(
             "the software or a saved fit has changed; delete the run in the admin"

@@ -61,7 +61,7 @@ class Originals:
     def _reported(self, source: SourceFile) -> dict[str, Reported]:
         """The values that a file reports, by their hash."""
         values = map(Reported.of, next(self.readings(source))[0].records)
-        return {one.inputs: one for one in values}
+        return {reported.inputs: reported for reported in values}
 
     def _neighbours(self, source: SourceFile) -> Iterator[Beside]:
         if source.format == "miniseed":
@@ -71,14 +71,14 @@ class Originals:
             keys = {key for code in codes for key in self._inventories.get(code, ())}
             # A companion is stored just after the first file that needs it, unless it came before.
             likely = sorted(
-                SourceFile.objects.in_bulk(keys).values(), key=lambda one: abs(one.pk - source.pk)
+                SourceFile.objects.in_bulk(keys).values(), key=lambda file: abs(file.pk - source.pk)
             )
             for first in likely:
                 # The other stations of the file still need theirs.
-                others = [one for one in likely if one != first and len(codes) > 1]
+                others = [file for file in likely if file != first and len(codes) > 1]
                 yield tuple(
-                    (f"{place:06}.xml".translate(_NO_DIGITS), one)
-                    for place, one in enumerate([first, *others])
+                    (f"{place:06}.xml".translate(_NO_DIGITS), file)
+                    for place, file in enumerate([first, *others])
                 )
         elif source.format.startswith("itaca_sigma"):
             name = _own_name(source)
@@ -95,10 +95,10 @@ class Originals:
         # One that was stored only as a companion has no format.
         files = SourceFile.objects.filter(Q(format="stationxml") | Q(format=""))
         for keys in batches(files):
-            for one in files.filter(pk__in=keys):
+            for file in files.filter(pk__in=keys):
                 with suppress(OSError):
-                    for code in stationxml.station_codes(Source(Path(), one.read())):
-                        found.setdefault(code, []).append(one.pk)
+                    for code in stationxml.station_codes(Source(Path(), file.read())):
+                        found.setdefault(code, []).append(file.pk)
         return found
 
 
@@ -109,7 +109,7 @@ def _own_name(source: SourceFile) -> str:
 
 def _named(name: str) -> Iterator[Beside]:
     found = SourceFile.objects.filter(name__contains=name).order_by("pk")
-    return (((name, one),) for one in found if _own_name(one) == name)
+    return (((name, file),) for file in found if _own_name(file) == name)
 
 
 def _read(source: SourceFile, beside: Beside) -> Reading:
@@ -117,7 +117,7 @@ def _read(source: SourceFile, beside: Beside) -> Reading:
         from archive.demo import simulated  # Its original holds only the simulation's settings.
 
         channels = simulated.channels()
-        return Contents(channels=channels), [packing.pack_channel(one) for one in channels]
+        return Contents(channels=channels), [packing.pack_channel(channel) for channel in channels]
     with tempfile.TemporaryDirectory(prefix="shakebase-") as folder:
         for name, neighbour in beside:
             if not file_store.fault("originals", neighbour.sha256):

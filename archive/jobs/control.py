@@ -29,8 +29,8 @@ def storable(value: Any) -> Any:
     if isinstance(value, str):
         return value.encode(errors="backslashreplace").decode().replace("\0", "?")
     if isinstance(value, dict):
-        return {key: storable(one) for key, one in value.items()}
-    return [storable(one) for one in value] if isinstance(value, list | tuple) else value
+        return {key: storable(item) for key, item in value.items()}
+    return [storable(item) for item in value] if isinstance(value, list | tuple) else value
 
 
 def start(
@@ -111,13 +111,13 @@ def just_ended(job: Job) -> bool:
     return bool(job.finished and timezone.now() - job.finished < timedelta(minutes=2))
 
 
-def silent() -> QuerySet[JobStep]:
-    """Open steps that nothing has been heard of for a whole lease."""
+def expired_steps() -> QuerySet[JobStep]:
+    """Open steps that have had no heartbeat for a whole lease."""
     return JobStep.objects.filter(state__in=OPEN, heard__lt=_lease_ago())
 
 
 def unattended() -> bool:
-    """Whether a job has been open for a whole lease in which no worker gave a sign of life."""
+    """Whether a job has been open for a whole lease in which no worker sent a heartbeat."""
     waiting = Job.objects.filter(state__in=OPEN, created__lt=_lease_ago())
     active = JobStep.objects.filter(state__in=("running", "done"), heard__gte=_lease_ago())
     return waiting.exists() and not active.exists()
@@ -128,9 +128,9 @@ def revive() -> None:
 
     Workers call this from time to time, and so does whatever shows a job's progress.
     """
-    lost = silent().filter(state="running")
+    lost = expired_steps().filter(state="running")
     if not JobStep.objects.filter(state="running").exclude(pk__in=lost).exists():
-        lost = silent()  # Nobody is busy, so these are not just waiting their turn.
+        lost = expired_steps()  # Nobody is busy, so these are not just waiting their turn.
     if not lost.exists():
         return
     with writing():

@@ -38,7 +38,7 @@ def run_step(key: int, workers: Workers) -> Job | None:
     """Do a step, unless it is done or another worker has it. Returns its job if a stage began."""
     worker = f"{socket.gethostname()}:{os.getpid()}:{secrets.token_hex(2)}"
     with writing():
-        free = Q(state="waiting") | Q(pk__in=control.silent().filter(pk=key))
+        free = Q(state="waiting") | Q(pk__in=control.expired_steps().filter(pk=key))
         step = JobStep.objects.select_related("job").filter(free, pk=key).first()
         if step is None:
             return None

@@ -51,12 +51,11 @@ def stage(paths: Iterable[Path], place: str, refusals: list[Any]) -> Iterator[li
                 folder["files"][_name(entry.path)] = entry.name
         if folder["files"]:
             for beside in source.iterdir():
-                if _name(beside) not in folder["files"] and beside.name.lower().endswith(
-                    _COMPANIONS
-                ):
+                is_companion = beside.name.lower().endswith(_COMPANIONS)
+                if is_companion and _name(beside) not in folder["files"]:
                     _copy(beside, folder["stored"])
             part.append(folder)
-        if sum(len(one["files"]) for one in part) >= FILES_A_STEP:
+        if sum(len(staged["files"]) for staged in part) >= FILES_A_STEP:
             yield part
             part = []
     if part:
@@ -82,7 +81,7 @@ def _copy(path: Path, stored: str) -> FormatError | None:
 
 
 @contextmanager
-def at_hand(folder: Folder) -> Iterator[Path]:
+def local_copy(folder: Folder) -> Iterator[Path]:
     if not settings.STORAGE_IS_S3:
         here = Path(default_storage.path(folder["stored"]))
         if not here.is_dir():

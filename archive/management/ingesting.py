@@ -16,7 +16,7 @@ from archive.processing.computing import load_kernels
 from archive.processing.records import Outcome, Request, process_records, unprocessed
 from archive.storage.outages import CircuitBreaker
 
-_TOLD = ("earthquake__event_id", "quality", "processing__findings")
+_REPORTED = ("earthquake__event_id", "quality", "processing__findings")
 
 
 def run_ingest(
@@ -88,11 +88,13 @@ def _report(
     for outcome in records or ():
         states[outcome.status] += 1
         held = RecordSummary.objects.filter(pk=outcome.record.pk)
-        for event, quality, findings in held.values_list(*_TOLD):
+        for event, quality, findings in held.values_list(*_REPORTED):
             events[event] += 1
             if quality == "flagged":
                 states["flagged"] += 1
-                causes = {FINDINGS[one["code"]].lower() for own in findings.values() for one in own}
+                causes = {
+                    FINDINGS[item["code"]].lower() for own in findings.values() for item in own
+                }
                 if not report.as_json:
                     what = f"record {outcome.record.pk}, {outcome.record}"
                     report.command.say(f"flagged   {what}: {', '.join(sorted(causes))}")
@@ -101,14 +103,16 @@ def _report(
             if not report.as_json:
                 report.command.say(str(outcome))
     closing = f"Records: {states['processed']:,} processed"
-    closing += f", {states['flagged']:,} of them flagged for review" * bool(states["flagged"])
-    closing += f", {len(failures):,} failed" * bool(failures)
+    if states["flagged"]:
+        closing += f", {states['flagged']:,} of them flagged for review"
+    if failures:
+        closing += f", {len(failures):,} failed"
     if records is None:
         closing = f"Records: {unprocessed().count():,} await `shakebase process`"
     named = {event: count for event, count in events.most_common() if event}
     if named and not report.as_json:
         listed = ", ".join(f"{event} ({count:,})" for event, count in list(named.items())[:10])
-        more = f" and {len(named) - 10:,} more" * (len(named) > 10)
+        more = f" and {len(named) - 10:,} more" if len(named) > 10 else ""
         report.command.say(f"Earthquakes, with their processed records: {listed}{more}.")
     report.end(
         f"{closing}.", processed=states["processed"], flagged=states["flagged"], failed=failures

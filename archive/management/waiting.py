@@ -27,7 +27,7 @@ def leave(command: ArchiveCommand, job: Job) -> None:
 def wait(job: Job) -> None:
     """Until it is done. Raises CommandError if it fails or is cancelled."""
     try:
-        for _ in progress(_hundredths(job), job.title, 100):
+        for _ in progress(_percent_ticks(job), job.title, 100):
             pass
     except KeyboardInterrupt:
         print(
@@ -39,7 +39,7 @@ def wait(job: Job) -> None:
         raise CommandError(f"job {job.pk} {cause}; `shakebase jobs --resume {job.pk}` carries on")
 
 
-def _hundredths(job: Job) -> Iterator[None]:
+def _percent_ticks(job: Job) -> Iterator[None]:
     from archive.jobs.stages import stages_of
 
     shown, since, stages = 0, time.monotonic(), len(stages_of(job))

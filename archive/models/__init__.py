@@ -11,34 +11,3 @@ from archive.models.questions import Question
 from archive.models.records import Component, Record, SourceFile
 from archive.models.stations import ProfileLayer, SiteClass, Station, StationAlias, StationClass
 from archive.models.summaries import RecordSummary
-
-__all__ = [
-    "AgencySpectrum",
-    "Component",
-    "Earthquake",
-    "EarthquakeAlias",
-    "Embargo",
-    "FeltReport",
-    "HazardPart",
-    "HazardRun",
-    "Job",
-    "JobStep",
-    "Magnitude",
-    "Processing",
-    "ProfileLayer",
-    "Question",
-    "Record",
-    "RecordSummary",
-    "Rupture",
-    "SavedFit",
-    "ShakeMap",
-    "SiteClass",
-    "SourceFile",
-    "Spectrum",
-    "Station",
-    "StationAlias",
-    "StationClass",
-    "Token",
-    "Vs30Grid",
-    "Waveform",
-]

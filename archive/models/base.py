@@ -6,7 +6,7 @@ from functools import cached_property
 from django.db import models
 from django.db.models import Q
 
-from analysis.records.metadata import AUTHORITIES, Authority
+from analysis.records.metadata import AUTHORITIES
 
 
 def choices(values: Iterable[str]) -> list[tuple[str, str]]:
@@ -25,6 +25,10 @@ def one_of(model: str, field: str, values: Iterable[str]) -> models.CheckConstra
     return models.CheckConstraint(
         condition=Q(**{f"{field}__in": list(values)}), name=f"{model}_{field}_known"
     )
+
+
+def unique(name: str, *fields: str) -> models.UniqueConstraint:
+    return models.UniqueConstraint(fields=fields, name=name)
 
 
 def position_constraints(model: str) -> list[models.CheckConstraint]:
@@ -64,9 +68,6 @@ class Sourced(models.Model):
     def overruled(self) -> list[str]:
         """The fields in which this instance has kept a curator's value against a catalog's."""
         return []
-
-    def open_to(self, field: str, authority: Authority) -> bool:
-        return outranks(authority, self.authorities.get(field, ""))
 
     def mark_curated(self, fields: Iterable[str]) -> None:
         names = set(fields)

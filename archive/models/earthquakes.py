@@ -16,7 +16,7 @@ from analysis.records.metadata import (
 )
 from analysis.seismology.magnitudes import equivalent_magnitude
 from analysis.seismology.rupture import Rupture as Geometry
-from archive.models.base import Sourced, choices, one_of, position_constraints, within
+from archive.models.base import Sourced, choices, one_of, position_constraints, unique, within
 
 
 class Earthquake(Sourced):
@@ -129,7 +129,7 @@ class Magnitude(models.Model):
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["earthquake", "type"], name="magnitude_one_per_type"),
+            unique("magnitude_one_per_type", "earthquake", "type"),
             within("magnitude", "value", -3, 10),
         ]
 
@@ -180,10 +180,7 @@ class FeltReport(models.Model):
         constraints = [
             *position_constraints("feltreport"),
             within("feltreport", "intensity", 1, 12),
-            models.UniqueConstraint(
-                fields=["earthquake", "code", "latitude", "longitude"],
-                name="feltreport_one_per_place",
-            ),
+            unique("feltreport_one_per_place", "earthquake", "code", "latitude", "longitude"),
         ]
 
     def __str__(self) -> str:

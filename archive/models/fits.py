@@ -41,7 +41,7 @@ class SavedFit(models.Model):
     created = models.DateTimeField(auto_now_add=True)
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True)
 
-    objects = managers.Fits["SavedFit"]()
+    objects = managers.SavedFitManager["SavedFit"]()
 
     class Meta:
         ordering = ["name"]

@@ -4,7 +4,7 @@ from django.conf import settings
 from django.db import models
 
 from analysis.records.metadata import NAME_LENGTH
-from archive.models.base import choices, one_of
+from archive.models.base import choices, one_of, unique
 from archive.models.jobs import Job
 
 PART_KINDS = ("site", "map")
@@ -68,7 +68,7 @@ class HazardPart(models.Model):
     class Meta:
         ordering = ["run_id", "kind", "index"]
         constraints = [
-            models.UniqueConstraint(fields=["run", "kind", "index"], name="hazardpart_stored_once"),
+            unique("hazardpart_stored_once", "run", "kind", "index"),
             one_of("hazardpart", "kind", PART_KINDS),
         ]
 

@@ -1,4 +1,4 @@
-"""Who is looking. While it is the public, embargoed records are absent from every query.
+"""Model managers that leave embargoed records out of every query made for the public.
 
 The test is made when a query is compiled to SQL, in the default manager of each model that tells
 of a record. So no view has to remember it, and querysets built at import time obey it too. Joins
@@ -28,6 +28,7 @@ def is_public() -> bool:
 
 @contextmanager
 def looking(public: bool) -> Iterator[None]:
+    """Hide embargoed records inside the block if `public`, and otherwise show them."""
     before = _PUBLIC.get()
     _PUBLIC.set(public)
     try:
@@ -36,7 +37,7 @@ def looking(public: bool) -> Iterator[None]:
         _PUBLIC.set(before)
 
 
-class _Shown(models.Lookup):
+class _NotEmbargoed(models.Lookup):
     prepare_rhs = False
 
     def as_sql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
@@ -49,24 +50,24 @@ class _Shown(models.Lookup):
         return f"NOT ({test})", [now] * test.count("%s")
 
 
-class Hiding(models.Manager[Row]):
-    """Keeps from the public each row of whose field `hidden_by` the SQL in `test` is true."""
+class EmbargoManager(models.Manager[Row]):
+    """Hides a row from the public if the SQL in `test` is true of its field `hidden_by`."""
 
     hidden_by, test = "restricted", "{column}"
 
     def get_queryset(self) -> models.QuerySet[Row]:
-        return super().get_queryset().filter(_Shown(models.F(self.hidden_by), self.test))
+        return super().get_queryset().filter(_NotEmbargoed(models.F(self.hidden_by), self.test))
 
 
-class Records(Hiding[Row]):
+class RecordManager(EmbargoManager[Row]):
     hidden_by, test = "pk", f"EXISTS (SELECT 1 FROM {_EMBARGOED} held.record_id = {{column}})"
 
 
-class PartsOfRecords(Records[Row]):
+class RecordPartManager(RecordManager[Row]):
     hidden_by = "record"
 
 
-class PartsOfVersions(Hiding[Row]):
+class VersionPartManager(EmbargoManager[Row]):
     hidden_by = "processing"
     test = (
         f"EXISTS (SELECT 1 FROM archive_processing made, {_EMBARGOED} "
@@ -74,7 +75,7 @@ class PartsOfVersions(Hiding[Row]):
     )
 
 
-class Fits(Hiding[Row]):
+class SavedFitManager(EmbargoManager[Row]):
     """One embargoed record among those that a fit rests on hides the fit."""
 
     hidden_by = "record_ids"
@@ -84,7 +85,7 @@ class Fits(Hiding[Row]):
     )
 
 
-class Files(Hiding[Row]):
+class SourceFileManager(EmbargoManager[Row]):
     """One embargoed record hides the whole file."""
 
     hidden_by = "pk"

@@ -8,7 +8,7 @@ from analysis.core.arrays import Array
 from analysis.maps.grid import Grid
 from analysis.maps.layer import METHODS, Quantity
 from archive.models import managers
-from archive.models.base import choices, one_of
+from archive.models.base import choices, one_of, unique
 from archive.models.earthquakes import Earthquake
 from archive.models.records import SourceFile
 from archive.storage import packing
@@ -57,15 +57,13 @@ class ShakeMap(models.Model):
     report = models.JSONField(help_text="Grid, notes, scores, stations and distance curves.")
     values = models.BinaryField(help_text="Median (SI), sigma and Vs30 of each cell, as float32.")
 
-    objects = managers.Hiding["ShakeMap"]()
+    objects = managers.EmbargoManager["ShakeMap"]()
 
     class Meta:
         verbose_name = "shaking map"
         ordering = ["pk"]
         constraints = [
-            models.UniqueConstraint(
-                fields=["earthquake", "measure", "options"], name="shakemap_stored_once"
-            ),
+            unique("shakemap_stored_once", "earthquake", "measure", "options"),
             one_of("shakemap", "method", METHODS),
         ]
 

@@ -10,7 +10,7 @@ from analysis.records.metadata import CODE_LENGTH, Orientation
 from analysis.records.motion import COMPONENT_DIRECTIONS, DIRECTIONS, PAIR_DIRECTIONS, Motion
 from analysis.spectra.periods import FREQUENCIES, PERIODS, interpolate
 from archive.models import managers
-from archive.models.base import one_of, within
+from archive.models.base import one_of, unique, within
 from archive.models.records import Component, Record, SourceFile
 from archive.storage import file_store, packing
 
@@ -54,15 +54,13 @@ class Processing(models.Model):
     findings = models.JSONField(default=dict, blank=True)
     notes = models.JSONField(default=list, blank=True)
 
-    objects = managers.PartsOfRecords["Processing"]()
+    objects = managers.RecordPartManager["Processing"]()
 
     class Meta:
         verbose_name = "processing version"
         ordering = ["record_id", "version"]
         constraints = [
-            models.UniqueConstraint(
-                fields=["record", "version"], name="processing_one_per_version"
-            ),
+            unique("processing_one_per_version", "record", "version"),
             one_of("processing", "method", METHODS),
         ]
 
@@ -80,18 +78,20 @@ class Processing(models.Model):
 
     def longest_usable_period(self, direction: str) -> float | None:
         """The vertical has corners of its own."""
-        own = [one.lowest_usable_hz for one in self.waveforms.all() if one.direction == direction]
+        own = [row.lowest_usable_hz for row in self.waveforms.all() if row.direction == direction]
         return 1 / own[0] if own and own[0] else self.usable_periods[1]
 
     def flagged(self, direction: str) -> bool:
         """Whether a direction has findings, or is made from a horizontal that has."""
         made_from = ("h1", "h2") if direction in PAIR_DIRECTIONS else ()
-        return any(self.findings.get(one) for one in (direction, *made_from))
+        return any(self.findings.get(name) for name in (direction, *made_from))
 
     @property
     def finding_codes(self) -> list[str]:
         """Each finding as `direction:code`."""
-        return [f"{d}:{one['code']}" for d in DIRECTIONS for one in self.findings.get(d, ())]
+        return [
+            f"{d}:{finding['code']}" for d in DIRECTIONS for finding in self.findings.get(d, ())
+        ]
 
 
 class Waveform(models.Model):
@@ -112,14 +112,12 @@ class Waveform(models.Model):
     steps = models.JSONField(default=list, blank=True)
     sha256 = models.CharField("SHA-256 of the samples", max_length=64)
 
-    objects = managers.PartsOfVersions["Waveform"]()
+    objects = managers.VersionPartManager["Waveform"]()
 
     class Meta:
         ordering = ["pk"]
         constraints = [
-            models.UniqueConstraint(
-                fields=["processing", "direction"], name="waveform_one_per_direction"
-            ),
+            unique("waveform_one_per_direction", "processing", "direction"),
             one_of("waveform", "direction", COMPONENT_DIRECTIONS),
         ]
 
@@ -181,7 +179,7 @@ class Spectrum(PackedSpectrum):
     parameters = models.CharField(max_length=200, blank=True)
     details = models.JSONField(null=True, blank=True, help_text="What was asked for, and totals.")
 
-    objects = managers.PartsOfVersions["Spectrum"]()
+    objects = managers.VersionPartManager["Spectrum"]()
 
     class Meta:
         verbose_name_plural = "spectra"
@@ -224,15 +222,13 @@ class AgencySpectrum(PackedSpectrum):
     dip = models.FloatField(null=True, blank=True)
     damping = models.FloatField(help_text="As a fraction of critical.")
 
-    objects = managers.PartsOfRecords["AgencySpectrum"]()
+    objects = managers.RecordPartManager["AgencySpectrum"]()
 
     class Meta:
         verbose_name_plural = "agency spectra"
         ordering = ["pk"]
         constraints = [
-            models.UniqueConstraint(
-                fields=["source_file", "index"], name="agencyspectrum_stored_once"
-            ),
+            unique("agencyspectrum_stored_once", "source_file", "index"),
             within("agencyspectrum", "damping", 0, 1),
         ]
 

@@ -9,7 +9,7 @@ from analysis.processing.assembly import Span
 from analysis.records.metadata import CODE_LENGTH, PLACEMENTS, Orientation
 from analysis.seismology.geodesy import distance_km
 from archive.models import managers
-from archive.models.base import Sourced, choices, one_of, rank, within
+from archive.models.base import Sourced, choices, one_of, rank, unique, within
 from archive.models.earthquakes import Earthquake
 from archive.models.stations import Station
 from archive.storage import file_store
@@ -34,7 +34,7 @@ class SourceFile(models.Model):
     )
     added = models.DateTimeField(auto_now_add=True)
 
-    objects = managers.Files["SourceFile"]()
+    objects = managers.SourceFileManager["SourceFile"]()
 
     def __str__(self) -> str:
         return self.name
@@ -81,7 +81,7 @@ class Record(Sourced):
     failure = models.TextField(blank=True, help_text="Why it could not be processed.")
     history = HistoricalRecords(excluded_fields=["stale", "failure", "start_time", "end_time"])
 
-    objects = managers.Records["Record"]()
+    objects = managers.RecordManager["Record"]()
 
     class Meta:
         indexes = [models.Index(name="record_failed", fields=["id"], condition=Q(failure__gt=""))]
@@ -144,12 +144,12 @@ class Component(Sourced):
     sha256 = models.CharField("SHA-256 of the samples", max_length=64)
     history = HistoricalRecords()
 
-    objects = managers.PartsOfRecords["Component"]()
+    objects = managers.RecordPartManager["Component"]()
 
     class Meta:
         ordering = ["pk"]
         constraints = [
-            models.UniqueConstraint(fields=["source_file", "index"], name="component_stored_once"),
+            unique("component_stored_once", "source_file", "index"),
             within("component", "azimuth", 0, 360),
             within("component", "dip", -90, 90),
             within("component", "dt_s", 1e-5, 1),

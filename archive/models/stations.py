@@ -7,7 +7,7 @@ from django.db.models import F, Q
 from simple_history.models import HistoricalRecords
 
 from analysis.records.metadata import AUTHORITIES, CODE_LENGTH, HOUSINGS, NAME_LENGTH, Layer
-from archive.models.base import Sourced, choices, one_of, position_constraints, within
+from archive.models.base import Sourced, choices, one_of, position_constraints, unique, within
 
 SCHEMES = {
     "nehrp": "NEHRP",
@@ -79,7 +79,7 @@ class Station(Sourced):
 
     @property
     def class_codes(self) -> dict[str, str]:
-        return {one.scheme: one.site_class.code for one in self.classes.all()}
+        return {row.scheme: row.site_class.code for row in self.classes.all()}
 
 
 class StationAlias(models.Model):
@@ -122,7 +122,7 @@ class SiteClass(models.Model):
         verbose_name_plural = "site classes"
         ordering = ["pk"]
         constraints = [
-            models.UniqueConstraint(fields=["scheme", "code"], name="siteclass_one_per_code"),
+            unique("siteclass_one_per_code", "scheme", "code"),
             models.CheckConstraint(
                 condition=Q(vs30_min_m_s__lt=F("vs30_max_m_s")),
                 name="siteclass_bounds_rise",
@@ -159,11 +159,7 @@ class StationClass(models.Model):
 
     class Meta:
         verbose_name_plural = "station classes"
-        constraints = [
-            models.UniqueConstraint(
-                fields=["station", "scheme"], name="stationclass_one_per_scheme"
-            )
-        ]
+        constraints = [unique("stationclass_one_per_scheme", "station", "scheme")]
 
     def __str__(self) -> str:
         return str(self.site_class)
@@ -187,9 +183,7 @@ class ProfileLayer(models.Model):
     class Meta:
         ordering = ["station_id", "number"]
         constraints = [
-            models.UniqueConstraint(
-                fields=["station", "number"], name="profilelayer_one_per_number"
-            ),
+            unique("profilelayer_one_per_number", "station", "number"),
             within("profilelayer", "thickness_m", 1e-3, 1e5),
             within("profilelayer", "vs_m_s", 10, 6000),
         ]

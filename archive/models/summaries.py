@@ -12,7 +12,6 @@ from archive.models.records import Record
 from archive.models.stations import Station
 
 QUALITIES = ("good", "flagged", "accepted", "rejected", "pending")
-BASES = ("supplied", "computed", "estimated")
 # Periods (s) at which PSA has a column of its own.
 PSA_COLUMNS = {0.2: "psa_0p2", 0.3: "psa_0p3", 1.0: "psa_1p0", 3.0: "psa_3p0"}
 
@@ -61,7 +60,7 @@ class RecordSummary(models.Model):
     psa_3p0 = models.FloatField(null=True)
     measures = models.JSONField(default=dict)
 
-    objects = managers.PartsOfRecords["RecordSummary"]()
+    objects = managers.RecordPartManager["RecordSummary"]()
 
     class Meta:
         verbose_name_plural = "record summaries"

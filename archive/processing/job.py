@@ -1,6 +1,6 @@
 """The job that processes records, a few to a step."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
 from django.db.models import QuerySet
@@ -26,20 +26,21 @@ def parameters_of(request: Request) -> dict[str, Any]:
 
 
 def start(records: QuerySet[Record], request: Request) -> Job:
-    keys = list(records.order_by("pk").values_list("pk", flat=True))
-    title = f"{'Reprocess' if request.force else 'Process'} {len(keys):,} record(s)"
+    parts = parts_of(records)
+    title = f"{'Reprocess' if request.force else 'Process'} {sum(map(len, parts)):,} record(s)"
     given = {"request": parameters_of(request)}
-    return control.start("process", title, given, request.author, parts_of(keys))
+    return control.start("process", title, given, request.author, parts)
 
 
 def outcomes(job: Job, stage: int = 0) -> Iterable[Outcome]:
     for part in control.results(job, stage):
-        found = Record.objects.in_bulk([one[0] for one in part])
+        found = Record.objects.in_bulk([item[0] for item in part])
         yield from (Outcome(found[key], *rest) for key, *rest in part if key in found)
 
 
-def parts_of(keys: Iterable[int]) -> Iterator[list[int]]:
-    return chunks(keys, RECORDS_A_STEP)
+def parts_of(records: QuerySet[Record]) -> list[list[int]]:
+    """The ids of the records, divided among steps."""
+    return list(chunks(records.order_by("pk").values_list("pk", flat=True), RECORDS_A_STEP))
 
 
 def process_part(step: Step) -> list[tuple[int, str, str]]:
@@ -58,8 +59,8 @@ def process_part(step: Step) -> list[tuple[int, str, str]]:
         )
         done = [(key, "processed", "") for key in sorted(reached)]
         records = records.exclude(pk__in=reached)
-    for one in process_records(records, request, step.workers, step.breaker):
-        done.append((one.record.pk, one.status, one.reason))
+    for outcome in process_records(records, request, step.workers, step.breaker):
+        done.append((outcome.record.pk, outcome.status, outcome.reason))
         step.report(len(done) / len(step.part))
     return done
 

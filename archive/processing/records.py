@@ -16,7 +16,7 @@ from analysis.processing.recipe import Recipe
 from analysis.records.metadata import Orientation
 from archive.catalog import summaries
 from archive.core.parallel import Task, Workers, explain_failure
-from archive.models import Component, Earthquake, Processing, Record
+from archive.models import Component, Processing, Record
 from archive.models.records import SUPERSEDED
 from archive.processing import computing, versions
 from archive.processing.computing import StoredChannel
@@ -44,7 +44,9 @@ class Request:
     author: Any = None
 
     def __post_init__(self) -> None:
-        if len(self.dampings) > MAX_DAMPINGS or not all(0 <= one < 1 for one in self.dampings):
+        if len(self.dampings) > MAX_DAMPINGS or not all(
+            0 <= damping < 1 for damping in self.dampings
+        ):
             raise InputError(f"give at most {MAX_DAMPINGS} dampings, each from 0 to below 100 %")
 
 
@@ -159,8 +161,10 @@ def default_edition(record: Record) -> str:
 
 def current_version(record: Record, edition: str) -> Processing | None:
     """The version whose recipe an edition keeps: the pinned one, or else its latest."""
-    made = [one for one in record.processings.all() if one.edition == edition]
-    return next((one for one in made if one.pk == record.pinned_id), made[-1] if made else None)
+    made = [version for version in record.processings.all() if version.edition == edition]
+    return next(
+        (version for version in made if version.pk == record.pinned_id), made[-1] if made else None
+    )
 
 
 def outdated(record: Record, held: Editions) -> list[str]:
@@ -173,18 +177,14 @@ def outdated(record: Record, held: Editions) -> list[str]:
     ]
 
 
-def strike_of(earthquake: Earthquake | None) -> float | None:
-    if earthquake is None:
-        return None
-    if earthquake.strike is None and (geometry := earthquake.geometry):
-        return geometry.strike
-    return earthquake.strike
-
-
 def _completed(recipe: Recipe, record: Record) -> Recipe:
-    if recipe.rotation == "fault" and recipe.strike is None:
-        return replace(recipe, strike=strike_of(record.earthquake))
-    return recipe
+    """A rotation to the fault takes the earthquake's strike, or else its rupture's."""
+    if recipe.rotation != "fault" or recipe.strike is not None or not record.earthquake:
+        return recipe
+    strike = record.earthquake.strike
+    if strike is None and (geometry := record.earthquake.geometry):
+        strike = geometry.strike
+    return replace(recipe, strike=strike)
 
 
 def stored_channels(
@@ -193,11 +193,11 @@ def stored_channels(
     """`instead` holds packed samples to use for some of them, by primary key."""
     return tuple(
         StoredChannel(
-            (instead or {}).get(one.pk) or file_store.get("waveforms", one.sha256),
-            one.orientation,
-            {"start_time": one.start_time, "clock_time": one.clock_time},
+            (instead or {}).get(component.pk) or file_store.get("waveforms", component.sha256),
+            component.orientation,
+            {"start_time": component.start_time, "clock_time": component.clock_time},
         )
-        for one in components
+        for component in components
     )
 
 
@@ -211,7 +211,7 @@ def stored_motions(version: Processing) -> dict[str, tuple[bytes, Orientation]]:
 def preview(record: Record, edition: str, recipe: Recipe) -> dict[str, Processed]:
     """The result of a recipe, without storing it."""
     stored = stored_channels(editions(record)[edition])
-    return process([one.unpack() for one in stored], _completed(recipe, record))
+    return process([channel.unpack() for channel in stored], _completed(recipe, record))
 
 
 def process_records(

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import timedelta
 from typing import Any
 
@@ -24,7 +24,7 @@ REVISION = 2
 
 def fingerprint(components: Sequence[Component]) -> str:
     """A hash of all that processing takes from an edition's components."""
-    return _hash(sorted((one.sha256, repr(one.span)) for one in components))
+    return _hash(sorted((component.sha256, repr(component.span)) for component in components))
 
 
 def _hash(value: object) -> str:
@@ -48,20 +48,21 @@ def add_processed(
     """Store a new version made from `components`, which are in the order that it was given them."""
     results = computed.processed
     horizontals = [results[side] for side in ("h1", "h2") if side in results] or [*results.values()]
+    usable = [side.lowest_usable for side in horizontals]
     processing = _add(
         record,
         edition=components[0].edition,
         method=computed.method,
         recipe=recipe.to_dict(),
         inputs=fingerprint(components),
-        highpass_hz=max(filter(None, (one.highpass for one in horizontals)), default=None),
-        lowpass_hz=min(filter(None, (one.lowpass for one in horizontals)), default=None),
-        lowest_usable_hz=max(
-            filter(None, (one.lowest_usable for one in horizontals)), default=None
-        ),
+        highpass_hz=max(filter(None, (side.highpass for side in horizontals)), default=None),
+        lowpass_hz=min(filter(None, (side.lowpass for side in horizontals)), default=None),
+        lowest_usable_hz=max(filter(None, usable), default=None),
         measures=computed.measured.measures,
         findings={
-            direction: [{"code": one.code, "reason": one.reason} for one in result.findings]
+            direction: [
+                {"code": finding.code, "reason": finding.reason} for finding in result.findings
+            ]
             for direction, result in results.items()
             if result.findings
         },
@@ -77,15 +78,13 @@ def add_processed(
 def waveform_rows(
     processing: Processing, components: Sequence[Component], computed: ProcessingResult
 ) -> list[Waveform]:
-    start = min(filter(None, (one.start_time for one in components)), default=None)
+    start = min(filter(None, (component.start_time for component in components)), default=None)
     return [
         Waveform(
             processing=processing,
             component=components[result.index],
             direction=direction,
-            label=result.motion.orientation.label,
-            azimuth=result.motion.orientation.azimuth,
-            dip=result.motion.orientation.dip,
+            **asdict(result.motion.orientation),
             dt_s=result.motion.dt,
             sample_count=result.motion.acceleration.size,
             start_time=start + timedelta(seconds=result.motion.offset) if start else None,
@@ -122,7 +121,7 @@ def add_spectra(processing: Processing, measured: Measured) -> None:
     held = set(processing.spectra.values_list("direction", "kind", "damping"))
     rows = spectrum_rows(processing, measured)
     Spectrum.objects.bulk_create(
-        one for one in rows if (one.direction, one.kind, one.damping) not in held
+        row for row in rows if (row.direction, row.kind, row.damping) not in held
     )
 
 
@@ -148,14 +147,14 @@ class Reported:
     def inputs(self) -> str:
         return _hash(
             [
-                (direction, sorted(one.measures.items()), sorted(one.psa.items()))
-                for direction, one in self.amplitudes.items()
+                (direction, sorted(values.measures.items()), sorted(values.psa.items()))
+                for direction, values in self.amplitudes.items()
             ]
         )
 
     @property
     def measures(self) -> dict[str, dict[str, float]]:
-        return {direction: one.measures for direction, one in self.amplitudes.items()}
+        return {direction: values.measures for direction, values in self.amplitudes.items()}
 
     def edition(self, source_file: SourceFile) -> str:
         """PEER publishes a flatfile for each percentile and damping; the usual one is unmarked."""
@@ -165,9 +164,9 @@ class Reported:
 
     def spectrum_rows(self, processing: Processing) -> list[Spectrum]:
         rows = []
-        for direction, one in self.amplitudes.items():
-            if one.psa:
-                periods, psa = np.array(sorted(one.psa.items())).T
+        for direction, values in self.amplitudes.items():
+            if values.psa:
+                periods, psa = np.array(sorted(values.psa.items())).T
                 rows.append(
                     Spectrum(
                         processing=processing,

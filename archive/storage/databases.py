@@ -18,12 +18,16 @@ _ROWS_AT_ONCE = 100
 _AS_THEY_ARE = (type(None), bool, int, float, str, bytes)
 
 
+def sqlite_uri(path: Path, immutable: bool) -> str:
+    return path.absolute().as_uri() + ("?immutable=1" if immutable else "")
+
+
 @contextmanager
 def attached(path: Path, alias: str, read_only: bool = False) -> Iterator[Any]:
     """A connection to an SQLite file that nothing else uses. The alias may be "default"."""
     given = {
         "ENGINE": "django.db.backends.sqlite3",
-        "NAME": path.absolute().as_uri() + "?immutable=1" * read_only,
+        "NAME": sqlite_uri(path, immutable=read_only),
         "OPTIONS": {"init_command": "PRAGMA synchronous=OFF"},
     }
     database = ConnectionHandler({"default": given})["default"]
@@ -61,11 +65,15 @@ def copy_tables(tables: Iterable[Table], source: Any, target: Any) -> None:
 
 
 def _copy_rows(table: Table, source: Any, target: Any) -> None:
-    fields: list[Any] = [one for one in table._meta.local_concrete_fields if not one.generated]
+    fields: list[Any] = [
+        field for field in table._meta.local_concrete_fields if not field.generated
+    ]
     # JSON travels as text, in which its null differs from SQL's.
     wanted = [
-        Cast(one.attname, models.TextField()) if isinstance(one, models.JSONField) else one.attname
-        for one in fields
+        Cast(field.attname, models.TextField())
+        if isinstance(field, models.JSONField)
+        else field.attname
+        for field in fields
     ]
     found = table._base_manager.using(source.alias).order_by("pk").values_list(*wanted)
     rows = (
@@ -76,7 +84,7 @@ def _copy_rows(table: Table, source: Any, target: Any) -> None:
         for row in found.iterator(_ROWS_AT_ONCE)
     )
     quote = target.ops.quote_name
-    into = f"{quote(table._meta.db_table)} ({', '.join(quote(one.column) for one in fields)})"
+    into = f"{quote(table._meta.db_table)} ({', '.join(quote(field.column) for field in fields)})"
     with target.cursor() as cursor, target.wrap_database_errors:
         if target.vendor == "postgresql":
             with cursor.copy(f"COPY {into} FROM STDIN") as copy:
@@ -106,9 +114,9 @@ def _last_ids(database: Any) -> dict[str, int]:
 def _sequences(database: Any, cursor: Any) -> dict[str, str]:
     """The quoted name of each PostgreSQL table's sequence."""
     return {
-        table: database.ops.quote_name(one["name"])
+        table: database.ops.quote_name(sequence["name"])
         for table in database.introspection.table_names(cursor)
-        for one in database.introspection.get_sequences(cursor, table)
+        for sequence in database.introspection.get_sequences(cursor, table)
     }
 
 

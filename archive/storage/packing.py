@@ -95,11 +95,7 @@ def pack_motion(motion: Motion, from_rest: bool) -> bytes:
 
 def unpack_motion(data: bytes, orientation: Orientation) -> Motion:
     series, details = _unpack(data)
+    timing = details["dt"], orientation, details["offset"]
     if len(series) == 1:
-        return Motion.from_rest(
-            series["acceleration"], details["dt"], orientation, details["offset"]
-        )
-    acceleration, velocity, displacement = (series[name] for name in _SERIES)
-    return Motion(
-        acceleration, velocity, displacement, details["dt"], orientation, details["offset"]
-    )
+        return Motion.from_rest(series["acceleration"], *timing)
+    return Motion(series["acceleration"], series["velocity"], series["displacement"], *timing)

@@ -11,7 +11,7 @@ from storages.backends.s3 import S3Storage
 
 
 @contextmanager
-def _as_on_disk(name: str) -> Iterator[None]:
+def _as_os_error(name: str) -> Iterator[None]:
     """The archive expects an OSError of a file that cannot be read or written."""
     try:
         yield
@@ -21,21 +21,21 @@ def _as_on_disk(name: str) -> Iterator[None]:
 
 class Bucket(S3Storage):
     def _open(self, name: str, mode: str = "rb") -> Any:
-        with _as_on_disk(name), super()._open(name, mode) as file:
+        with _as_os_error(name), super()._open(name, mode) as file:
             return ContentFile(file.read(), name)
 
     def _save(self, name: str, content: Any) -> Any:
-        with _as_on_disk(name):
+        with _as_os_error(name):
             return super()._save(name, content)
 
     def exists(self, name: str) -> Any:
-        with _as_on_disk(name):
+        with _as_os_error(name):
             return super().exists(name)
 
     def listdir(self, name: str) -> Any:
-        with _as_on_disk(name):
+        with _as_os_error(name):
             return super().listdir(name)
 
     def delete(self, name: str) -> None:
-        with _as_on_disk(name):
+        with _as_os_error(name):
             super().delete(name)

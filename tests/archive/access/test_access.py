@@ -125,7 +125,7 @@ def test_a_client_in_debt_waits_while_others_and_curators_do_not(client, throttl
         slow.setattr(time, "thread_time", lambda: next(clock))
         slow.setattr(throttling.Meter, "_query", lambda _, execute, *rest: execute(*rest))
         answers = [ask(f"2001:db8::{i}") for i in range(3)]
-    assert [one.status_code for one in answers] == [200, 200, 429]
+    assert [answer.status_code for answer in answers] == [200, 200, 429]
     assert 15 <= int(answers[2]["Retry-After"]) <= 20 and "30 s" in answers[2].json()["detail"]
     assert ask("192.0.2.7").status_code == 200
     client.login(username="duty", password=logins.add("duty"))

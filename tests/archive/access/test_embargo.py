@@ -27,7 +27,9 @@ _NOW = re.compile(rf"({_DAYS})([T _]?[\d:.]+)?".encode())
 @pytest.fixture
 def secret(network, run, put):
     """A fourth record, the strongest, at a station that the catalog has anyway."""
-    run.ingest(put("more/d.dat", agency.cwb([3 * one for one in three()], 0.01, "HID", "", 23.3)))
+    run.ingest(
+        put("more/d.dat", agency.cwb([3 * samples for samples in three()], 0.01, "HID", "", 23.3))
+    )
     run("import_catalog", put("s.csv", "station,vs30\nHID,300\nNEAR,320\nFAR,340\n"))
     return Record.objects.get(station__code="HID")
 
@@ -63,7 +65,7 @@ def addresses(record):
         *("/search?q=HID", f"/search?q={record.pk}", "/?magnitude_min=1"),
         *("/models/residuals?model=bssa14&measure=pga", f"/design?{target}"),
     ]
-    return [*(f"/api/v1/{one}" for one in api), *(f"/fdsnws/{one}" for one in fdsn), *pages]
+    return [*(f"/api/v1/{route}" for route in api), *(f"/fdsnws/{route}" for route in fdsn), *pages]
 
 
 def answer(client, address):
@@ -94,7 +96,7 @@ def test_the_public_gets_the_same_answers_as_if_the_record_were_deleted(secret, 
     assert [path for path in paths if answer(client, path) != hidden[path]] == []
     unaffected = [path for path in paths if whole[path] == hidden[path]]
     assert unaffected == [
-        f"/api/v1/{one}/" for one in ("agency-spectra", "earthquakes", "stations")
+        f"/api/v1/{route}/" for route in ("agency-spectra", "earthquakes", "stations")
     ]
 
 

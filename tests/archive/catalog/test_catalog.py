@@ -60,7 +60,10 @@ def test_components_meet_by_their_earthquake_s_name_in_any_script(run, put, date
             title = f"{name}, {date}, Hill, {azimuth}"
             path = put(f"{number}_{azimuth}.AT2", text.replace(text.splitlines()[1], title))
     run.ingest(path.parent, "--no-process")
-    found = [(one.earthquake.name, one.components.count()) for one in Record.objects.order_by("pk")]
+    found = [
+        (record.earthquake.name, record.components.count())
+        for record in Record.objects.order_by("pk")
+    ]
     assert found == [(name, 2) for name in names] and not Question.objects.exists()
 
 
@@ -88,7 +91,7 @@ def test_each_objection_of_a_source_is_kept():
     )
     store_file("made", b"made", Contents("made", records=[report]), [], Options())
     findings = Record.objects.get().summary.processing.findings
-    assert [one["reason"] for one in findings["h1"]] == ["Clipped.", "Late."]
+    assert [finding["reason"] for finding in findings["h1"]] == ["Clipped.", "Late."]
 
 
 def test_a_doubtful_pair_stays_apart_and_goes_to_the_curator(load):
@@ -217,4 +220,4 @@ def test_flatfile_rows_are_searched_like_any_record(load, run):
         "0.07",
         "",
     )
-    assert [one["rsn"] for one in run.flatfile("free_field=false")] == ["9002"]
+    assert [row["rsn"] for row in run.flatfile("free_field=false")] == ["9002"]

@@ -82,7 +82,7 @@ def test_obspy_s_client_gets_events_stations_and_waveforms(other):
         place = {"latitude": origin.latitude, "longitude": origin.longitude, "maxradius": 1}
         inventory = client.get_stations(*window, level="response", **place)
         stream = client.get_waveforms("*", "*", "*", "HN?", *window)
-    assert sorted(one.id for one in stream) == sorted(inventory.get_contents()["channels"])
+    assert sorted(trace.id for trace in stream) == sorted(inventory.get_contents()["channels"])
     assert len(stream) == 8 and inventory.select(network="BO")[0][0].alternate_code == "AOM001"
     [roof] = client.get_waveforms("", "23837", "Q0", "HN1", *window)
     assert (roof.data == mixed.NORTH.astype(np.float32)).all()
@@ -111,7 +111,7 @@ def test_fetch_copies_an_earthquake_whole(other, run, monkeypatch):
     [rejected] = [row for row in originals if row["quality"] == "rejected"]
     rejected["findings"] = "h1:source-flag h2:source-flag"
     assert_alike(copies, originals)
-    assert [one.record.station.agency for one in Embargo.objects.all()] == ["USC"]
+    assert [embargo.record.station.agency for embargo in Embargo.objects.all()] == ["USC"]
     assert {row["processing_method"] for row in copies} == {"published"}
     assert {"flagged", "rejected"} < {row["quality"] for row in copies}
     [theirs] = json.loads(other.get("waveforms/?record_id=1&direction=v"))["results"]

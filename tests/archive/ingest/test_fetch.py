@@ -87,8 +87,8 @@ class Handler(BaseHTTPRequestHandler):
                 self.rfile.read()  # Until the client gives up.
             return 500, b"down"
         traces = [
-            seed.trace(one, f"HN{axis}", dt=0.01, station=code)
-            for one, axis in zip(three(), "NEZ", strict=True)
+            seed.trace(samples, f"HN{axis}", dt=0.01, station=code)
+            for samples, axis in zip(three(), "NEZ", strict=True)
         ]
         return 200, seed.miniseed(*traces)
 
@@ -113,8 +113,8 @@ def test_a_failed_station_is_all_that_the_next_run_fetches(run, server, trouble)
     assert "1 downloaded, 1 no data, 1 present" in run("fetch", "xx0001", *server.options)
     assert server.asked == [("station", "*"), ("dataselect", "BBB"), ("dataselect", "NONE")]
     found = [
-        (one.station.code, one.earthquake.event_id, one.summary.horizontal)
-        for one in Record.objects.order_by("pk")
+        (record.station.code, record.earthquake.event_id, record.summary.horizontal)
+        for record in Record.objects.order_by("pk")
     ]
     assert run.status == 0 and found == [("AAA", "xx0001", "rotd50"), ("BBB", "xx0001", "rotd50")]
 

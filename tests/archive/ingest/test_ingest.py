@@ -140,7 +140,7 @@ def test_raw_corrected_and_spectrum_are_one_record(run, put, order):
     for index in order:
         run.ingest(put(f"f{index}", files[index]))
     record = Record.objects.get()
-    assert sorted(one.method for one in record.processings.all()) == ["filter", "published"]
+    assert sorted(version.method for version in record.processings.all()) == ["filter", "published"]
     assert record.agency_spectra.count() == 1
 
 
@@ -193,8 +193,8 @@ def test_another_rotation_of_a_record_is_another_version(run, put):
             )
         )
     editions = {}
-    for one in Record.objects.get().components.all():
-        editions.setdefault(one.edition, []).append(one.azimuth)
+    for component in Record.objects.get().components.all():
+        editions.setdefault(component.edition, []).append(component.azimuth)
     assert list(editions.values()) == [[0, 90], [38, 128]]
 
 
@@ -258,7 +258,7 @@ def test_waveforms_and_a_station_list_of_one_sensor_are_one_record(run, put, cou
         catalogs.EVENT_XML.replace('minute="6" second="7"', 'minute="5" second="59"'),
     )
     run("import_catalog", put("shake/list.xml", catalogs.STATION_XML))
-    assert sorted(one.method for one in Record.objects.get().processings.all()) == [
+    assert sorted(version.method for version in Record.objects.get().processings.all()) == [
         "filter",
         "reported",
     ]
@@ -308,10 +308,10 @@ def test_the_database_refuses_impossible_rows(model, values):
 def test_the_longer_of_two_raw_files_of_one_recording_is_the_one_measured(run, put, order):
     whole = three()
     for share in order:
-        cut = [one[: int(share * one.size)] for one in whole]
+        cut = [samples[: int(share * samples.size)] for samples in whole]
         run.ingest(put(f"{share}.dat", agency.cwb(cut, 0.01)))
     version = Record.objects.get().summary.processing
-    assert [one.sample_count for one in version.waveforms.all()] == [whole[0].size] * 3
+    assert [waveform.sample_count for waveform in version.waveforms.all()] == [whole[0].size] * 3
     assert Component.objects.filter(edition="superseded").count() == 3
 
 

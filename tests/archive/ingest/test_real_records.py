@@ -16,7 +16,9 @@ from tests.corpus import RECORDS, needs_corpus, rows
 @needs_corpus
 def test_one_ingest_accounts_for_every_file_of_the_corpus(run):
     report = json.loads(run("ingest", RECORDS, "--units", "g", "--json"))
-    statuses = {one["path"].removeprefix(f"{RECORDS}/"): one["status"] for one in report["files"]}
+    statuses = {
+        file["path"].removeprefix(f"{RECORDS}/"): file["status"] for file in report["files"]
+    }
     unused = {"shakemap_grid_xml", "peer_spectra_json"}
     expected = {
         row["path"]: "skipped" if row["format"] in unused else "added"

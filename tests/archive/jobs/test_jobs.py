@@ -15,11 +15,14 @@ from archive.jobs.stages import Stage
 from archive.maps import making
 from archive.models import Job, JobStep, Processing, Record, ShakeMap
 from archive.processing import job as processing_job
+from archive.processing import versions
 from archive.processing.records import Request
+from archive.storage import file_store
 from tests.pages import shown
 from tests.samples import binary_formats as seed
 from tests.samples import shaking
 from tests.samples import text_formats as agency
+from tests.samples.motions import three
 
 CALLS = []
 
@@ -112,7 +115,7 @@ def test_an_ingest_job_reports_as_the_command_does_and_leaves_no_copies(run, put
     put("more/cut.AT2", agency.peer()[:-200])
     settings.CELERY_BROKER_URL = "set"
     report = json.loads(run("ingest", named, folder, folder / "missing", "--json"))
-    assert {one["path"].rpartition("/in/")[2]: one["status"] for one in report["files"]} == {
+    assert {file["path"].rpartition("/in/")[2]: file["status"] for file in report["files"]} == {
         "seed/a.mseed": "added",
         "more/c%5cd %dcff.dat": "added",
         "more/cut.AT2": "rejected",
@@ -129,7 +132,7 @@ def test_a_forced_step_that_is_repeated_adds_no_second_version(network, run, set
     Job.objects.update(state="failed")
     control.resume(job)
     assert Processing.objects.count() == 6
-    assert [one.status for one in processing_job.outcomes(job)] == ["processed"] * 3
+    assert [outcome.status for outcome in processing_job.outcomes(job)] == ["processed"] * 3
     settings.CELERY_BROKER_URL = "set"
     assert "1 processed" in run("process", "--record", network["FAR"].pk, "--highpass", 0.4)
     assert Record.objects.get(pk=network["FAR"].pk).summary.processing.highpass_hz == 0.4
@@ -156,3 +159,18 @@ def test_only_a_curator_cancels_a_job_in_the_admin(client, sums):
     assert "refresh" in page and "<b>Sums" not in page
     page = client.post(job.get_absolute_url(), {"cancel": 1}, follow=True).content.decode()
     assert "Cancelled" in page and "Resume" in page and not CALLS
+
+
+@pytest.mark.parametrize("writer", [(file_store, "put"), (versions, "add_processed")])
+def test_a_full_disk_fails_an_ingest_job_which_can_then_be_resumed(run, put, monkeypatch, writer):
+    def full(*_, **__):
+        raise OSError(28, "No space left on device")
+
+    path = put("a.dat", agency.cwb(three(), 0.01))
+    with monkeypatch.context() as patch:
+        patch.setattr(*writer, full)
+        run("ingest", path, "--background")
+    job = Job.objects.get()
+    assert (job.state, job.error) == ("failed", "No space left on device")
+    assert "done" in run("jobs", "--resume", job.pk)
+    assert Record.objects.get().summary.pga

@@ -6,11 +6,13 @@ from functools import partial
 import numpy as np
 import pytest
 from django.core.management import CommandError
+from django.db import IntegrityError
 from scipy.integrate import cumulative_trapezoid
 
 from archive.core.parallel import DiedError, Workers
 from archive.models import Processing, Record, Spectrum
 from archive.processing import reviewing, versions
+from archive.storage.outages import CircuitBreaker, OutageError, StorageError
 from tests.samples import text_formats as agency
 from tests.samples.motions import three
 
@@ -32,7 +34,7 @@ def test_what_is_stored_for_a_record(network):
         motion.velocity, cumulative_trapezoid(motion.acceleration, dx=0.01, initial=0), atol=1e-12
     )
     assert version.measures["h1"]["pgd"] == np.abs(motion.displacement).max()
-    stored = {(one.direction, one.kind): one.arrays for one in version.spectra.all()}
+    stored = {(row.direction, row.kind): row.arrays for row in version.spectra.all()}
     assert {name: values.size for name, values in stored["v", "elastic"].items()} == dict.fromkeys(
         ("sd", "sv", "sa", "psv", "psa"), 111
     )
@@ -81,7 +83,9 @@ def test_a_late_component_gets_the_curators_recipe(run, put, process):
     run.ingest(put("n", agency.knet(north, "N-S", 0.01)))
     process("--record", Record.objects.get().pk, "--highpass", "0.4")
     run.ingest(put("e", agency.knet(east, "E-W", 0.01)))
-    assert [one.highpass_hz for one in Record.objects.get().summary.processing.waveforms.all()] == [
+    assert [
+        waveform.highpass_hz for waveform in Record.objects.get().summary.processing.waveforms.all()
+    ] == [
         0.4,
         0.4,
     ]
@@ -103,7 +107,7 @@ def test_a_recipe_that_does_not_fit_fails_and_leaves_the_record(network, process
         "--method",
         "near-fault",
     )
-    assert [(one.label, one.azimuth) for one in preferred(network["NEAR"]).waveforms.all()[:2]] == [
+    assert [(row.label, row.azimuth) for row in preferred(network["NEAR"]).waveforms.all()[:2]] == [
         ("Fault-normal", 120),
         ("Fault-parallel", 30),
     ]
@@ -154,3 +158,18 @@ def test_a_task_that_kills_its_worker_costs_only_itself():
         found = {n: future.exception() or future.result() for n, [future] in workers.run(work)}
     assert isinstance(found.pop(2), DiedError)
     assert found == {n: n for n in (0, 1, 3, 4, 5, 6)}
+
+
+def test_a_circuit_breaker_refuses_every_write_after_an_outage_but_not_after_a_conflict():
+    breaker, written = CircuitBreaker(), []
+    with pytest.raises(StorageError, match="not unique"), breaker.guard():
+        raise IntegrityError("not unique")
+    with breaker.guard():
+        written.append("before")
+    with pytest.raises(StorageError) as first, breaker.guard():
+        raise OSError(28, "No space left on device")
+    with pytest.raises(OutageError) as later, breaker.guard():
+        written.append("after")
+    assert written == ["before"]
+    assert first.value.reason == "it could not be stored: No space left on device"
+    assert later.value.reason.startswith("left for a rerun, since nothing can be stored: No space")

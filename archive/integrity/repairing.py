@@ -85,8 +85,8 @@ class Repair:
             refusal = self._apply(result)
             yield from (Attempt(damage, refusal) for damage in damages)
 
-    def _apply(self, result: remaking.Corrections | Exception) -> str:
-        if isinstance(result, Exception):
+    def _apply(self, result: remaking.Corrections | BaseException) -> str:
+        if isinstance(result, BaseException):
             return str(result)
         try:
             result.apply()

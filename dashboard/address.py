@@ -3,7 +3,9 @@
 from collections.abc import Collection, Mapping
 from urllib.parse import parse_qsl, unquote, urlencode
 
-from archive.parameters.filters import QueryError
+from archive.parameters.errors import QueryError
+from archive.parameters.reading import read_value
+from archive.parameters.types import PAGE
 from dashboard.units import UNITS, Units
 
 
@@ -46,10 +48,7 @@ class Address:
 
     @property
     def page(self) -> int:
-        value = self.values.get("page", "1")
-        if not (value.isascii() and value.isdigit() and 0 < int(value[:12]) < 10**9):
-            raise QueryError({"page": ["Enter a whole number from 1."]})
-        return int(value[:12])
+        return int(read_value(PAGE, self.values))
 
 
 def encode(values: Mapping[str, object]) -> str:

@@ -10,7 +10,7 @@ from dash import Dash, Input, Output, State, dcc, html
 from django.http import Http404
 
 from analysis.core.errors import INTERNAL_ERROR
-from archive.parameters.filters import QueryError
+from archive.parameters.errors import QueryError
 from dashboard import controls, frame, parts, progress
 from dashboard.address import Address
 from dashboard.pages import earthquakes, home, maps, search, stations

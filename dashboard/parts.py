@@ -7,7 +7,7 @@ from typing import Any
 from dash import dcc, html
 
 from archive.charts.plotly_drawer import Figure
-from archive.parameters.filters import QueryError
+from archive.parameters.errors import QueryError
 from dashboard.address import Address
 
 UNKNOWN = "–"

@@ -1,40 +1,15 @@
 """Placing and lifting embargoes. `archive.models.managers` enforces them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 
 from django.db.models import QuerySet
 
-from analysis.core.errors import InputError
 from archive.core.chunking import chunks
 from archive.models import Embargo, Record, ShakeMap
 from archive.storage.transactions import writing
 
 _BATCH = 500
-
-
-@dataclass(frozen=True)
-class Embargoed:
-    """Hidden from the public until a time; with None, until a curator lifts the embargo."""
-
-    until: datetime | None = None
-
-
-def parse(text: str) -> Embargoed:
-    """From an ISO date or time, UTC unless it says otherwise, or the word "indefinite"."""
-    if text.strip().lower() == "indefinite":
-        return Embargoed(None)
-    try:
-        until = datetime.fromisoformat(text.strip())
-        until = until.astimezone(UTC) if until.tzinfo else until.replace(tzinfo=UTC)
-    except (ValueError, OverflowError):
-        raise InputError(
-            f"{text[:40]!r} is neither a date like 2030-06-01 nor 'indefinite'"
-        ) from None
-    if until <= datetime.now(UTC):
-        raise InputError(f"{text} has passed, so nothing would be hidden")
-    return Embargoed(until)
 
 
 def place(record_ids: Iterable[int], until: datetime | None, shorten: bool = False) -> int:

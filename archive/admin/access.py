@@ -1,5 +1,6 @@
 """Embargoes and tokens."""
 
+from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -9,25 +10,15 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
 
-from analysis.core.errors import InputError
 from archive.access import embargoes
+from archive.access.parameters import EMBARGO
 from archive.admin.base import ReadOnly
 from archive.models import Embargo, Record, Token
-
-
-class EmbargoField(forms.CharField):
-    def to_python(self, value: Any) -> Any:
-        try:
-            return embargoes.parse(text) if (text := super().to_python(value)) else None
-        except InputError as error:
-            raise forms.ValidationError(str(error)) from None
-
-    def run_validators(self, value: Any) -> None:
-        """What is left is no longer text."""
+from archive.parameters.forms import ParameterField
 
 
 class _TermForm(forms.Form):
-    until = EmbargoField(help_text="A date (UTC) such as 2030-06-01, or the word indefinite.")
+    until = ParameterField(replace(EMBARGO, required=True))
 
 
 def embargo_page(

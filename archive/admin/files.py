@@ -16,16 +16,16 @@ from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html
 
 from analysis.core.errors import InputError
-from analysis.core.units import ACCELERATION_UNITS
-from analysis.parsing.source import Hints
-from archive.admin.access import EmbargoField
+from archive.access.parameters import EMBARGO
 from archive.admin.base import ReadOnly, links
 from archive.admin.jobs import follow
 from archive.catalog import earthquakes
 from archive.core.text import file_name
 from archive.ingest import job as ingest_job
 from archive.ingest.batch import Options
+from archive.ingest.parameters import HINTS, hints_of
 from archive.models import Job, Record, SourceFile
+from archive.parameters.forms import form_fields
 from archive.processing.records import Request
 
 
@@ -40,41 +40,17 @@ class UploadForm(forms.Form):
     event = forms.CharField(
         label="Earthquake id", required=False, help_text="For files that name none."
     )
-    embargo = EmbargoField(
-        label="Embargo until",
-        required=False,
-        help_text="Hides the records from the public: a date (UTC), or the word indefinite.",
-    )
-    units = forms.ChoiceField(
-        choices=[("", "As the files say"), *((one, one) for one in ACCELERATION_UNITS)],
-        required=False,
-        help_text="For files that state no unit, such as SAC.",
-    )
-    dt = forms.FloatField(
-        label="Sample interval (s)", required=False, help_text="For files that state none."
-    )
-    date_order = forms.ChoiceField(
-        choices=[("", "As the table shows"), ("dmy", "Day first"), ("mdy", "Month first")],
-        required=False,
-    )
-    decimal = forms.ChoiceField(
-        label="Decimal mark",
-        choices=[("", "As the table shows"), (".", "Point"), (",", "Comma")],
-        required=False,
-    )
-    encoding = forms.CharField(
-        required=False, help_text="Of text that is not Unicode, such as cp1254."
-    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields |= form_fields([EMBARGO, *HINTS])
 
     def clean(self) -> dict[str, Any]:
         given = self.cleaned_data
         if given.get("event") and not earthquakes.by_id(given["event"]):
             self.add_error("event", "No earthquake has this id.")
-        names = ("units", "dt", "date_order", "decimal", "encoding")
         try:
-            given["hints"] = Hints(
-                **{name: given[name] for name in names if given.get(name) not in (None, "")}
-            )
+            given["hints"] = hints_of(given)
         except InputError as error:
             raise forms.ValidationError(str(error)) from None
         return given

@@ -30,7 +30,7 @@ class NewFitForm(forms.ModelForm):
 
     def clean(self) -> Any:
         # Every command loads the admin, and few of them need SciPy.
-        from archive.parameters.filters import QueryError
+        from archive.parameters.errors import QueryError
         from archive.studies.regressing import check_name, regress
 
         if not self.errors:

@@ -14,7 +14,7 @@ from django.views import View
 from analysis.core.arrays import peak
 from analysis.core.errors import InputError
 from analysis.processing.quality import FINDINGS
-from analysis.processing.recipe import METHODS, ROTATIONS, Recipe
+from analysis.processing.recipe import Recipe
 from analysis.spectra.periods import FREQUENCIES
 from archive.charts.description import Axis, Line, Panel, Rule
 from archive.charts.plotly_drawer import Figure, subplots
@@ -22,29 +22,15 @@ from archive.charts.style import COLOURS, GREY
 from archive.charts.waveforms import SERIES, component_name, time_history
 from archive.core.parallel import Workers
 from archive.models import Record
+from archive.parameters.forms import form_fields
 from archive.processing import records, reviewing
-
-
-def _optional(label: str, placeholder: str = "automatic") -> forms.FloatField:
-    return forms.FloatField(
-        label=label, required=False, widget=forms.NumberInput({"placeholder": placeholder})
-    )
+from archive.processing.parameters import RECIPE, recipe_of
 
 
 class RecipeForm(forms.Form):
-    method = forms.ChoiceField(choices=METHODS)
-    highpass = _optional("High-pass (Hz)")
-    lowpass = _optional("Low-pass (Hz)")
-    vertical_highpass = _optional("Vertical high-pass (Hz)")
-    vertical_lowpass = _optional("Vertical low-pass (Hz)")
-    order = forms.IntegerField(label="Filter order")
-    taper = forms.FloatField(label="Taper (share of each end)")
-    start = _optional("Start (s)", "first sample")
-    end = _optional("End (s)", "last sample")
-    baseline_time = _optional("Near-fault baseline settles (s)")
-    rotation = forms.ChoiceField(choices=ROTATIONS, required=False)
-    strike = _optional("Fault strike (degrees)", "the earthquake's")
-    correct_instrument = forms.BooleanField(label="Remove the instrument", required=False)
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields |= form_fields(RECIPE)
 
 
 def _figure(direction: str, result: Any) -> Figure:
@@ -158,7 +144,7 @@ def _recipe(form: RecipeForm) -> Recipe | None:
     if not form.is_valid():
         return None
     try:
-        return Recipe(**form.cleaned_data)
+        return recipe_of(form.cleaned_data)
     except InputError as error:
         form.add_error(None, f"This recipe cannot be applied: {error}.")
         return None

@@ -1,38 +1,37 @@
 """Design spectra and selections of records in the API. Nothing is stored."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from django.http import HttpResponse
 from django.urls import URLPattern, path
 from drf_spectacular.plumbing import resolve_type_hint
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import extend_schema
 from rest_framework.generics import GenericAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from archive.api.downloads import CSV, CSV_RESPONSE, AnyAccept, attachment
+from archive.api.openapi import declared
 from archive.design import files, reports, wording
 from archive.design.parameters import AT_PERIODS, SELECTION, TARGET, merged_options
 from archive.design.pdf_report import sheet
 from archive.design.report_types import DesignReport, SelectionReport, Targets
 from archive.design.selecting import Selection, select
 from archive.models import RecordSummary
-from archive.parameters.filters import QueryError
+from archive.parameters.errors import QueryError
+from archive.parameters.reading import refuse_unknown
 from archive.parameters.types import Parameter
-from archive.search.records import RecordFilterSet
-from archive.studies.parameters import refuse_others
+from archive.search.records import RECORD_FILTERS
 
 
 def _described(operation: str, own: Iterable[Parameter] | None, responses: dict[Any, Any]) -> Any:
     """With `own` parameters, a route also takes the targets' and the record filters."""
     parameters = []
     if own is not None:
-        names = list(TARGET.options)
-        parameters.append(OpenApiParameter("target", str, required=True, enum=names))
-        for one in (*own, *merged_options().values()):
-            parameters.append(OpenApiParameter(one.key, str, description=one.description))
+        parameters = declared(replace(TARGET, required=True), *own, *merged_options().values())
     return extend_schema(
         operation_id=operation,
         tags=["design"],
@@ -44,7 +43,7 @@ def _described(operation: str, own: Iterable[Parameter] | None, responses: dict[
 
 class _View(GenericAPIView[RecordSummary]):
     queryset = RecordSummary.objects.all()
-    filterset_class = RecordFilterSet
+    filters = RECORD_FILTERS
     pagination_class = None
     content_negotiation_class = AnyAccept
 
@@ -54,7 +53,7 @@ class TargetsView(_View):
 
     @_described("design_targets", None, {200: resolve_type_hint(Targets)})
     def get(self, request: Request) -> Response:
-        refuse_others(request.query_params, ())
+        refuse_unknown(request.query_params)
         return Response(reports.declarations())
 
 

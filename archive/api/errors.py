@@ -10,7 +10,7 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
-from archive.parameters.filters import QueryError
+from archive.parameters.errors import QueryError
 
 _SHAPES = {
     "Refusal": {

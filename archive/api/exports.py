@@ -6,38 +6,26 @@ from django.db.models import QuerySet
 from django.http import StreamingHttpResponse
 from django.urls import path
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
+from drf_spectacular.utils import OpenApiResponse, extend_schema
 from rest_framework.generics import GenericAPIView
 from rest_framework.request import Request
 
 from archive.api import filtersets, geojson
 from archive.api.downloads import CSV, AnyAccept, attachment
+from archive.api.openapi import declared
 from archive.exports import records
-from archive.exports.choices import (
-    CONVENTIONS,
-    MOST_RECORDS,
-    MOST_ROWS,
-    MOST_SAMPLES,
-    RECORD_FORMATS,
-)
+from archive.exports.choices import LAYOUT, MOST_RECORDS, MOST_ROWS, MOST_SAMPLES, RECORD_FORMAT
 from archive.exports.flatfile import Layout, flatfile, parquet
 from archive.models import Earthquake, RecordSummary, Station
-from archive.parameters.filters import QueryError, filtered
-from archive.search.records import RecordFilterSet, search_records
+from archive.parameters.errors import QueryError
+from archive.parameters.reading import read_value
+from archive.parameters.types import Parameter
+from archive.search.records import RECORD_FILTERS, search_records
 
 PARQUET, ZIP, GEOJSON = "application/vnd.apache.parquet", "application/zip", "application/geo+json"
-_LAYOUT = [
-    OpenApiParameter(
-        "convention", str, enum=list(CONVENTIONS), description="Whose columns; ours by default"
-    ),
-    OpenApiParameter("psa", str, description="Directions with PSA columns; rotd50 by default"),
-    OpenApiParameter("damping", float, description="Of the PSA columns; 0.05 by default"),
-]
 
 
-def _described(
-    media_type: str, body: OpenApiTypes, limit: str, *parameters: OpenApiParameter
-) -> Any:
+def _described(media_type: str, body: OpenApiTypes, limit: str, *parameters: Parameter) -> Any:
     refusal = f"What is wrong with each parameter, or that the filters leave over {limit}."
     return extend_schema(
         responses={
@@ -45,7 +33,7 @@ def _described(
             400: OpenApiResponse(description=refusal),
         },
         filters=True,
-        parameters=list(parameters),
+        parameters=declared(*parameters),
     )
 
 
@@ -58,15 +46,15 @@ def _within_limit(rows: QuerySet[Any]) -> QuerySet[Any]:
 
 class _Download(GenericAPIView[Any]):
     queryset: Any = RecordSummary.objects.all()
-    filterset_class: Any = RecordFilterSet
+    filters: Any = RECORD_FILTERS
     pagination_class = None
     content_negotiation_class = AnyAccept
 
 
 def _flatfile_query(request: Request) -> tuple[QuerySet[RecordSummary], Layout]:
     given = request.query_params
-    layout = Layout.parse(given.getlist("psa"), given.get("damping"), given.get("convention"))
-    return _within_limit(search_records(given, also=[one.name for one in _LAYOUT])), layout
+    layout = Layout.parse(given)
+    return _within_limit(search_records(given, also=[p.key for p in LAYOUT])), layout
 
 
 def _flatfile_name(layout: Layout) -> str:
@@ -76,7 +64,7 @@ def _flatfile_name(layout: Layout) -> str:
 class FlatfileView(_Download):
     """A CSV row per record, streamed. It takes the filters of the record list."""
 
-    @_described("text/csv", OpenApiTypes.STR, f"{MOST_ROWS:,} rows", *_LAYOUT)
+    @_described("text/csv", OpenApiTypes.STR, f"{MOST_ROWS:,} rows", *LAYOUT)
     def get(self, request: Request) -> StreamingHttpResponse:
         rows, layout = _flatfile_query(request)
         headers = attachment(_flatfile_name(layout))
@@ -86,7 +74,7 @@ class FlatfileView(_Download):
 class ParquetFlatfileView(_Download):
     """The flatfile as Parquet, if the server has pyarrow."""
 
-    @_described(PARQUET, OpenApiTypes.BINARY, f"{MOST_ROWS:,} rows", *_LAYOUT)
+    @_described(PARQUET, OpenApiTypes.BINARY, f"{MOST_ROWS:,} rows", *LAYOUT)
     def get(self, request: Request) -> StreamingHttpResponse:
         rows, layout = _flatfile_query(request)
         pieces = parquet(rows, layout)
@@ -101,12 +89,12 @@ class RecordZipView(_Download):
         ZIP,
         OpenApiTypes.BINARY,
         f"{MOST_RECORDS:,} records or {MOST_SAMPLES:,} samples",
-        OpenApiParameter("format", str, required=True, enum=list(RECORD_FORMATS)),
+        RECORD_FORMAT,
     )
     def get(self, request: Request) -> StreamingHttpResponse:
         given = request.query_params.copy()
         rows = search_records(given, also=["format"])
-        name = records.check_format(given.get("format"))
+        name = read_value(RECORD_FORMAT, given.dict())
         records.check_limits(rows)
         del given["format"]
         bundle = records.Bundle(rows, name, given.urlencode(safe=",:"))
@@ -117,7 +105,7 @@ class RecordZipView(_Download):
 
 class _Places(_Download):
     def rows(self, request: Request) -> QuerySet[Any]:
-        found = filtered(self.filterset_class, self.get_queryset(), request.query_params)
+        found = self.filters.apply(self.get_queryset(), request.query_params)
         return _within_limit(found)
 
 
@@ -125,7 +113,7 @@ class EarthquakeGeoJSONView(_Places):
     """A feature per earthquake, whose properties are those of the list, and `record_count`."""
 
     queryset = Earthquake.objects.all()
-    filterset_class = filtersets.EarthquakeFilterSet
+    filters = filtersets.EARTHQUAKES
 
     @_described(GEOJSON, OpenApiTypes.OBJECT, f"{MOST_ROWS:,} earthquakes")
     def get(self, request: Request) -> StreamingHttpResponse:
@@ -137,7 +125,7 @@ class StationGeoJSONView(_Places):
     """A feature per station, whose properties are those of the list, and `record_count`."""
 
     queryset = Station.objects.all()
-    filterset_class = filtersets.StationFilterSet
+    filters = filtersets.STATIONS
 
     @_described(GEOJSON, OpenApiTypes.OBJECT, f"{MOST_ROWS:,} stations")
     def get(self, request: Request) -> StreamingHttpResponse:

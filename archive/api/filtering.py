@@ -3,42 +3,35 @@
 from typing import Any
 
 from django.db.models import QuerySet
-from django_filters.rest_framework import DjangoFilterBackend
-from rest_framework.exceptions import ValidationError
+from rest_framework.filters import BaseFilterBackend
 from rest_framework.pagination import PageNumberPagination
 from rest_framework.request import Request
 
-from archive.parameters.filters import filtered
+from archive.api.openapi import in_query
+from archive.parameters.reading import read_value
+from archive.parameters.types import PAGE, Number
 
-LARGEST_PAGE = 1000
+PAGE_SIZE = Number("page_size", "Rows on a page", "100", low=1, high=1000, whole=True)
 
 
-class StrictFilterBackend(DjangoFilterBackend):
-    """An unknown or malformed filter is a 400 that names it."""
+class StrictFilterBackend(BaseFilterBackend):
+    """Applies a view's `filters`. An unknown or malformed one is a 400 that names it."""
 
-    def filter_queryset(
-        self, request: Request, queryset: QuerySet[Any], view: Any
-    ) -> QuerySet[Any]:
+    def filter_queryset(self, request: Request, queryset: QuerySet[Any], view: Any) -> Any:
         if view.detail:
             return queryset
-        return filtered(view.filterset_class, queryset, request.query_params, ("page", "page_size"))
+        return view.filters.apply(queryset, request.query_params, (PAGE.key, PAGE_SIZE.key))
+
+    def get_schema_operation_parameters(self, view: Any) -> Any:
+        return list(map(in_query, view.filters.parameters.values()))
 
 
 class Pages(PageNumberPagination):
-    page_size = 100
-    page_size_query_param = "page_size"
-    max_page_size = LARGEST_PAGE
+    def get_page_size(self, request: Request) -> Any:
+        return read_value(PAGE_SIZE, request.query_params.dict())
 
-    def paginate_queryset(
-        self, queryset: Any, request: Request, view: Any = None
-    ) -> list[Any] | None:
-        for name, largest in (("page", 10**9), ("page_size", LARGEST_PAGE)):
-            value = request.query_params.get(name) or "1"
-            if not (
-                value.isascii()
-                and value.isdigit()
-                and len(value) < 12
-                and 1 <= int(value) <= largest
-            ):
-                raise ValidationError({name: [f"Enter a whole number from 1 to {largest:,}."]})
-        return super().paginate_queryset(queryset, request, view)
+    def get_page_number(self, request: Request, paginator: Any) -> Any:
+        return read_value(PAGE, request.query_params.dict())
+
+    def get_schema_operation_parameters(self, view: Any) -> Any:
+        return [in_query(PAGE), in_query(PAGE_SIZE)]

@@ -1,153 +1,116 @@
 """Filters of the API's lists. Those of records are in `archive.search.records`."""
 
-from typing import Any
-
-import django_filters
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q
 
 from analysis.records.metadata import HOUSINGS, MECHANISMS
 from analysis.records.motion import DIRECTIONS
-from archive.models import (
-    AgencySpectrum,
-    Component,
-    Earthquake,
-    Processing,
-    RecordSummary,
-    SiteClass,
-    Spectrum,
-    Station,
-    Waveform,
-)
-from archive.models.base import choices
+from archive.core.quantities import KILOMETRES, SPEED
+from archive.models import RecordSummary
 from archive.parameters.filters import (
-    Choices,
-    Flag,
-    Moment,
-    Number,
-    Ordering,
-    Whole,
-    Wholes,
-    Words,
-    ranges,
+    Filter,
+    FilterSet,
+    Rows,
+    between,
+    choices,
+    ids,
+    search,
+    utc_time,
+    whole,
+    words,
 )
+from archive.parameters.reading import Values
+from archive.parameters.types import Damping, Flag, Number, Text, labelled
 
 
-class _Placed(django_filters.FilterSet):
-    latitude_min, latitude_max = ranges("latitude", "latitude", "latitude").values()
-    longitude_min, longitude_max = ranges("longitude", "longitude", "longitude").values()
-    simulated = Flag()
+def _earthquakes_named(rows: Rows, text: str) -> Rows:
+    return rows.filter(Q(name__icontains=text) | Q(aliases__alias__icontains=text)).distinct()
 
 
-class EarthquakeFilterSet(_Placed):
-    search = django_filters.CharFilter(
-        method="by_text", max_length=200, label="Part of a name or id"
-    )
-    magnitude_min, magnitude_max = ranges("magnitude", "magnitude", "magnitude").values()
-    depth_km_min, depth_km_max = ranges("depth_km", "depth_km", "depth (km)").values()
-    year_min, year_max = ranges("year", "year", "year", Whole).values()
-    origin_time_min, origin_time_max = ranges(
-        "origin_time", "origin_time", "origin time", Moment
-    ).values()
-    mechanism = Choices(choices=choices(MECHANISMS))
-    ordering = Ordering(fields=("event_id", "name", "origin_time", "year", "magnitude", "depth_km"))
-
-    class Meta:
-        model = Earthquake
-        fields: list[str] = []
-
-    def by_text(self, rows: QuerySet[Earthquake], name: str, text: str) -> QuerySet[Earthquake]:
-        return rows.filter(Q(name__icontains=text) | Q(aliases__alias__icontains=text)).distinct()
+def _stations_named(rows: Rows, text: str) -> Rows:
+    network, _, code = text.partition(".")
+    seed = Q(network__iexact=network, code__istartswith=code) if code else Q(code__icontains=text)
+    return rows.filter(Q(name__icontains=text) | seed)
 
 
-class StationFilterSet(_Placed):
-    search = django_filters.CharFilter(
-        method="by_text", max_length=200, label="Part of a name or code"
-    )
-    network = Words()
-    code = Words()
-    agency = Words()
-    housing = Choices(choices=choices(HOUSINGS))
-    site_class = Wholes("classes__site_class", distinct=True, label="Site class ids")
-    vs30_m_s_min, vs30_m_s_max = ranges("vs30_m_s", "vs30_m_s", "Vs30 (m/s)").values()
-    ordering = Ordering(
-        fields=("id", "network", "code", "name", "vs30_m_s", "latitude", "longitude")
-    )
-
-    class Meta:
-        model = Station
-        fields: list[str] = []
-
-    def by_text(self, rows: QuerySet[Station], name: str, text: str) -> QuerySet[Station]:
-        network, _, code = text.partition(".")
-        seed = (
-            Q(network__iexact=network, code__istartswith=code) if code else Q(code__icontains=text)
-        )
-        return rows.filter(Q(name__icontains=text) | seed)
-
-
-class SiteClassFilterSet(django_filters.FilterSet):
-    scheme = Words()
-    code = Words()
-    ordering = Ordering(fields=("id", "scheme", "code", "vs30_min_m_s"))
-
-    class Meta:
-        model = SiteClass
-        fields: list[str] = []
-
-
-class _OfRecord(django_filters.FilterSet):
-    record_id = Wholes("record", label="Record ids")
-    ordering = Ordering(fields=("id", "record_id"))
-
-
-class ComponentFilterSet(_OfRecord):
-    corrected = Flag(label="Processed by the agency")
-    edition = Words()
-
-    class Meta:
-        model = Component
-        fields: list[str] = []
-
-
-class ProcessingFilterSet(_OfRecord):
-    class Meta:
-        model = Processing
-        fields: list[str] = []
-
-
-class AgencySpectrumFilterSet(_OfRecord):
-    damping = Number(label="Damping as a fraction of critical")
-
-    class Meta:
-        model = AgencySpectrum
-        fields: list[str] = []
-
-
-class _OfVersion(django_filters.FilterSet):
-    record_id = Wholes("processing__record", label="Record ids")
-    version = Whole("processing__version", label="Processing version; by default the preferred one")
-    direction = Choices(choices=list(DIRECTIONS.items()))
-    ordering = Ordering(fields=[("id", "id"), ("processing__record", "record_id")])
-
-    def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        rows: QuerySet[Any] = super().filter_queryset(queryset)
-        if self.form.cleaned_data.get("version") is None:
-            return rows.filter(
-                Exists(RecordSummary.objects.filter(processing=OuterRef("processing")))
-            )
+def _preferred_version(rows: Rows, values: Values) -> Rows:
+    if "version" in values:
         return rows
+    return rows.filter(Exists(RecordSummary.objects.filter(processing=OuterRef("processing"))))
 
 
-class WaveformFilterSet(_OfVersion):
-    class Meta:
-        model = Waveform
-        fields: list[str] = []
+def _codes(name: str, label: str) -> Filter:
+    return words(name, label), f"{name}__in"
 
 
-class SpectrumFilterSet(_OfVersion):
-    kind = Choices(choices=choices(("elastic", "fourier")))
-    damping = Number(label="Damping as a fraction of critical")
+_PLACE = (
+    *between(Number("latitude", "Latitude (°)"), "latitude"),
+    *between(Number("longitude", "Longitude (°)"), "longitude"),
+    (Flag("simulated", "Is simulated"), "simulated"),
+)
+_RECORD = ids("record_id", "Record ids")
+_DAMPING = Damping("damping", "Damping"), "damping"
+_OF_VERSION = (
+    (_RECORD, "processing__record__in"),
+    (whole("version", "Processing version", unset="the preferred"), "processing__version"),
+    (choices("direction", "Direction", DIRECTIONS), "direction__in"),
+)
+_BY_VERSION = {"id": "id", "record_id": "processing__record"}
 
-    class Meta:
-        model = Spectrum
-        fields: list[str] = []
+EARTHQUAKES = FilterSet(
+    *_PLACE,
+    (search("name or id"), _earthquakes_named),
+    *between(Number("magnitude", "Magnitude"), "magnitude"),
+    *between(Number("depth", "Depth", unit=KILOMETRES), "depth_km"),
+    *between(whole("year", "Year"), "year"),
+    *between(Text("origin_time", "Origin time", form="a UTC time", parse=utc_time), "origin_time"),
+    (choices("mechanism", "Mechanism", labelled(MECHANISMS)), "mechanism__in"),
+    orderings=("event_id", "name", "origin_time", "year", "magnitude", "depth_km"),
+)
+STATIONS = FilterSet(
+    *_PLACE,
+    (search("name or code"), _stations_named),
+    _codes("network", "Network"),
+    _codes("code", "Station codes"),
+    _codes("agency", "Agencies"),
+    (choices("housing", "Housing", labelled(HOUSINGS)), "housing__in"),
+    (
+        ids("site_class", "Site class ids"),
+        lambda rows, keys: rows.filter(classes__site_class__in=keys).distinct(),
+    ),
+    *between(Number("vs30", "Vs30", unit=SPEED), "vs30_m_s"),
+    orderings=("id", "network", "code", "name", "vs30_m_s", "latitude", "longitude"),
+)
+SITE_CLASSES = FilterSet(
+    _codes("scheme", "Schemes"),
+    _codes("code", "Classes"),
+    orderings=("id", "scheme", "code", "vs30_min_m_s"),
+)
+COMPONENTS = FilterSet(
+    (_RECORD, "record__in"),
+    (Flag("corrected", "Processed by the agency"), "corrected"),
+    _codes("edition", "Editions"),
+    orderings=("id", "record_id"),
+)
+PROCESSINGS = FilterSet((_RECORD, "record__in"), orderings=("id", "record_id"))
+AGENCY_SPECTRA = FilterSet((_RECORD, "record__in"), _DAMPING, orderings=("id", "record_id"))
+WAVEFORMS = FilterSet(*_OF_VERSION, orderings=_BY_VERSION, last=_preferred_version)
+SPECTRA = FilterSet(
+    *_OF_VERSION,
+    (choices("kind", "Kind", labelled(("elastic", "fourier"))), "kind__in"),
+    _DAMPING,
+    orderings=_BY_VERSION,
+    last=_preferred_version,
+)
+MAPS = FilterSet(
+    (
+        words("event_id", "Earthquake ids"),
+        lambda rows, aliases: rows.filter(earthquake__aliases__alias__in=aliases).distinct(),
+    ),
+    _codes("measure", "Measures"),
+    (Flag("stale", "Its earthquake has changed since"), "stale"),
+    (Flag("is_default", "Made without options"), "is_default"),
+    orderings=("made", "measure", "record_count", "loo_error"),
+)
+HAZARD_RUNS = FilterSet(
+    (search("part of the title"), "title__icontains"), orderings=("id", "title", "created")
+)

@@ -6,7 +6,6 @@ from itertools import islice
 from pathlib import PurePath
 from typing import Any
 
-import django_filters
 from django.core.exceptions import RequestDataTooBig
 from django.http import Http404, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.urls import URLPattern, path
@@ -20,26 +19,26 @@ from rest_framework.views import APIView
 
 from analysis.core.errors import InputError
 from archive.access.users import may_curate
+from archive.api import filtersets
 from archive.api import hazard_serializers as serializers
 from archive.api.downloads import AnyAccept, attachment, file_responses
 from archive.api.hazard_serializers import HazardRunDetailSerializer, HazardRunSerializer
+from archive.api.openapi import declared
 from archive.hazard import examples, files, fitting, runs
-from archive.hazard.results import PARAMETERS, Results, Selection, selection
+from archive.hazard.parameters import FIT, RESULTS
+from archive.hazard.results import Results, Selection, selection
 from archive.hazard.tables import TABLES
 from archive.jobs import control
 from archive.models import HazardRun
-from archive.parameters.filters import Ordering, QueryError, joined
+from archive.parameters.errors import QueryError
+from archive.parameters.reading import refuse_unknown
 
 MOST_ROWS = 300_000
 
 _FILES = ("source-model", *files.SITE_FILES, *files.MAP_FILES)
 _TEXT = "text/plain; charset=utf-8"
 _CONFLICT = {409: None}
-_CHOICES = [
-    OpenApiParameter("site", int, description="A site's number, from 0, which is the default"),
-    OpenApiParameter("measure", str, description="One of the run's, such as pga or psa_1.0"),
-    OpenApiParameter("return_period_yr", float, description="One of the run's"),
-]
+_CHOICES = declared(*RESULTS)
 
 
 class Conflict(APIException):
@@ -85,9 +84,8 @@ def _run(key: int) -> HazardRun:
 def _chosen(request: Request, run: HazardRun, on_map: bool) -> tuple[Results, Selection]:
     if not run.finished:
         raise Conflict(f"This run is {run.state}.")
-    given = joined(request.query_params)
-    if unknown := [name for name in given if name not in PARAMETERS]:
-        raise ValidationError({unknown[0]: [f"Unknown parameter; use {', '.join(PARAMETERS)}."]})
+    given = request.query_params
+    refuse_unknown(given, [parameter.key for parameter in RESULTS])
     with _refusals("run"):
         return Results(run), selection(run.outline, given, on_map)
 
@@ -125,21 +123,12 @@ class CheckView(APIView):
         return Response({"outline": checked.outline, **work})
 
 
-class HazardRunFilterSet(django_filters.FilterSet):
-    search = django_filters.CharFilter("title", "icontains", label="Words of the title")
-    ordering = Ordering(fields=("id", "title", "created"))
-
-    class Meta:
-        model = HazardRun
-        fields: list[str] = []
-
-
 class RunList(ListAPIView[HazardRun]):
     """The runs of curators and of the examples. A visitor's is reached only by its id."""
 
     queryset = runs.listed()
     serializer_class = HazardRunSerializer
-    filterset_class = HazardRunFilterSet
+    filters = filtersets.HAZARD_RUNS
     parser_classes = [JSONParser]
     detail = False
 
@@ -240,15 +229,12 @@ class RecurrenceView(APIView):
 
     @extend_schema(
         description="Fit a and b to the archive's earthquakes.",
-        parameters=[
-            OpenApiParameter(name, str, description=about, required=name == "completeness")
-            for name, about in fitting.PARAMETERS.items()
-        ],
+        parameters=declared(*FIT),
         responses={200: serializers.Fit},
     )
     def get(self, request: Request) -> Response:
         with _refusals("catalog"):
-            return Response(fitting.fit_catalog(joined(request.query_params)).report)
+            return Response(fitting.fit_catalog(request.query_params).report)
 
     @extend_schema(
         description="Fit a and b to the catalog that is sent. Nothing is stored.",

@@ -5,7 +5,7 @@ from typing import Any
 from rest_framework import serializers
 
 from analysis.hazard.reading import MAX_CHARACTERS
-from archive.hazard import fitting
+from archive.hazard.parameters import FIT
 from archive.hazard.tables import COLUMNS, TABLES
 from archive.models import HazardRun
 
@@ -129,10 +129,10 @@ CatalogFit = type(
     {
         "catalog": _Text("A table, QuakeML or USGS GeoJSON", 2 * MAX_CHARACTERS),
         **{
-            name: serializers.CharField(
-                help_text=about, max_length=500, required=name == "completeness"
+            p.key: serializers.CharField(
+                help_text=p.description, max_length=500, required=p.required
             )
-            for name, about in fitting.PARAMETERS.items()
+            for p in FIT
         },
     },
 )

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
-import django_filters
 import numpy as np
 from django.http import Http404, HttpResponse
 from drf_spectacular.types import OpenApiTypes
@@ -18,22 +18,27 @@ from rest_framework.views import APIView
 
 from analysis.maps.layer import MMI, MapError, Quantity
 from analysis.maps.points import Points
+from archive.api import filtersets
 from archive.api.downloads import AnyAccept, file_responses
+from archive.api.openapi import declared
 from archive.catalog.earthquakes import by_id
 from archive.core import text
 from archive.exports import map_files
 from archive.maps import options
 from archive.maps.making import Mapper
 from archive.models import ShakeMap
-from archive.parameters.filters import Flag, Ordering, QueryError, Words, joined
+from archive.parameters.errors import QueryError
+from archive.parameters.reading import read_values
+from archive.parameters.types import Number
 
-_SITE = "site_vs30_m_s"
 _SHARED_FILES = ("grid.xml", "uncertainty.xml", "stationlist.json")
 _LAYER_FILES = ("contours.json", "map.tif", "map.png", "sigma.png")
-_PARAMETERS = [
-    OpenApiParameter("measure", str, description="mmi, psa_PERIOD, damage_PERIOD, pga, ..."),
-    *(OpenApiParameter(name, str, description=what) for name, what in options.PARAMETERS.items()),
-]
+_PARAMETERS = declared(options.MEASURES, *options.PARAMETERS)
+_PLACE = (
+    Number("latitude", "Latitude", low=-90, high=90, required=True),
+    Number("longitude", "Longitude", low=-360, high=360, required=True),
+    replace(options.VS30, name="site_vs30", label="Vs30 of this place", advice=""),
+)
 
 
 class ShakeMapSerializer(serializers.ModelSerializer[ShakeMap]):
@@ -60,24 +65,12 @@ class ShakeMapSerializer(serializers.ModelSerializer[ShakeMap]):
         ]
 
 
-class ShakeMapFilterSet(django_filters.FilterSet):
-    event_id = Words("earthquake__aliases__alias", distinct=True, label="Earthquake ids")
-    measure = Words()
-    stale = Flag()
-    is_default = Flag(label="Made without options")
-    ordering = Ordering(fields=("made", "measure", "record_count", "loo_error"))
-
-    class Meta:
-        model = ShakeMap
-        fields: list[str] = []
-
-
 class ShakeMapList(ListAPIView[ShakeMap]):
     """The maps that have been made, with their leave-one-out error and coverage."""
 
     queryset = ShakeMap.objects.select_related("earthquake").defer("report", "values")
     serializer_class = ShakeMapSerializer
-    filterset_class = ShakeMapFilterSet
+    filters = filtersets.MAPS
     detail = False
 
 
@@ -90,7 +83,7 @@ def _mapping(
         raise Http404("No earthquake has this id.")
     given = request.query_params
     try:
-        settings = options.MapOptions.parse(joined(given), ("measure", *also))
+        settings = options.MapOptions.parse(given, ("measure", *also))
         wanted = options.quantities(given.getlist("measure"))
         if len(wanted) > options.SERVED_LAYERS:
             raise QueryError({"measure": [f"Give at most {options.SERVED_LAYERS}."]})
@@ -121,25 +114,13 @@ class ShakeMapView(APIView):
 class ShakeMapPointView(APIView):
     """The map at exactly one place, by measure; PGA by default."""
 
-    @extend_schema(
-        parameters=[
-            *(OpenApiParameter(name, float, required=True) for name in ("latitude", "longitude")),
-            OpenApiParameter(_SITE, float, description="The Vs30 of this place, if known"),
-            *_PARAMETERS,
-        ],
-        responses=OpenApiTypes.OBJECT,
-    )
+    @extend_schema(parameters=[*declared(*_PLACE), *_PARAMETERS], responses=OpenApiTypes.OBJECT)
     def get(self, request: Request, event_id: str) -> Response:
-        with _mapping(request, event_id, ("latitude", "longitude", _SITE)) as (mapper, wanted):
-            place = {}
-            for name, limit in (("latitude", 90), ("longitude", 360)):
-                given = options.numbers(request.query_params, name, 1)
-                if not given or abs(given[0]) > limit:
-                    raise QueryError({name: [f"Enter -{limit} to {limit}."]})
-                place[name] = given[0]
-            vs30 = options.given_vs30(request.query_params, _SITE)
-            north, east, site = np.array([[*place.values(), vs30]], dtype=float).T
+        with _mapping(request, event_id, tuple(p.key for p in _PLACE)) as (mapper, wanted):
+            place = read_values(_PLACE, request.query_params.dict())
+            north, east, site = np.array([list(place.values())], dtype=float).T
             points = Points(north, east, site)
+            del place["site_vs30_m_s"]
             values: list[dict[str, Any]] = []
             for quantity in wanted or [Quantity.parse("pga")]:
                 found, warnings = mapper.at(quantity, points)

@@ -5,35 +5,27 @@ from typing import Any
 from django.http import HttpResponse
 from drf_spectacular.plumbing import resolve_type_hint
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from analysis.core.errors import InputError
 from archive.api.downloads import CSV, AnyAccept, attachment
+from archive.api.openapi import declared
 from archive.exports.spectrum_images import picture
-from archive.parameters.filters import QueryError
-from archive.parameters.types import Choice, Number
+from archive.parameters.errors import QueryError
+from archive.parameters.reading import read_values
+from archive.parameters.types import Choice, labelled
 from archive.spectra import reports
-from archive.spectra.declaration import Kind
+from archive.spectra.declaration import VERSION, Kind
 from archive.spectra.kinds import KINDS
-from archive.spectra.requests import read_order, read_values
+from archive.spectra.requests import read_order
 from archive.spectra.results import answer
 from archive.spectra.subjects import stored_subject
 
 _TYPES = {"csv": CSV, "png": "image/png"}
-_COMMON = (
-    Number(
-        "version",
-        "Processing version",
-        advice="Default: the preferred.",
-        low=1,
-        high=1e9,
-        whole=True,
-    ),
-    Choice("format", "Format", "json", options=dict.fromkeys(("json", *_TYPES), "")),
-)
+_COMMON = (VERSION, Choice("format", "Format", "json", options=labelled(("json", *_TYPES))))
 
 
 def _respond(kind: Kind, request: Request, record_id: int) -> HttpResponse:
@@ -64,10 +56,7 @@ def _action(kind: Kind) -> Any:
         summary=kind.title,
         description=f"{kind.summary}\n\nColumns: {columns}.",
         tags=["spectra of a record"],
-        parameters=[
-            OpenApiParameter(one.key, str, description=one.description)
-            for one in (*kind.options, *_COMMON)
-        ],
+        parameters=declared(*kind.options, *_COMMON),
         responses={
             (200, "application/json"): resolve_type_hint(reports.SpectrumReport),
             (200, "text/csv"): OpenApiTypes.STR,

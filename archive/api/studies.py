@@ -17,11 +17,13 @@ from rest_framework.viewsets import GenericViewSet, ViewSet
 
 from analysis.gmm.model import ModelError
 from archive.api.downloads import CSV, AnyAccept, attachment
+from archive.api.openapi import declared
 from archive.catalog.gmm import find_model, known_models
 from archive.models import RecordSummary, SavedFit
-from archive.search.records import RecordFilterSet
-from archive.studies import comparing, predicting, regressing, residuals
-from archive.studies.parameters import refuse_others
+from archive.parameters.reading import refuse_unknown
+from archive.search.records import RECORD_FILTERS
+from archive.studies import comparing, parameters, predicting, regressing, residuals
+from archive.studies.regression_parameters import REGRESSION
 
 
 class _OneAnswer(AutoSchema):
@@ -31,15 +33,15 @@ class _OneAnswer(AutoSchema):
         return False
 
 
-def _described(parameters: Any, report: Any, filters: bool = True) -> Callable[[Any], Any]:
+def _described(own: Any, report: Any, filters: bool = True) -> Callable[[Any], Any]:
     return extend_schema(
-        parameters=[parameters], responses={200: resolve_type_hint(report)}, filters=filters
+        parameters=declared(*own), responses={200: resolve_type_hint(report)}, filters=filters
     )
 
 
 class _Study(GenericViewSet[RecordSummary]):
     queryset = RecordSummary.objects.all()
-    filterset_class = RecordFilterSet
+    filters = RECORD_FILTERS
     pagination_class = None
     schema = _OneAnswer()
 
@@ -49,7 +51,7 @@ class PredictionViewSet(ViewSet):
 
     schema = _OneAnswer()
 
-    @_described(predicting.PredictionParameters, predicting.Predictions, filters=False)
+    @_described(parameters.PREDICTION, predicting.Predictions, filters=False)
     def list(self, request: Request) -> Response:
         return Response(predicting.predictions(request.query_params))
 
@@ -57,7 +59,7 @@ class PredictionViewSet(ViewSet):
 class ComparisonViewSet(_Study):
     """Models' spectra and distance curves for a scenario, with the records that match."""
 
-    @_described(comparing.ComparisonParameters, comparing.Comparison)
+    @_described(parameters.COMPARISON, comparing.Comparison)
     def list(self, request: Request) -> Response:
         return Response(comparing.compare(request.query_params))
 
@@ -65,7 +67,7 @@ class ComparisonViewSet(_Study):
 class ResidualViewSet(_Study):
     """The residuals of models on the records that match, split by earthquake and site."""
 
-    @_described(residuals.ResidualParameters, residuals.ResidualReport)
+    @_described(parameters.RESIDUALS, residuals.ResidualReport)
     def list(self, request: Request) -> Response:
         return Response(residuals.residuals(request.query_params))
 
@@ -73,7 +75,7 @@ class ResidualViewSet(_Study):
 class RankingViewSet(_Study):
     """Models in order of log-likelihood, on the matching records that all of them can use."""
 
-    @_described(residuals.RankingParameters, residuals.RankingReport)
+    @_described(parameters.RANKING, residuals.RankingReport)
     def list(self, request: Request) -> Response:
         return Response(residuals.rank_models(request.query_params))
 
@@ -81,7 +83,7 @@ class RankingViewSet(_Study):
 class RegressionViewSet(_Study):
     """A form fitted to the records that match. Nothing is stored; POST to models/ to save it."""
 
-    @_described(regressing.RegressionParameters, regressing.RegressionReport)
+    @_described(REGRESSION, regressing.RegressionReport)
     def list(self, request: Request) -> Response:
         return Response(regressing.regress(request.query_params).report)
 
@@ -90,19 +92,19 @@ class ResidualTableView(GenericAPIView[RecordSummary]):
     """A CSV row per model, measure and record. A record that is left out has the reason."""
 
     queryset = RecordSummary.objects.all()
-    filterset_class = RecordFilterSet
+    filters = RECORD_FILTERS
     pagination_class = None
     content_negotiation_class = AnyAccept
 
     @extend_schema(
-        parameters=[residuals.RankingParameters],
+        parameters=declared(*parameters.RANKING),
         responses={(200, "text/csv"): OpenApiTypes.STR},
         filters=True,
     )
     def get(self, request: Request) -> StreamingHttpResponse:
-        parameters = request.query_params.copy()
-        parameters["rows"] = "true"
-        lines = residuals.residual_table(residuals.residuals(parameters))
+        query = request.query_params.copy()
+        query["rows"] = "true"
+        lines = residuals.residual_table(residuals.residuals(query))
         return StreamingHttpResponse(lines, CSV, headers=attachment("residuals"))
 
 
@@ -137,12 +139,12 @@ class _CuratorsSave(BasePermission):
 
 def _detail(name: str) -> ModelDetail:
     try:
-        declared = predicting.declaration(find_model(name))
+        model = predicting.declaration(find_model(name))
     except ModelError:
         raise Http404("No model has this name.") from None
-    saved = SavedFit.objects.get(name=declared["name"]) if declared["saved_fit"] else None
+    saved = SavedFit.objects.get(name=model["name"]) if model["saved_fit"] else None
     return {
-        **declared,
+        **model,
         "parameters": saved.parameters if saved else None,
         "regression": saved.report if saved else None,
     }
@@ -157,13 +159,13 @@ class ModelViewSet(ViewSet):
 
     @extend_schema(operation_id="models_list", responses={200: resolve_type_hint(ModelList)})
     def list(self, request: Request) -> Response:
-        refuse_others(request.query_params, ())
+        refuse_unknown(request.query_params)
         results = [predicting.declaration(one) for one in known_models().values()]
         return Response({"count": len(results), "results": results})
 
     @extend_schema(responses={200: resolve_type_hint(ModelDetail)})
     def retrieve(self, request: Request, name: str) -> Response:
-        refuse_others(request.query_params, ())
+        refuse_unknown(request.query_params)
         return Response(_detail(name))
 
     @extend_schema(request=NewFitSerializer, responses={201: resolve_type_hint(ModelDetail)})
@@ -172,8 +174,8 @@ class ModelViewSet(ViewSet):
         body = NewFitSerializer(data=request.data)
         body.is_valid(raise_exception=True)
         name, title, query = (body.validated_data[key] for key in ("name", "title", "query"))
-        refuse_others(request.query_params, ())
-        refuse_others(dict.fromkeys(request.data), list(body.fields))
+        refuse_unknown(request.query_params)
+        refuse_unknown(dict.fromkeys(request.data), list(body.fields))
         regressing.check_name(name, title)
         found = regressing.regress(QueryDict(query.removeprefix("?")))
         regressing.save_fit(found, name, title, request.user)

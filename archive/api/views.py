@@ -29,7 +29,7 @@ from archive.models import (
     Waveform,
 )
 from archive.models.processing import MEASURED
-from archive.search.records import RecordFilterSet
+from archive.search.records import RECORD_FILTERS
 from archive.spectra.kinds import KINDS
 from archive.spectra.reports import KindDescription, describe
 
@@ -49,7 +49,7 @@ class EarthquakeViewSet(_Rows):
         "aliases", "magnitudes"
     )
     serializer_class = serializers.EarthquakeSerializer
-    filterset_class = filtersets.EarthquakeFilterSet
+    filters = filtersets.EARTHQUAKES
     lookup_field, lookup_value_regex = "event_id", r"[^/]+"
 
     def get_object(self) -> Earthquake:
@@ -63,7 +63,7 @@ class StationViewSet(_Rows):
 
     queryset = Station.objects.prefetch_related("classes__site_class", "layers")
     serializer_class = serializers.StationSerializer
-    filterset_class = filtersets.StationFilterSet
+    filters = filtersets.STATIONS
 
 
 class SiteClassViewSet(_Rows):
@@ -71,7 +71,7 @@ class SiteClassViewSet(_Rows):
 
     queryset = SiteClass.objects.all()
     serializer_class = serializers.SiteClassSerializer
-    filterset_class = filtersets.SiteClassFilterSet
+    filters = filtersets.SITE_CLASSES
 
 
 class RecordViewSet(_Rows):
@@ -82,7 +82,7 @@ class RecordViewSet(_Rows):
     )
     serializer_class = serializers.RecordSerializer
     detail_serializer_class = serializers.RecordDetailSerializer
-    filterset_class = RecordFilterSet
+    filters = RECORD_FILTERS
     lookup_field = "record_id"
 
     def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
@@ -99,7 +99,7 @@ class ComponentViewSet(_Rows):
 
     queryset = Component.objects.select_related("source_file")
     serializer_class = serializers.ComponentSerializer
-    filterset_class = filtersets.ComponentFilterSet
+    filters = filtersets.COMPONENTS
 
 
 class ProcessingViewSet(_Rows):
@@ -107,7 +107,7 @@ class ProcessingViewSet(_Rows):
 
     queryset = Processing.objects.select_related("record")
     serializer_class = serializers.ProcessingSerializer
-    filterset_class = filtersets.ProcessingFilterSet
+    filters = filtersets.PROCESSINGS
 
 
 class WaveformViewSet(_Rows):
@@ -116,7 +116,7 @@ class WaveformViewSet(_Rows):
     queryset = Waveform.objects.select_related("processing")
     serializer_class = serializers.WaveformSerializer
     detail_serializer_class = serializers.WaveformDetailSerializer
-    filterset_class = filtersets.WaveformFilterSet
+    filters = filtersets.WAVEFORMS
 
     @extend_schema(responses=CSV_RESPONSE)
     @action(detail=True, content_negotiation_class=AnyAccept)
@@ -135,7 +135,7 @@ class SpectrumViewSet(_Rows):
         .prefetch_related("processing__waveforms")
     )
     serializer_class = serializers.SpectrumSerializer
-    filterset_class = filtersets.SpectrumFilterSet
+    filters = filtersets.SPECTRA
 
     @extend_schema(responses={200: resolve_type_hint(list[KindDescription])}, filters=False)
     @action(detail=False, pagination_class=None)
@@ -162,4 +162,4 @@ class AgencySpectrumViewSet(_Rows):
 
     queryset = AgencySpectrum.objects.all()
     serializer_class = serializers.AgencySpectrumSerializer
-    filterset_class = filtersets.AgencySpectrumFilterSet
+    filters = filtersets.AGENCY_SPECTRA

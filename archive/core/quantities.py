@@ -34,6 +34,20 @@ MASS = Unit("_kg", "kg", "t", 1e3)
 STIFFNESS = Unit("_n_m", "N/m", "kN/m", 1e3)
 FORCE = Unit("_n", "N", "kN", 1e3)
 MOMENT = Unit("_n_m", "N m", "MN m", 1e6)
+KILOMETRES = Unit("_km", "km", "km")
+YEARS = Unit("_yr", "years", "years")
+IN_G = Unit("_g", "g", "g")
+
+COMPONENTS = {
+    "rotd50": "RotD50",
+    "rotd100": "RotD100",
+    "geomean": "geometric mean",
+    "larger": "larger horizontal",
+    "random": "either horizontal",
+    "mean": "arithmetic mean",
+    "v": "vertical",
+    "v/h": "V/H",
+}
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from analysis.core.arrays import Array
 from analysis.design.selection import Pool
 from analysis.spectra.periods import DEFAULT_DAMPING, PERIODS, interpolate
 from archive.models import Spectrum, Waveform
-from archive.parameters.filters import QueryError
+from archive.parameters.errors import QueryError
 from archive.search.records import Summaries
 
 Ids = NDArray[np.int64]

@@ -2,14 +2,24 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 from analysis.design.asce import EDITIONS
 from analysis.design.codes import ZONES
 from analysis.design.rules import RULES
-from analysis.records.metadata import MECHANISMS
 from analysis.seismology.distances import DISTANCES
-from archive.core.quantities import DEGREES, SECONDS, SPEED, Unit
-from archive.parameters.types import Choice, Flag, Name, Number, Numbers, Parameter, Periods
+from archive.core.quantities import IN_G, KILOMETRES, SECONDS, YEARS, Unit
+from archive.parameters.types import (
+    Choice,
+    Damping,
+    Flag,
+    Number,
+    Parameter,
+    Periods,
+    Text,
+    labelled,
+)
+from archive.studies.parameters import of_scenario
 
 MOST_POINTS, MOST_RECORDS = 5000, 50
 SHORTEST_S, LONGEST_S = 0.01, 20.0
@@ -22,14 +32,11 @@ COMPONENTS = {
     "srss": "SRSS",
     "v": "vertical",
 }
-_G, _KM, _YEARS = Unit("_g", "g", "g"), Unit("_km", "km", "km"), Unit("_yr", "years", "years")
 _CM, _CM_S = Unit("_cm", "cm", "cm"), Unit("_cm_s", "cm/s", "cm/s")
 
 
 class _RunId(Number):
-    @property
-    def accepts(self) -> str:
-        return "the number of a finished hazard run"
+    _kind = "the number of a finished hazard run"
 
 
 def _letters(letters: Iterable[str], prefix: str = "") -> dict[str, str]:
@@ -37,19 +44,19 @@ def _letters(letters: Iterable[str], prefix: str = "") -> dict[str, str]:
 
 
 def _acceleration(name: str, label: str, advice: str = "") -> Number:
-    return Number(name, label, unit=_G, advice=advice, low=0.001, high=10)
+    return Number(name, label, unit=IN_G, advice=advice, low=0.001, high=10)
 
 
-def _period(name: str, label: str, advice: str = "") -> Number:
-    return Number(name, label, unit=SECONDS, advice=advice, low=SHORTEST_S, high=LONGEST_S)
+def _period(name: str, label: str, advice: str = "", unset: str = "") -> Number:
+    return Number(name, label, "", SECONDS, advice, unset=unset, low=SHORTEST_S, high=LONGEST_S)
 
 
-def _whole(name: str, label: str, low: int, high: float, advice: str = "") -> Number:
-    return Number(name, label, advice=advice, low=low, high=high, whole=True)
+def _whole(name: str, label: str, low: int, high: float, **more: Any) -> Number:
+    return Number(name, label, low=low, high=high, whole=True, **more)
 
 
-def _ordinates(name: str, label: str, advice: str = "") -> Numbers:
-    return Numbers(name, label, unit=_G, advice=advice, low=1e-9, high=100, most=MOST_POINTS)
+def _ordinates(name: str, label: str, advice: str = "") -> Number:
+    return Number(name, label, unit=IN_G, advice=advice, low=1e-9, high=100, most=MOST_POINTS)
 
 
 _CLASS = Choice("soil_class", "Class of the site", options=_letters("abcdef"))
@@ -65,49 +72,39 @@ _MAPPED = (
     _acceleration("ss", "Ss", "Mapped, at 0.2 s."),
     _acceleration("s1", "S1", "Mapped, at 1 s."),
 )
-_TL = Number("tl", "TL", unit=SECONDS, advice="Needed beyond 4 s.", low=1, high=20)
+_TL = Number(
+    "tl", "TL", unit=SECONDS, advice="Needed beyond 4 s.", hint="needed beyond 4 s", low=1, high=20
+)
 _LEVEL = Choice(
     "level",
     "Level",
-    advice="Default: what the rule of a selection is for, else design.",
+    advice="Without a selection's rule, it is design.",
+    unset="by the rule",
     options={"design": "Design", "mce": "MCE"},
 )
 _EXCEPTION = Flag("exception", "Invoke the exception of 11.4.8")
-_DAMPING = Number("damping", "Damping", "0.05", low=0.005, high=0.5, fraction=True)
+_DAMPING = Damping("damping", "Damping", "0.05", low=0.005, high=0.5)
 _PGA = _acceleration("pga", "PGA")
 _DIRECTION = Choice(
-    "direction",
-    "Direction",
-    "horizontal",
-    options={"horizontal": "Horizontal", "vertical": "Vertical"},
+    "direction", "Direction", "horizontal", options=labelled(("horizontal", "vertical"))
 )
 _PERCENTILE = Choice("percentile", "Percentile", "50", options={"50": "Median", "84": "84th"})
-_PERIODS = Numbers("spectrum_periods", "Periods", unit=SECONDS, high=1e3, most=MOST_POINTS)
+_PERIODS = Number("spectrum_periods", "Periods", unit=SECONDS, low=0, high=1e3, most=MOST_POINTS)
 _TABLE = (_PERIODS, _ordinates("spectrum_psa", "PSA"))
-_MODEL = Name("model", "Model", "bssa14", advice="A ground-motion model or a saved fit.")
+_MODEL = Text("model", "Model", "bssa14", advice="A ground-motion model or a saved fit.")
 _EPSILON = Number("epsilon", "Epsilon", advice="Sigmas above the median.", low=-4, high=4)
 _CONDITIONING = _period("conditioning_period", "Conditioning period")
-_RETURN = Number("return_period", "Return period", unit=_YEARS, low=1, high=1e8)
+_RETURN = Number("return_period", "Return period", unit=YEARS, low=1, high=1e8)
 _RUN = (
     _RunId("run", "Hazard run", low=1, high=2e9, whole=True),
-    replace(_whole("site", "Site", 0, 1e6), default="0"),
+    _whole("site", "Site", 0, 1e6, default="0"),
 )
 SCENARIO = (
-    Number("scenario_magnitude", "Magnitude, Mw", low=1, high=10),
-    *(
-        Number(f"scenario_{name}", label, unit=_KM, low=-2000 * (name == "rx"), high=2000)
-        for name, label in DISTANCES.items()
-    ),
-    Number("scenario_vs30", "Vs30", unit=SPEED, low=10, high=6000),
-    Choice(
-        "scenario_mechanism",
-        "Mechanism",
-        "strike-slip",
-        options={one: one.capitalize() for one in MECHANISMS},
-    ),
-    Number("scenario_dip", "Dip", unit=DEGREES, high=90),
-    Number("scenario_depth", "Focal depth", unit=_KM, high=800),
-    Number("scenario_z1", "Depth to Vs = 1 km/s", unit=_KM, high=30),
+    of_scenario("magnitude"),
+    *(of_scenario(f"{name}_km") for name in DISTANCES),
+    of_scenario("vs30_m_s"),
+    of_scenario("mechanism", default="strike-slip"),
+    *map(of_scenario, ("dip_deg", "depth_km", "z1_km")),
 )
 # What any target may be turned into. V/H by a model also takes the SCENARIO.
 DERIVED = (
@@ -115,14 +112,16 @@ DERIVED = (
     Choice(
         "reduction",
         "Reduction for ductility",
-        advice="Default: newmark-hall for its own spectrum, else krawinkler-nassar.",
+        advice="It is newmark-hall for their own spectrum, else krawinkler-nassar.",
+        unset="automatic",
         options={"newmark-hall": "Newmark-Hall", "krawinkler-nassar": "Krawinkler-Nassar"},
     ),
-    Number("hardening", "Hardening", advice="0, 0.02 or 0.1.", high=0.1, fraction=True),
+    Number("hardening", "Hardening", advice="0, 0.02 or 0.1.", low=0, high=0.1, fraction=True),
     Choice(
         "vh",
         "Vertical, from V/H",
         advice="cb03 needs the scenario's magnitude, Rseis, Rjb and Vs30.",
+        unset="no",
         options={"cb03": "Campbell & Bozorgnia 2003", "two-thirds": "Two thirds"},
     ),
 )
@@ -189,7 +188,7 @@ _TARGETS = (
         ),
         (
             Choice("source_type", "Source type", advice="For zone 4.", options=_letters("abc")),
-            Number("source_distance", "Distance to the source", unit=_KM, high=2000),
+            Number("source_distance", "Distance to the source", unit=KILOMETRES, low=0, high=2000),
         ),
     ),
     Target(
@@ -221,8 +220,8 @@ _TARGETS = (
         (_PGA,),
         (
             Choice("ground", "Ground", "soil", options={"soil": "Soil", "rock": "Rock"}),
-            Number("pgv", "PGV", unit=_CM_S, advice="Default: by ground.", low=0.01, high=2000),
-            Number("pgd", "PGD", unit=_CM, advice="Default: 6 PGV²/PGA.", low=1e-3, high=5000),
+            Number("pgv", "PGV", unit=_CM_S, unset="by ground", low=0.01, high=2000),
+            Number("pgd", "PGD", unit=_CM, unset="6 PGV²/PGA", low=1e-3, high=5000),
             _PERCENTILE,
             _DAMPING,
         ),
@@ -288,43 +287,45 @@ AT_PERIODS = Periods(
     "periods",
     "Periods",
     unit=SECONDS,
-    advice="Default: the standard ones and the spectrum's corners.",
+    unset="the standard ones and the spectrum's corners",
+    low=0,
     high=1e3,
     most=MOST_POINTS,
 )
 
+_WIDENED = "If it is not given, it is widened as far as the records need."
 SELECTION = (
     _period("fundamental_period", "Fundamental period", "The rule turns it into a range."),
-    _whole("count", "Number of records", 1, MOST_RECORDS, "Default: 11 for asce7-16, else 7."),
+    _whole("count", "Number of records", 1, MOST_RECORDS, unset="7; 11 for ASCE 7-16"),
     Choice(
         "rule",
         "Rule for the set",
-        advice="Default: that of the target's code.",
+        unset="the code's own",
         options={name: one.title for name, one in RULES.items()},
     ),
-    _period("period_min", "Shortest period"),
-    _period("period_max", "Longest period"),
-    Number(
-        "factor_min", "Least factor", advice="Default: 0.25, if it will do.", low=1e-4, high=1e6
-    ),
-    Number("factor_max", "Largest factor", advice="Default: 4, if it will do.", low=1e-4, high=1e6),
-    _whole("per_earthquake_max", "Most records of one earthquake", 1, MOST_RECORDS),
+    _period("period_min", "Shortest period", unset="by the rule"),
+    _period("period_max", "Longest period", unset="by the rule"),
+    Number("factor_min", "Least factor", advice=_WIDENED, unset="0.25", low=1e-4, high=1e6),
+    Number("factor_max", "Largest factor", advice=_WIDENED, unset="4", low=1e-4, high=1e6),
+    _whole("per_earthquake_max", "Most records of one earthquake", 1, MOST_RECORDS, unset="any"),
     Choice(
         "scaling",
         "Scale each record",
-        advice="Default: period for a conditional mean or with match_period_s, else misfit.",
+        advice="It is period for a conditional mean or with match_period_s, else misfit.",
+        unset="automatic",
         options={"misfit": "For least misfit", "period": "To match at one period"},
     ),
-    _period("match_period", "Period to match at", "Default: the conditioning or fundamental one."),
+    _period("match_period", "Period to match at", unset="conditioning or fundamental"),
     Choice(
         "component",
         "Component to match",
-        advice="Default: the rule's, else the target's, else rotd50.",
+        advice="It is the rule's, else the target's, else rotd50.",
+        unset="automatic",
         options={name: words[0].upper() + words[1:] for name, words in COMPONENTS.items()},
     ),
-    Numbers("weight_periods", "Periods of the weights", unit=SECONDS, low=1e-3, high=1e3, most=50),
-    Numbers("weights", "Weights of the misfit", high=1e6, most=50),
-    Numbers("exclude", "Records to leave out", low=1, high=1e15, whole=True, most=1000),
+    Number("weight_periods", "Periods of the weights", unit=SECONDS, low=1e-3, high=1e3, most=50),
+    Number("weights", "Weights of the misfit", low=0, high=1e6, most=50),
+    Number("exclude", "Records to leave out", low=1, high=1e15, whole=True, most=1000),
     Flag("include_vertical", "With the vertical"),
     Flag("include_flagged", "Flagged records too"),
 )
@@ -335,7 +336,8 @@ def merged_options() -> dict[str, Parameter]:
     merged: dict[str, Parameter] = {}
     for target in TARGETS.values():
         for one in target.options(with_scenario=True):
-            merged.setdefault(one.key, one)
+            known = merged.setdefault(one.key, one)
+            merged[one.key] = replace(known, options={**one.options, **known.options})
     return merged
 
 

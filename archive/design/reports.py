@@ -24,8 +24,9 @@ from archive.design.report_types import (
     Targets,
 )
 from archive.design.selecting import Selection
-from archive.design.targets import Design, Parameters, naming, read_design, read_keys
+from archive.design.targets import Design, naming, read_design
 from archive.models import RecordSummary
+from archive.parameters.reading import Query, read_values
 
 RANKED = 25
 
@@ -74,10 +75,10 @@ def design_report(design: Design, periods: Array | None = None) -> DesignReport:
     }
 
 
-def design_spectrum(given: Parameters) -> DesignReport:
+def design_spectrum(given: Query) -> DesignReport:
     """The spectrum that the parameters ask for. Raises QueryError."""
     design = read_design(given, also=[AT_PERIODS.key])
-    periods = read_keys([AT_PERIODS], given)[AT_PERIODS.key]
+    periods = read_values([AT_PERIODS], given)[AT_PERIODS.key]
     if periods is None:
         return design_report(design)
     with naming():

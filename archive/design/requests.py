@@ -13,10 +13,10 @@ from analysis.spectra.periods import DEFAULT_DAMPING, PERIODS
 from archive.design import targets
 from archive.design.candidates import Admission
 from archive.design.parameters import COMPONENTS, LONGEST_S, SELECTION, SELECTION_KEYS, SHORTEST_S
-from archive.design.targets import Design, Incomplete, Parameters, StudyRequired, Values
-from archive.parameters.filters import QueryError
-from archive.parameters.types import Flag
-from archive.search.records import RecordFilterSet, Summaries, search_records
+from archive.design.targets import Design, Incomplete, StudyRequired
+from archive.parameters.errors import QueryError
+from archive.parameters.reading import Query, Values, read_value, read_values
+from archive.search.records import RECORD_FILTERS, Summaries, admits_simulated, search_records
 
 USUAL_RANGE_S = (0.1, 3.0)
 # A bound on the factor that nobody gave is widened by these steps, as far as the records need.
@@ -24,7 +24,6 @@ FACTOR_STEPS = ((0.25, 4.0), (0.1, 10.0), (1e-4, 1e6))
 # The chosen set is checked at this many periods a decade, besides the standard ones.
 CHECKS_PER_DECADE = 100
 MOST_CORNERS = 12
-_SIMULATED = (Flag("simulated", ""), Flag("include_simulated", ""))
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,21 +163,19 @@ def _settle_scaling(spectrum: DesignSpectrum, v: Values) -> None:
         raise QueryError({"weights": ["Give one at each of weight_periods_s, which must rise."]})
 
 
-def read_rule(given: Parameters) -> str:
+def read_rule(given: Query) -> str:
     """The rule that is asked for, else that of the target's code if the target is horizontal."""
-    asked = targets.read_keys([one for one in SELECTION if one.key == "rule"], given)["rule"]
+    asked = read_values(SELECTION, given)["rule"]
     vertical = given.get("vh") or str(given.get("direction")).lower() == "vertical"
     return str(asked or ("none" if vertical else targets.find_target(given).rule))
 
 
-def read_order(given: Parameters) -> Order:
+def read_order(given: Query) -> Order:
     """Raises QueryError, naming each parameter at fault."""
     name = read_rule(given)
     rule = RULES[name]
-    design = targets.read_design(
-        given, [*SELECTION_KEYS, *RecordFilterSet.base_filters], rule.level
-    )
-    values: Values = targets.read_keys(SELECTION, given) | {"rule": name}
+    design = targets.read_design(given, [*SELECTION_KEYS, *RECORD_FILTERS.parameters], rule.level)
+    values: Values = read_values(SELECTION, given) | {"rule": name}
     values["count"] = values["count"] or rule.usual_count
     _check_target(design, rule)
     design, warnings = _settle_component(design, rule, values)
@@ -190,8 +187,10 @@ def read_order(given: Parameters) -> Order:
     filters = targets.record_filters(given)
     # Simulated records are found in any case, to be counted if they are left out.
     rows = search_records(filters, also=["include_simulated"])
-    simulated = any(targets.read_keys(_SIMULATED, filters).values())
-    states = {*filters.get("quality", "").split(","), "flagged" * bool(values["include_flagged"])}
+    simulated = admits_simulated(filters)
+    states = set(read_value(RECORD_FILTERS.parameters["quality"], filters) or ())
+    if values["include_flagged"]:
+        states.add("flagged")
     admission = Admission(
         values["component"],
         (values["period_min_s"], values["period_max_s"]),

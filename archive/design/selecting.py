@@ -17,7 +17,7 @@ from analysis.spectra.periods import PERIODS
 from archive.design.candidates import Candidates, find_candidates
 from archive.design.members import Member, measure_members
 from archive.design.requests import Order, read_order
-from archive.design.targets import Parameters
+from archive.parameters.reading import Query
 
 # A server reads this many records for a selection. The command has no limit.
 MOST_CANDIDATES = 250_000
@@ -85,7 +85,7 @@ def _attempt(
     return replace(found, verdict="not-found")
 
 
-def select(given: Parameters, limited: bool = True) -> Selection:
+def select(given: Query, limited: bool = True) -> Selection:
     """Raises QueryError for a parameter at fault. Finding no set is not an error."""
     order = read_order(given)
     candidates = find_candidates(order.rows, order.admission, MOST_CANDIDATES if limited else None)

@@ -9,7 +9,7 @@ from analysis.design.shapes import mean_shape_spectrum
 from analysis.design.spectrum import DesignSpectrum
 from analysis.measures.intensity import PGA, IntensityMeasure
 from analysis.spectra.periods import PERIODS
-from archive.parameters.filters import QueryError
+from archive.parameters.errors import QueryError
 from archive.search import amplitudes
 from archive.search.records import for_statistics, search_records
 

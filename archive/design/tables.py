@@ -7,7 +7,7 @@ from analysis.core.errors import FormatError
 from analysis.parsing.engineering import read_spectrum_table
 from analysis.parsing.source import Source
 from archive.design.parameters import MOST_POINTS
-from archive.parameters.text import number_list
+from archive.parameters.types import number_list
 
 
 def table_parameters(

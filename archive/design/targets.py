@@ -3,7 +3,6 @@
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -19,14 +18,17 @@ from analysis.gmm.model import GroundMotionModel, Scenario
 from archive.catalog.gmm import find_model
 from archive.design.parameters import SCENARIO, TARGET, TARGET_KEYS, TARGETS, Target
 from archive.design.site_shapes import site_shapes
-from archive.parameters.filters import QueryError
+from archive.parameters.errors import QueryError, blaming
+from archive.parameters.reading import (
+    Query,
+    Values,
+    joined,
+    read_value,
+    read_values,
+    refuse_unknown,
+)
 from archive.parameters.types import Parameter
-from archive.search.records import RecordFilterSet
-from archive.spectra.requests import read_values
-from archive.studies.parameters import blaming, refuse_others
-
-Parameters = Mapping[str, Any]
-Values = dict[str, Any]
+from archive.search.records import RECORD_FILTERS
 
 # The parameters that stand for the science's own names of its inputs.
 _KEYS = {
@@ -65,25 +67,18 @@ def naming(keys: Mapping[str, str] = _KEYS) -> Iterator[None]:
         raise kind({keys.get(error.name, error.name): [error.problem]}) from None
 
 
-def read_keys(options: Collection[Parameter], given: Parameters) -> Values:
-    values = read_values(options, given)
-    return {one.key: values[one.name] for one in options}
-
-
-def record_filters(given: Parameters) -> dict[str, str]:
+def record_filters(given: Query) -> dict[str, str]:
     """Those of `given` that filter records, with repeated ones joined."""
-    listed = getattr(given, "getlist", lambda name: [given[name]])
-    names = [name for name in given if name in RecordFilterSet.base_filters]
-    return {name: ",".join(map(str, listed(name))) for name in names}
+    return {key: text for key, text in joined(given).items() if key in RECORD_FILTERS.parameters}
 
 
-def find_target(given: Parameters) -> Target:
-    if (name := read_keys([TARGET], given)["target"]) is None:
+def find_target(given: Query) -> Target:
+    if (name := read_value(TARGET, given)) is None:
         raise Incomplete({"target": [f"Choose from {', '.join(TARGETS)}."]})
     return TARGETS[name]
 
 
-def options_of(target: Target, given: Parameters) -> tuple[Parameter, ...]:
+def options_of(target: Target, given: Query) -> tuple[Parameter, ...]:
     return target.options(with_scenario=str(given.get("vh")).strip().lower() == "cb03")
 
 
@@ -208,7 +203,7 @@ def _derived(spectrum: DesignSpectrum, v: Values) -> DesignSpectrum:
     return scenarios.vertical_spectrum(spectrum) if v["vh"] else spectrum
 
 
-def read_design(given: Parameters, also: Collection[str] = (), level: str = "") -> Design:
+def read_design(given: Query, also: Collection[str] = (), level: str = "") -> Design:
     """Raises QueryError, naming each parameter at fault. Those in `also` are someone else's.
 
     `level` is the one to take if the target has several and none is given.
@@ -219,11 +214,11 @@ def read_design(given: Parameters, also: Collection[str] = (), level: str = "") 
     if foreign := [key for key in given if key in TARGET_KEYS and key not in known]:
         raise QueryError({key: [f"The target {target.name} does not take it."] for key in foreign})
     shaped = target.name == "archive-shape"
-    values: Values = {"target": target.name} | read_keys(options, given)
+    values: Values = {"target": target.name} | read_values(options, given)
     if "soil_class" in values and values["soil_class"] is None and "site_class" in given:
         words = "Give the site's class here; site_class filters records."
         raise Incomplete({"soil_class": [words]})
-    refuse_others(given, [*known, *(RecordFilterSet.base_filters if shaped else ())])
+    refuse_unknown(given, [*known, *(RECORD_FILTERS.parameters if shaped else ())])
     if lacking := [one for one in target.required if values[one.key] is None]:
         raise Incomplete(
             {one.key: [f"Enter {one.accepts}. {one.advice}".strip()] for one in lacking}

@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from analysis.records.motion import DIRECTIONS, ROTD_PERCENTILES
+from analysis.records.motion import ROTD_PERCENTILES
 from analysis.spectra.periods import DEFAULT_DAMPING
 from archive.core import text
 from archive.core.chunking import chunks
 from archive.exports import conventions
-from archive.exports.choices import CONVENTIONS
+from archive.exports.choices import LAYOUT
 from archive.exports.headings import keys_of
 from archive.exports.rows import Batch, Column, Convention, Numbers, Twins
 from archive.exports.streams import Pipe
-from archive.parameters.filters import QueryError
+from archive.parameters.errors import QueryError
+from archive.parameters.reading import Query, joined, read_values, texts_of
 from archive.search.records import Summaries
 
 CHUNK = 500
@@ -33,16 +34,8 @@ class Layout:
     convention: str = "shakebase"
 
     def __post_init__(self) -> None:
-        if (
-            not self.psa
-            or not set(self.psa) <= set(DIRECTIONS)
-            or len(set(self.psa)) < len(self.psa)
-        ):
-            raise QueryError({"psa": [f"Choose, once each, from {', '.join(DIRECTIONS)}."]})
-        if not 0 <= self.damping < 1:
-            raise QueryError({"damping": ["Give a fraction of critical, such as 0.05."]})
-        if self.convention not in CONVENTIONS:
-            raise QueryError({"convention": [f"Choose from {', '.join(CONVENTIONS)}."]})
+        if len(set(self.psa)) < len(self.psa):
+            raise QueryError({"psa": ["Give each direction once."]})
         if self.convention == "ngawest2" and (self.psa[1:] or self.psa[0] not in ROTD_PERCENTILES):
             choices = ", ".join(ROTD_PERCENTILES)
             raise QueryError({"psa": [f"An NGA-West2 flatfile holds one of {choices}."]})
@@ -52,16 +45,11 @@ class Layout:
             raise QueryError({"damping": ["An ESM flatfile is at 5 % damping."]})
 
     @classmethod
-    def parse(
-        cls, directions: Sequence[str], damping: str | None, convention: str | None = None
-    ) -> "Layout":
-        """From lists of directions separated by commas, a damping and a name; any may be empty."""
-        try:
-            fraction = float(damping or DEFAULT_DAMPING)
-        except ValueError:
-            raise QueryError({"damping": ["Enter one number."]}) from None
-        listed = [one for listed in directions for one in listed.split(",") if one]
-        return cls(listed or cls.psa, fraction, convention or cls.convention)
+    def parse(cls, query: Query) -> "Layout":
+        """Of a repeated damping or convention, the last counts."""
+        last = {key: texts_of(query, key)[-1:] for key in ("damping", "convention")}
+        directions = [word for word in joined(query).get("psa", "").split(",") if word]
+        return cls(**read_values(LAYOUT, {**last, "psa": directions}))
 
     @property
     def columns(self) -> Convention:

@@ -22,7 +22,7 @@ from archive.exports.headings import Outgoing, events_of, keys_of, outgoing
 from archive.exports.record_files import WRITERS, Parts, UnfitError
 from archive.exports.streams import Pipe
 from archive.models import RecordSummary, SourceFile, Waveform
-from archive.parameters.filters import QueryError
+from archive.parameters.errors import QueryError
 from archive.search.records import Summaries
 from archive.storage import file_store
 
@@ -52,12 +52,6 @@ _ORIGINAL = (
     "A file that holds several records appears once, and may\n"
     "hold records that the query did not ask for. miniSEED lies with its StationXML."
 )
-
-
-def check_format(name: str | None) -> str:
-    if name not in RECORD_FORMATS:
-        raise QueryError({"format": [f"Choose from {', '.join(RECORD_FORMATS)}."]})
-    return name
 
 
 def check_limits(rows: Summaries) -> None:

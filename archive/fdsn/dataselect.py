@@ -16,15 +16,13 @@ from archive.fdsn.parameters import (
     CHANNELS,
     COMMON,
     WINDOW,
-    Parameter,
     RefusalError,
     Service,
     Values,
     choice,
-    flag,
-    number,
 )
 from archive.models import Waveform
+from archive.parameters.types import Flag, Number
 from archive.storage import file_store
 
 MINISEED = "application/vnd.fdsn.mseed"
@@ -131,8 +129,8 @@ SERVICE = Service(
         *WINDOW,
         *CHANNELS,
         choice("quality", "All data here is D; R and Q match nothing", *"BDMRQ*"),
-        Parameter("minimumlength", number(0), "Only traces of this many seconds", default="0"),
-        flag("longestonly", "Only the longest trace of each channel"),
+        Number("minimumlength", "Only traces of this many seconds", "0", low=0),
+        Flag("longestonly", "Only the longest trace of each channel", "false"),
         choice("format", "miniSEED 2", "miniseed"),
         *COMMON,
     ],

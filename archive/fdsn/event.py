@@ -13,21 +13,19 @@ from archive.core.fdsn import CATALOG
 from archive.exports.headings import events_of
 from archive.fdsn import answers, selecting
 from archive.fdsn.parameters import (
-    CODES,
     COMMON,
     REGION,
-    STRING,
-    TIME,
     WINDOW,
-    Parameter,
     RefusalError,
     Service,
     Values,
     choice,
-    flag,
-    number,
+    codes_parameter,
+    text_parameter,
+    time_parameter,
 )
 from archive.models import Earthquake, Magnitude
+from archive.parameters.types import Flag, Number
 
 MOST_EVENTS = 20_000
 
@@ -120,7 +118,6 @@ def _answer(selections: list[Values]) -> HttpResponseBase | None:
     return answers.streamed(answers.XML, pieces)
 
 
-_COUNT = number(1, 2**31 - 1, whole=True)
 SERVICE = Service(
     "event",
     "1.2.0",
@@ -129,22 +126,24 @@ SERVICE = Service(
     [
         *WINDOW,
         *REGION,
-        Parameter("mindepth", number(), "Least depth (km)"),
-        Parameter("maxdepth", number(), "Greatest depth (km)"),
-        Parameter("minmagnitude", number(), "Least magnitude", "minmag"),
-        Parameter("maxmagnitude", number(), "Greatest magnitude", "maxmag"),
-        Parameter("magnitudetype", STRING, "Such as Mw; or all, or preferred", "magtype"),
-        Parameter("eventtype", CODES, "earthquake; a simulation is an 'other event'"),
-        flag("includeallorigins", "No effect: an earthquake has one origin here"),
-        flag("includeallmagnitudes", "Give every magnitude, not only the preferred"),
-        flag("includearrivals", "No effect: the archive keeps no arrivals"),
-        Parameter("eventid", STRING, "Any id of an earthquake, present or former"),
-        Parameter("limit", _COUNT, "At most this many earthquakes"),
-        Parameter("offset", _COUNT, "Start at this one, counting from 1", default="1"),
+        Number("mindepth", "Least depth (km)"),
+        Number("maxdepth", "Greatest depth (km)"),
+        Number("minmagnitude", "Least magnitude", aliases=("minmag",)),
+        Number("maxmagnitude", "Greatest magnitude", aliases=("maxmag",)),
+        text_parameter("magnitudetype", "Such as Mw; or all, or preferred", "magtype"),
+        codes_parameter("eventtype", "earthquake; a simulation is an 'other event'"),
+        Flag("includeallorigins", "No effect: an earthquake has one origin here", "false"),
+        Flag("includeallmagnitudes", "Give every magnitude, not only the preferred", "false"),
+        Flag("includearrivals", "No effect: the archive keeps no arrivals", "false"),
+        text_parameter("eventid", "Any id of an earthquake, present or former"),
+        Number("limit", "At most this many earthquakes", low=1, high=2**31 - 1, whole=True),
+        Number(
+            "offset", "Start at this one, counting from 1", "1", low=1, high=2**31 - 1, whole=True
+        ),
         choice("orderby", "Latest or largest first, unless -asc", *_ORDERS),
-        Parameter("catalog", STRING, f"There is one, {CATALOG}"),
-        Parameter("contributor", STRING, f"There is one, {CATALOG}"),
-        Parameter("updatedafter", TIME, "Added or changed after this time (UTC)"),
+        text_parameter("catalog", f"There is one, {CATALOG}"),
+        text_parameter("contributor", f"There is one, {CATALOG}"),
+        time_parameter("updatedafter", "Added or changed after this time (UTC)"),
         choice("format", "QuakeML 1.2, or text", "xml", "text"),
         *COMMON,
     ],

@@ -3,22 +3,22 @@
 They follow the FDSN Web Service Specifications 1.2: event 1.2, station 1.1 and dataselect 1.1.
 """
 
-import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.http import HttpResponseBase
 
 from analysis.core.errors import InputError
 from analysis.parsing.source import Source
 from archive.core.fdsn import EMPTY, codes
+from archive.parameters.reading import Values
+from archive.parameters.types import Choice, Flag, Number, Parameter, Text, labelled
 
 MOST_LINES = 1000
-
-Values = dict[str, Any]
+TIME = "a time such as 2019-07-06T03:19:53.04, or a date"
 
 
 class RefusalError(Exception):
@@ -35,102 +35,68 @@ def _time(text: str) -> datetime | None:
     try:
         time = datetime.fromisoformat(text)
     except ValueError:
-        raise InputError("give a time as 2019-07-06T03:19:53.04, or a date") from None
+        raise InputError(f"Enter {TIME}.") from None
     # Clients stand for "any time" by the ends of the calendar, where arithmetic overflows.
     if not 1 < time.year < 9999:
         return datetime(2 if time.year == 1 else 9998, 1, 1, tzinfo=UTC)
     return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
 
 
-def _boolean(text: str) -> bool:
-    if text.lower() not in ("true", "false"):
-        raise InputError("give true or false")
-    return text.lower() == "true"
+def time_parameter(name: str, label: str, *aliases: str) -> Parameter:
+    return Text(name, label, form=TIME, parse=_time, aliases=aliases)
 
 
-def _string(text: str) -> str:
+def codes_parameter(name: str, label: str, *aliases: str) -> Parameter:
+    return _MayBeBlank(name, label, form="codes with * and ?", parse=codes, aliases=aliases)
+
+
+def text_parameter(name: str, label: str, *aliases: str) -> Parameter:
+    return _MayBeBlank(name, label, form="text", parse=_printable, aliases=aliases)
+
+
+def choice(name: str, label: str, *options: str) -> Parameter:
+    """The first option is the default."""
+    return Choice(name, label, options[0], options=labelled(options))
+
+
+def _printable(text: str) -> str:
     if not text.isprintable() or len(text) > 200:
-        raise InputError("give at most 200 printable characters")
+        raise InputError("Give at most 200 printable characters.")
     return text
 
 
-class _Kind(NamedTuple):
-    wadl: str
-    parse: Callable[[str], Any]
+class _MayBeBlank(Text):
+    def _value(self, text: str) -> Any:
+        return self.parse(text)
 
 
-TIME, BOOLEAN = _Kind("dateTime", _time), _Kind("boolean", _boolean)
-STRING, CODES = _Kind("string", _string), _Kind("string", codes)
+def _degrees(name: str, label: str, alias: str, limit: float, default: str = "") -> Parameter:
+    return Number(name, f"{label} (degrees)", default, aliases=(alias,), low=-limit, high=limit)
 
 
-def number(low: float = -math.inf, high: float = math.inf, whole: bool = False) -> _Kind:
-    def parse(text: str) -> float:
-        try:
-            value = int(text) if whole else float(text)
-        except ValueError:
-            value = math.nan
-        if not (low <= value <= high and abs(value) < math.inf):
-            limits = f" from {low:.10g}" * (low > -math.inf) + f" to {high:.10g}" * (
-                high < math.inf
-            )
-            raise InputError(f"give a {'whole ' * whole}number{limits}")
-        return value
-
-    return _Kind("int" if whole else "double", parse)
-
-
-@dataclass(frozen=True)
-class Parameter:
-    name: str
-    kind: _Kind
-    meaning: str
-    alias: str = ""
-    default: str | None = None
-    options: Sequence[str] = ()
-
-    def parse(self, text: str) -> Any:
-        if self.options:
-            if found := [one for one in self.options if one.lower() == text.lower()]:
-                return self.kind.parse(found[0])
-            raise InputError(f"choose from {', '.join(self.options)}")
-        return self.kind.parse(text)
-
-
-def choice(name: str, meaning: str, *options: str) -> Parameter:
-    """The first option is the default."""
-    return Parameter(name, STRING, meaning, default=options[0], options=options)
-
-
-def flag(name: str, meaning: str, default: bool = False) -> Parameter:
-    return Parameter(name, BOOLEAN, meaning, default=str(default).lower())
-
-
-_LATITUDE, _LONGITUDE, _RADIUS = number(-90, 90), number(-180, 180), number(0, 180)
 WINDOW = [
-    Parameter("starttime", TIME, "On or after this time (UTC)", "start"),
-    Parameter("endtime", TIME, "On or before this time (UTC)", "end"),
+    time_parameter("starttime", "On or after this time (UTC)", "start"),
+    time_parameter("endtime", "On or before this time (UTC)", "end"),
 ]
 CHANNELS = [
-    Parameter("network", CODES, f"Network codes; {EMPTY} for stations without one", "net"),
-    Parameter("station", CODES, "Station codes, their own or their stand-ins", "sta"),
-    Parameter("location", CODES, f"Location codes; {EMPTY} for the empty one", "loc"),
-    Parameter("channel", CODES, "Channel codes", "cha"),
+    codes_parameter("network", f"Network codes; {EMPTY} for stations without one", "net"),
+    codes_parameter("station", "Station codes, their own or their stand-ins", "sta"),
+    codes_parameter("location", f"Location codes; {EMPTY} for the empty one", "loc"),
+    codes_parameter("channel", "Channel codes", "cha"),
 ]
 REGION = [
-    Parameter("minlatitude", _LATITUDE, "Southern boundary (degrees)", "minlat"),
-    Parameter("maxlatitude", _LATITUDE, "Northern boundary (degrees)", "maxlat"),
-    Parameter("minlongitude", _LONGITUDE, "Western boundary (degrees)", "minlon"),
-    Parameter("maxlongitude", _LONGITUDE, "Eastern boundary (degrees)", "maxlon"),
-    Parameter("latitude", _LATITUDE, "Centre of a radius search (degrees)", "lat", "0"),
-    Parameter("longitude", _LONGITUDE, "Centre of a radius search (degrees)", "lon", "0"),
-    Parameter("minradius", _RADIUS, "Least distance from the centre (degrees)", default="0"),
-    Parameter("maxradius", _RADIUS, "Greatest distance from the centre (degrees)", default="180"),
+    _degrees("minlatitude", "Southern boundary", "minlat", 90),
+    _degrees("maxlatitude", "Northern boundary", "maxlat", 90),
+    _degrees("minlongitude", "Western boundary", "minlon", 180),
+    _degrees("maxlongitude", "Eastern boundary", "maxlon", 180),
+    _degrees("latitude", "Centre of a radius search", "lat", 90, "0"),
+    _degrees("longitude", "Centre of a radius search", "lon", 180, "0"),
+    Number("minradius", "Least distance from the centre (degrees)", "0", low=0, high=180),
+    Number("maxradius", "Greatest distance from the centre (degrees)", "180", low=0, high=180),
 ]
 COMMON = [
-    flag("includesimulated", "Let in simulated data, as naming it without wildcards also does"),
-    Parameter(
-        "nodata", number(whole=True), "The status if nothing matches", "", "204", ("204", "404")
-    ),
+    Flag("includesimulated", "Let in simulated data, as naming it without wildcards does", "false"),
+    choice("nodata", "The status if nothing matches", "204", "404"),
 ]
 _LINE = [*CHANNELS, *WINDOW]
 _RANGES = [
@@ -155,7 +121,7 @@ class Service:
         return CHANNELS[0] in self.parameters
 
     def read(self, pairs: Iterable[tuple[str, str]]) -> Values:
-        known = {name: one for one in self.parameters for name in (one.name, one.alias) if name}
+        known = {name: p for p in self.parameters for name in (p.name, *p.aliases)}
         values: Values = {}
         for name, text in pairs:
             if name not in known:
@@ -164,7 +130,7 @@ class Service:
                 raise RefusalError(f"The parameter {known[name].name} is given twice.")
             values[known[name].name] = _parsed(known[name], text.strip())
         for one in self.parameters:
-            values.setdefault(one.name, None if one.default is None else one.parse(one.default))
+            values.setdefault(one.name, one.read(one.default) if one.default else None)
         return _ordered(values)
 
     def read_body(self, body: bytes) -> list[Values]:
@@ -207,9 +173,11 @@ def _lines(body: bytes) -> Iterator[tuple[int, str]]:
 
 def _parsed(parameter: Parameter, text: str) -> Any:
     try:
-        return parameter.parse(text)
+        return parameter.read(text)
     except InputError as error:
-        raise RefusalError(f"{parameter.name} is {text[:50]!r}: {error}.") from None
+        raise RefusalError(
+            f"{parameter.name} is {text[:50]!r}: {str(error).rstrip('.')}."
+        ) from None
 
 
 def _ordered(values: Values) -> Values:

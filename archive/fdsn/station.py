@@ -21,16 +21,15 @@ from archive.fdsn.parameters import (
     CHANNELS,
     COMMON,
     REGION,
-    TIME,
     WINDOW,
-    Parameter,
     RefusalError,
     Service,
     Values,
     choice,
-    flag,
+    time_parameter,
 )
 from archive.models import Embargo, Record, Station, Waveform
+from archive.parameters.types import Flag
 
 MOST_STATIONS, MOST_CHANNELS = 100_000, 20_000
 CHUNK = 300
@@ -188,17 +187,17 @@ SERVICE = Service(
     f"request gives at most {MOST_STATIONS:,} stations or {MOST_CHANNELS:,} channel epochs.",
     [
         *WINDOW,
-        Parameter("startbefore", TIME, "Channel epochs that start before this time (UTC)"),
-        Parameter("startafter", TIME, "Channel epochs that start after this time (UTC)"),
-        Parameter("endbefore", TIME, "Channel epochs that end before this time (UTC)"),
-        Parameter("endafter", TIME, "Channel epochs that end after this time (UTC)"),
+        time_parameter("startbefore", "Channel epochs that start before this time (UTC)"),
+        time_parameter("startafter", "Channel epochs that start after this time (UTC)"),
+        time_parameter("endbefore", "Channel epochs that end before this time (UTC)"),
+        time_parameter("endafter", "Channel epochs that end after this time (UTC)"),
         *CHANNELS,
         *REGION,
         choice("level", "How much detail", "station", "network", "channel", "response"),
-        flag("includerestricted", "Embargoed records too, for whoever may see them", default=True),
-        flag("includeavailability", "Give each channel's extent of data"),
-        Parameter("updatedafter", TIME, "Changed or processed after this time (UTC)"),
-        flag("matchtimeseries", "No effect: every channel here has data"),
+        Flag("includerestricted", "Embargoed records too, for whoever may see them", "true"),
+        Flag("includeavailability", "Give each channel's extent of data", "false"),
+        time_parameter("updatedafter", "Changed or processed after this time (UTC)"),
+        Flag("matchtimeseries", "No effect: every channel here has data", "false"),
         choice("format", "StationXML 1.2, or text", "xml", "text"),
         *COMMON,
     ],

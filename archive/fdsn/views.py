@@ -13,7 +13,8 @@ from analysis.parsing.printing import element, serialised
 from archive.core.fdsn import CATALOG
 from archive.fdsn import dataselect, event, station
 from archive.fdsn.answers import TEXT, XML
-from archive.fdsn.parameters import Parameter, RefusalError, Service
+from archive.fdsn.parameters import TIME, RefusalError, Service
+from archive.parameters.types import Flag, Number, Parameter
 
 SERVICES = {one.name: one for one in (event.SERVICE, station.SERVICE, dataselect.SERVICE)}
 
@@ -67,7 +68,7 @@ def query(request: HttpRequest, service: Service) -> HttpResponseBase:
     selections = service.read_body(request.body) if posted else [service.read(pairs)]
     if response := service.answer(selections):
         return response
-    if selections[0]["nodata"] == 404:
+    if selections[0]["nodata"] == "404":
         raise RefusalError("Nothing matches the request.", 404)
     return HttpResponse(status=204)
 
@@ -98,20 +99,21 @@ def _methods(service: Service) -> list[str]:
     return ["query", "queryauth", "version", "application.wadl", *lists]
 
 
+def _wadl_type(parameter: Parameter) -> str:
+    if isinstance(parameter, Number):
+        return "int" if parameter.whole else "double"
+    if isinstance(parameter, Flag):
+        return "boolean"
+    return {TIME: "dateTime", "one of 204, 404": "int"}.get(parameter.accepts, "string")
+
+
 @_method()
 def usage(request: HttpRequest, service: Service) -> HttpResponse:
-    def told(one: Parameter) -> str:
-        names = f"{one.name}, {one.alias}" if one.alias else one.name
-        options = f" ({', '.join(one.options)})" * bool(one.options)
-        return f"  {names:24}{one.meaning}{options}" + f"; default {one.default}" * bool(
-            one.default
-        )
-
     lines = [
         f"fdsnws-{service.name} {service.version}\n\n{service.summary}\n",
         *(_root(request, service) + one for one in _methods(service)),
         "\nParameters of query:",
-        *map(told, service.parameters),
+        *(f"  {', '.join((p.name, *p.aliases)):24}{p.description}" for p in service.parameters),
     ]
     return HttpResponse("\n".join(lines) + "\n", TEXT)
 
@@ -138,15 +140,15 @@ def wadl(request: HttpRequest, service: Service) -> HttpResponse:
             element("response", failure, status="400 401 404 413 429 500"),
         ]
 
-    def declared(one: Parameter) -> object:
+    def declared(parameter: Parameter) -> object:
         return element(
             "param",
-            element("doc", title=one.meaning),
-            *(element("option", value=option) for option in one.options),
-            name=one.name,
+            element("doc", title=parameter.label),
+            *(element("option", value=option) for option in parameter.options),
+            name=parameter.name,
             style="query",
-            type=f"xs:{one.kind.wadl}",
-            default=one.default,
+            type=f"xs:{_wadl_type(parameter)}",
+            default=parameter.default or None,
         )
 
     def resource(path: str) -> object:

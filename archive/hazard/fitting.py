@@ -2,8 +2,7 @@
 
 import math
 import os
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -21,20 +20,11 @@ from analysis.parsing.source import Hints, Source
 from analysis.records.metadata import Event
 from archive.hazard import runs
 from archive.hazard.outline import Outline
-from archive.maps.options import number, numbers
+from archive.hazard.parameters import FIT
 from archive.models import Earthquake
-from archive.parameters.filters import QueryError
+from archive.parameters.errors import QueryError
+from archive.parameters.reading import Query, Values, read_query
 
-PARAMETERS = {
-    "completeness": "Since which year each magnitude is complete, such as 1980:4.5,1900:6",
-    "end_year": "The last year of the catalog; by default that of its last earthquake",
-    "bounds": "West, south, east and north of the epicentres to use, in degrees",
-    "run": "A hazard run that has the area source",
-    "source": "The name of an area source, whose polygon holds the epicentres to use",
-    "decluster": "false keeps foreshocks and aftershocks",
-    "max_magnitude": "The largest that can occur; by default there is none",
-    "magnitude_step": "To what the magnitudes are rounded; by default 0.1 or 0.01, as most are",
-}
 _CATALOG_FORMATS = ("catalog_table", "quakeml", "usgs_geojson")
 _FEW = 50
 
@@ -111,41 +101,31 @@ def _stored() -> Iterator[Event]:
         yield Event(time=time, day=day, year=year, latitude=north, longitude=east, magnitudes=sizes)
 
 
-def _completeness(text: str) -> list[tuple[float, float]]:
-    pairs = [
-        re.fullmatch(r"\s*(\d{4})\s*:\s*(\d(?:\.\d{1,3})?)\s*", one, re.A)
-        for one in text.split(",")
-    ]
-    if not all(pairs) or len(pairs) > 30:
-        raise QueryError({"completeness": ["Enter YEAR:MAGNITUDE pairs, such as 1980:4.5,1900:6."]})
-    return [(float(one[1]), float(one[2])) for one in pairs if one]
-
-
-def _polygon(given: Mapping[str, str], outline: Outline | None) -> list[Position]:
+def _polygon(given: Values, outline: Outline | None) -> list[Position]:
     if outline is None:
-        if (run := runs.named(given.get("run", "").strip())) is None:
+        if (run := runs.named(str(given["run"]))) is None:
             raise QueryError({"run": ["Give the id of the hazard run that has the source."]})
         outline = run.outline
     areas = {one["name"]: one["lines"][0] for one in outline["sources"] if one["type"] == "area"}
-    if given.get("source", "") not in areas:
+    if given["source"] not in areas:
         raise QueryError({"source": [f"The area sources are: {', '.join(areas)[:500] or 'none'}."]})
     return list(areas[given["source"]][:-1])
 
 
-def _inside(catalog: Catalog, given: Mapping[str, str], outline: Outline | None) -> Any:
+def _inside(catalog: Catalog, given: Values, outline: Outline | None) -> Any:
     inside, (east, north) = np.ones(len(catalog), dtype=bool), catalog.positions.T
-    if bounds := numbers(given, "bounds", 4):
-        if not (-90 <= bounds[1] < bounds[3] <= 90 and max(map(abs, bounds)) <= 360):
+    if bounds := given["bounds"]:
+        if not -90 <= bounds[1] < bounds[3] <= 90:
             raise QueryError({"bounds": ["Enter west, south, east and north, in degrees."]})
         width = (bounds[2] - bounds[0]) % 360 or 360
         inside &= ((east - bounds[0]) % 360 <= width) & (bounds[1] <= north) & (north <= bounds[3])
-    if outline or given.get("source") or given.get("run"):
+    if outline or given["source"] or given["run"]:
         inside &= polygons.contains(_polygon(given, outline), catalog.positions)
     return inside
 
 
 def fit_catalog(
-    given: Mapping[str, str],
+    query: Query,
     read: tuple[list[Event], list[str]] | None = None,
     outline: Outline | None = None,
 ) -> Fitted:
@@ -153,13 +133,9 @@ def fit_catalog(
 
     Raises QueryError.
     """
-    if unknown := [name for name in given if name not in PARAMETERS]:
-        raise QueryError({unknown[0]: [f"Unknown parameter; use {', '.join(PARAMETERS)}."]})
-    completeness = _completeness(given.get("completeness", ""))
-    last, largest = number(given, "end_year", 1000, 2200), number(given, "max_magnitude", 1, 10)
-    step = number(given, "magnitude_step", 0.001, 1)
-    if (decluster := given.get("decluster", "").lower() or "true") not in ("true", "false"):
-        raise QueryError({"decluster": ["Enter true or false."]})
+    given = read_query(FIT, query)
+    completeness, decluster = given["completeness"], given["decluster"]
+    last, largest, step = given["end_year"], given["max_magnitude"], given["magnitude_step"]
     events, notes = (read[0], list(read[1])) if read else (list(_stored()), [])
     try:
         whole = Catalog.of(events)
@@ -170,7 +146,7 @@ def fit_catalog(
         stop = min(end, now.year + now.timetuple().tm_yday / 365.25)
         inside = _inside(whole, given, outline)
         # An aftershock inside the area may follow a mainshock outside it.
-        main = mainshocks(whole) if decluster == "true" else np.ones(len(whole), dtype=bool)
+        main = mainshocks(whole) if decluster else np.ones(len(whole), dtype=bool)
         used = whole.take(inside & main)
         step = step or used.rounding
         fit = fit_recurrence(used.years, used.magnitudes, completeness, stop, step, largest or 10)
@@ -196,14 +172,14 @@ def fit_catalog(
         f"the catalog begins in {int(first)}; unless it is complete from {since:g}, as given, "
         "the rates are too low": first - since > 0.2 * (stop - since),
         "the catalog is not declustered, though hazard curves assume independent earthquakes": (
-            decluster == "false"
+            not decluster
         ),
         "an archive of records is seldom a complete catalog; import one first": read is None,
         f"{(~used.moment).sum():,} magnitudes are not known to be Mw, and are used unconverted": (
             not used.moment.all()
         ),
         "earthquakes without an epicentre cannot be declustered": (
-            decluster == "true" and np.isnan(used.positions).any()
+            decluster and np.isnan(used.positions).any()
         ),
         f"b is poorly known from fewer than {_FEW} earthquakes": count < _FEW,
     }

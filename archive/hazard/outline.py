@@ -7,7 +7,7 @@ from typing import Any
 from analysis.hazard import tree
 from analysis.hazard.study import SeismicSource, Study
 from analysis.maps.grid import Grid
-from archive.search.observations import COMPONENTS
+from archive.core.quantities import COMPONENTS
 
 Outline = dict[str, Any]
 

@@ -1,8 +1,7 @@
 """A finished run's results, and the choice of a site, a measure and a return period among them."""
 
 import math
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -20,10 +19,10 @@ from analysis.maps.grid import Grid
 from analysis.measures.intensity import IntensityMeasure
 from analysis.seismology.geodesy import wrap_longitude
 from archive.hazard import outline, packing
+from archive.hazard.parameters import RESULTS
 from archive.models import HazardRun
-from archive.parameters.filters import QueryError
-
-PARAMETERS = ("site", "measure", "return_period_yr")
+from archive.parameters.errors import QueryError
+from archive.parameters.reading import Query, read_values
 
 
 @dataclass(frozen=True)
@@ -141,28 +140,16 @@ def position(values: Sequence[float], value: float) -> int | None:
     return next((i for i, one in enumerate(values) if math.isclose(one, value, rel_tol=6e-6)), None)
 
 
-def selection(own: outline.Outline, given: Mapping[str, str], on_map: bool = False) -> Selection:
-    """From PARAMETERS as text. Raises QueryError."""
-    site, measure, period = (given.get(name, "").strip() for name in PARAMETERS)
+def selection(own: outline.Outline, given: Query, on_map: bool = False) -> Selection:
+    """From the parameters in RESULTS. Raises QueryError."""
+    site, measure, period = read_values(RESULTS, given).values()
     if on_map and not own["map"]:
         raise QueryError({"run": ["This run has no map."]})
-    if site and not (site.isascii() and site.isdigit() and len(site) < 9):
-        raise QueryError({"site": ["Enter a site's number, counted from 0."]})
-    keys, years, k, number = (
-        (own["map"] if on_map else own)["measures"],
-        own["return_periods_yr"],
-        None,
-        None,
-    )
-    if measure:
-        try:
-            k = keys.index(IntensityMeasure.parse(measure).key)
-        except ValueError:
-            raise QueryError({"measure": [f"Choose from {', '.join(keys)}."]}) from None
-    if period:
-        with suppress(ValueError):
-            number = position(years, float(period))
-        if number is None:
-            listed = ", ".join(f"{one:g}" for one in years) or "none"
-            raise QueryError({"return_period_yr": [f"This run has {listed}."]})
-    return Selection(int(site or 0), k, number)
+    keys, years = (own["map"] if on_map else own)["measures"], own["return_periods_yr"]
+    if measure and measure.key not in keys:
+        raise QueryError({"measure": [f"Choose from {', '.join(keys)}."]})
+    number = None if period is None else position(years, period)
+    if period is not None and number is None:
+        listed = ", ".join(f"{value:g}" for value in years) or "none"
+        raise QueryError({"return_period_yr": [f"This run has {listed}."]})
+    return Selection(site, keys.index(measure.key) if measure else None, number)

@@ -11,7 +11,7 @@ from analysis.parsing.containers import Entry, expand, walk
 from analysis.parsing.source import Hints, Source, read_bytes
 from analysis.records.contents import Contents
 from analysis.records.metadata import clean_text
-from archive.access.embargoes import Embargoed
+from archive.access.parameters import Embargoed
 from archive.catalog import earthquakes, records, refreshing
 from archive.catalog.changes import OVERRULED, Changes
 from archive.core.parallel import Task, Workers, explain_failure

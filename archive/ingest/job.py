@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis.parsing.source import Hints
-from archive.access.embargoes import Embargoed
+from archive.access.parameters import Embargoed
 from archive.ingest.batch import Options, ingest_files
 from archive.jobs import control, staging
 from archive.jobs.stages import Stage, Step

@@ -8,7 +8,7 @@ from analysis.records.channel import Channel
 from analysis.records.contents import Contents, Extent, ReportedRecord
 from analysis.records.metadata import Event, Recording, Site
 from archive.access import embargoes
-from archive.access.embargoes import Embargoed
+from archive.access.parameters import Embargoed
 from archive.catalog import earthquakes, merging, records, refreshing, stations
 from archive.catalog.changes import Changes
 from archive.catalog.windows import Window

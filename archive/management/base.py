@@ -13,7 +13,9 @@ from django.core.management import BaseCommand, CommandError
 from django.core.management.base import CommandParser, DjangoHelpFormatter
 
 from analysis.core.errors import InputError
-from analysis.core.units import ACCELERATION_UNITS
+from archive.ingest.parameters import HINTS, OF_ANY_FILE, hints_of
+from archive.management import flags
+from archive.parameters.types import Number
 
 if TYPE_CHECKING:
     from django.http import QueryDict
@@ -61,13 +63,23 @@ class ArchiveCommand(BaseCommand):
 
         if count := Embargo.objects.in_force().count():
             text = f"This may show embargoed records ({count:,} in all); --public leaves them out."
-            self.stderr.write(text, style_func=str)
+            self.tell(text)
 
     def say(self, text: str) -> None:
         # While a progress bar runs, it stands in for sys.stdout to print above itself.
         stream: Any = sys.stdout if hasattr(sys.stdout, "rich_proxied_file") else self.stdout
         stream.write(f"{printable(text)}\n")
         stream.flush()
+
+    def show(self, report: Any, as_text: Callable[[Any], str], as_json: bool) -> None:
+        if as_json:
+            self.stdout.write(json.dumps(report, allow_nan=False))
+        else:
+            self.say(as_text(report))
+
+    def tell(self, text: str) -> None:
+        """On standard error, beside a result on standard output."""
+        self.stderr.write(printable(text), style_func=str)
 
 
 def printable(text: str) -> str:
@@ -101,84 +113,31 @@ def older_files(folder: Path, written: set[str]) -> str:
     return f"Not of this run, and left as they were: {', '.join(older[:30])}." if older else ""
 
 
-def _whole(least: int, most: int) -> Callable[[str], int]:
-    def read(text: str) -> int:
-        if not (text.isdecimal() and len(text) < 10 and least <= int(text) <= most):
-            raise argparse.ArgumentTypeError(f"give a whole number from {least} to {most}")
-        return int(text)
-
-    return read
-
-
-def dampings(text: str) -> list[float]:
-    """Fractions of critical from `0.02,0.1` or `2%,10%`. From 1 up, a number is per cent."""
-    try:
-        values = [(float(part.strip().removesuffix("%")), "%" in part) for part in text.split(",")]
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a list of numbers") from None
-    if any(value >= 1 for value, _ in values) and any(0 < v < 1 and not pc for v, pc in values):
-        raise argparse.ArgumentTypeError("mark each per cent value with %, as in 0.5%,2%")
-    fractions = [
-        round(value / 100, 10) if percent or value >= 1 else value for value, percent in values
-    ]
-    if not all(0 <= one < 1 for one in fractions):
-        raise argparse.ArgumentTypeError("damping is from 0 to below 100 %")
-    return fractions
-
-
 def add_jobs(parser: CommandParser) -> None:
-    parser.add_argument(
-        "--jobs", type=_whole(1, 256), metavar="N", help="processes (default: all cores)"
-    )
+    jobs = Number("jobs", "Processes", unset="all cores", low=1, high=256, whole=True)
+    flags.add_values(parser, jobs)
 
 
 def add_port(parser: CommandParser) -> None:
-    parser.add_argument(
-        "--port",
-        type=_whole(0, 65535),
-        default=8000,
-        metavar="N",
-        help="default 8000; 0 takes any free one",
+    port = Number(
+        "port", "Port", "8000", advice="0 takes any free one.", low=0, high=65535, whole=True
     )
-
-
-def add_dampings(parser: CommandParser) -> None:
-    parser.add_argument(
-        "--damping",
-        type=dampings,
-        action="extend",
-        default=[],
-        metavar="LIST",
-        help="store spectra at these dampings besides 5 %%: 0,2,10,20 or 0.02,0.1",
-    )
+    flags.add_values(parser, port)
+    parser.set_defaults(port=int(port.default))
 
 
 def given_dampings(options: dict[str, Any]) -> tuple[float, ...]:
-    return tuple(sorted(set(options["damping"])))
+    return tuple(sorted(set(options["damping"] or ())))
 
 
 def add_hints(parser: CommandParser, waveforms: bool = True) -> None:
     group = parser.add_argument_group("for files that do not say so themselves")
-    if waveforms:
-        units = ", ".join(ACCELERATION_UNITS).replace("%", "%%")
-        group.add_argument("--units", help=f"unit of the samples: {units}")
-        group.add_argument("--dt", type=float, metavar="SECONDS", help="interval between samples")
-    group.add_argument("--encoding", help="code page of text that is not Unicode, such as cp1254")
-    group.add_argument("--date-order", choices=["dmy", "mdy"], help="how to read 01/02/2024")
-    group.add_argument("--decimal", choices=["point", "comma"], help="how to read 1,250")
+    flags.add_values(group, *(HINTS if waveforms else OF_ANY_FILE))
 
 
 def given_hints(options: dict[str, Any]) -> "Hints":
-    from analysis.parsing.source import Hints
-
     with usage_errors():
-        return Hints(
-            units=options.get("units"),
-            dt=options.get("dt"),
-            encoding=options["encoding"],
-            date_order=options["date_order"],
-            decimal={"point": ".", "comma": ","}.get(options["decimal"]),
-        )
+        return hints_of(options)
 
 
 def add_event(parser: CommandParser, purpose: str) -> None:
@@ -197,25 +156,14 @@ def checked_event(identifier: str) -> str:
 
 
 def add_filters(parser: CommandParser) -> None:
-    parser.add_argument(
-        "--filter",
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help="a filter of /api/v1/records/, such as magnitude_min=6; repeat it for more",
-    )
+    purpose = "a filter of /api/v1/records/, such as magnitude_min=6; repeat it for more"
+    flags.add_pairs(parser, "--filter", purpose)
 
 
-def given_filters(options: dict[str, Any]) -> "QueryDict":
-    from django.http import QueryDict
-
-    parameters = QueryDict(mutable=True)
-    for pair in options["filter"]:
-        name, equals, value = pair.partition("=")
-        if not equals or not value:
-            raise CommandError(f"--filter {pair}: write it as NAME=VALUE", returncode=USAGE_ERROR)
-        parameters.appendlist(name.strip(), value)
-    return parameters
+def add_report(parser: CommandParser) -> None:
+    """For a command that works on a query of records, and reports as a route does."""
+    add_filters(parser)
+    parser.add_argument("--json", action="store_true", help="print the report as the API gives it")
 
 
 def add_selection(parser: CommandParser) -> None:
@@ -227,34 +175,12 @@ def add_selection(parser: CommandParser) -> None:
 
 
 def given_selection(options: dict[str, Any]) -> "QueryDict":
-    parameters = given_filters(options)
+    with usage_errors():
+        parameters = flags.given_query(options)
     for name, values in (("record_id", options["record"]), ("event_id", [options["event"]])):
         for value in filter(None, values):
             parameters.appendlist(name, value)
     return parameters
-
-
-def _embargo(text: str) -> Any:
-    import django
-    from django.apps import apps
-
-    if not apps.ready:
-        django.setup()
-    from archive.access import embargoes
-
-    try:
-        return embargoes.parse(text)
-    except InputError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
-
-
-def add_embargo(parser: Any, flag: str = "--embargo") -> None:
-    parser.add_argument(
-        flag,
-        type=_embargo,
-        metavar="DATE",
-        help="hide the records from the public until this date (UTC), or 'indefinite'",
-    )
 
 
 def add_background(parser: Any) -> None:

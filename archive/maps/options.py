@@ -1,97 +1,110 @@
-"""How a map is to be made. The command, the API and the page all give their options as text."""
+"""How a map is to be made. It needs no Django.
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+A field of MapOptions is a flag of `shakemap`, a parameter of the routes and a control of the page.
+"""
+
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
+from typing import Any
 
-from analysis.maps.grid import Bounds
-from analysis.maps.layer import METHODS, MapError, Quantity
+from analysis.maps.layer import METHODS, Quantity
 from analysis.parsing.rasters import PLAUSIBLE_M_S
-from archive.parameters.filters import QueryError
-from archive.parameters.text import number_in
-from archive.search import observations
+from archive.core.quantities import COMPONENTS as ALL_COMPONENTS
+from archive.core.quantities import DEGREES, SPEED
+from archive.parameters.errors import blaming
+from archive.parameters.reading import Query, read_query
+from archive.parameters.types import Bounds, Choice, Flag, Number, Parameter, Text, labelled
+from archive.spectra.kinds import damage, yielding
 
-COMPONENTS = {name: observations.COMPONENTS[name] for name in ("larger", "rotd50", "geomean")}
+COMPONENTS = {name: ALL_COMPONENTS[name] for name in ("larger", "rotd50", "geomean")}
 STANDARD_LAYERS = ("mmi", "pga", "pgv", "psa_0.300", "psa_1.000", "psa_3.000")
-# The parameters of a URL, with their meanings.
-PARAMETERS = {
-    "method": f"One of {', '.join(METHODS)}; adaptive by default",
-    "model": "A ground-motion model; by default the tectonic setting's",
-    "component": f"One of {', '.join(COMPONENTS)}; by default larger, as in ShakeMap",
-    "bounds": "West, south, east and north, in degrees",
-    "spacing_deg": "Between cells; by default a multiple of 30 arc seconds",
-    "vs30_m_s": "Vs30 where neither a grid nor a station gives it",
-    "felt": "false to leave felt reports out",
-    "yield_coefficient": "Of a damage layer's oscillator: yield force over weight; 0.2 by default",
-    "monotonic_ductility": "Of a damage layer's oscillator, at failure; 8 by default",
-    "alpha": "Of a damage layer: the share of hysteretic energy in DI1; 0.29 by default",
-}
-OSCILLATOR = ("yield_coefficient", "monotonic_ductility", "alpha")
 # What one web request may ask for.
 SERVED_CELLS = 250_000
 SERVED_LAYERS = 12
 
+MEASURES = Text(
+    "measure",
+    "Layer",
+    form="mmi, psa_PERIOD, damage_PERIOD or a stored measure",
+    unset="mmi, pga, pgv, and PSA at 0.3, 1 and 3 s",
+    most=1000,
+)
+VS30 = Number(
+    "vs30",
+    "Vs30 where unknown",
+    unit=SPEED,
+    advice="For places where neither a grid nor a station gives it.",
+    unset="automatic",
+    low=PLAUSIBLE_M_S[0],
+    high=PLAUSIBLE_M_S[1],
+)
 
-@dataclass(frozen=True)
+
+def _declared(parameter: Parameter, absent: Any = None) -> Any:
+    default = parameter.read(parameter.default) if parameter.default else absent
+    return field(default=default, metadata={"parameter": parameter})
+
+
+def _of_damage(parameter: Parameter, usual: str = "") -> Any:
+    label, unset = f"Damage layer: {parameter.label}", usual or parameter.default
+    return _declared(replace(parameter, label=label, default="", unset=unset, advice=""))
+
+
+@dataclass(frozen=True, repr=False)
 class MapOptions:
-    method: str = "adaptive"
-    model: str = ""
-    component: str = ""
-    bounds: Bounds | None = None
-    spacing_deg: float | None = None
-    vs30_m_s: float | None = None
-    felt: bool = True
-    oscillator: tuple[tuple[str, float], ...] = ()
+    method: str = _declared(
+        Choice(
+            "method",
+            "Method",
+            "adaptive",
+            advice="Adaptive needs enough stations.",
+            options=labelled(METHODS),
+        )
+    )
+    model: str = _declared(Text("model", "Ground-motion model", unset="by tectonic setting"), "")
+    component: str = _declared(
+        Choice("component", "Component", options=COMPONENTS, unset="larger horizontal"), ""
+    )
+    felt: bool = _declared(Flag("felt", "Use felt reports", "true"))
+    vs30_m_s: float | None = _declared(VS30)
+    bounds: tuple[float, float, float, float] | None = _declared(
+        Bounds("bounds", "Bounds", unset="around the stations")
+    )
+    spacing_deg: float | None = _declared(
+        Number("spacing", "Spacing of the cells", unit=DEGREES, unset="automatic")
+    )
+    yield_coefficient: float | None = _of_damage(yielding.STRENGTH[0], str(yielding.USUAL_STRENGTH))
+    monotonic_ductility: float | None = _of_damage(damage.CAPACITY[0])
+    alpha: float | None = _of_damage(damage.CAPACITY[1])
     vs30_file: Path | None = None
 
     @classmethod
-    def parse(cls, given: Mapping[str, str], also: tuple[str, ...] = ()) -> "MapOptions":
+    def parse(cls, query: Query, also: tuple[str, ...] = ()) -> "MapOptions":
         """Raises QueryError, naming a parameter that is unknown or malformed."""
-        if unknown := [name for name in given if name not in (*PARAMETERS, *also)]:
-            raise QueryError({unknown[0]: [f"Use {', '.join((*also, *PARAMETERS))}."]})
-        bounds, spacing = numbers(given, "bounds", 4), numbers(given, "spacing_deg", 1)
-        return cls(
-            _choice(given, "method", tuple(METHODS)) or cls.method,
-            (given.get("model") or "").strip(),
-            _choice(given, "component", tuple(COMPONENTS)),
-            (bounds[0], bounds[1], bounds[2], bounds[3]) if bounds else None,
-            spacing[0] if spacing else None,
-            given_vs30(given, "vs30_m_s"),
-            _choice(given, "felt", ("true", "false")) != "false",
-            tuple((name, one) for name in OSCILLATOR for one in numbers(given, name, 1)),
-        )
+        values = read_query(PARAMETERS, query, also)
+        return cls(**{key: value for key, value in values.items() if value is not None})
+
+    @property
+    def oscillator(self) -> tuple[tuple[str, float], ...]:
+        return tuple((n, getattr(self, n)) for n in _OSCILLATOR if getattr(self, n) is not None)
+
+    def __repr__(self) -> str:
+        """Stored maps are found by a hash of this, so a new field appears only when it is set."""
+        changed = [f.name for f in fields(self) if getattr(self, f.name) != f.default]
+        names = [*_IN_KEY, *(name for name in changed if name not in _IN_KEY + _OSCILLATOR)]
+        return f"MapOptions({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
 
 
-def _choice(given: Mapping[str, str], name: str, choices: tuple[str, ...]) -> str:
-    if (value := (given.get(name) or "").lower()) and value not in choices:
-        raise QueryError({name: [f"Choose from {', '.join(choices)}."]})
-    return value
-
-
-def numbers(given: Mapping[str, str], name: str, count: int) -> list[float]:
-    if not given.get(name):
-        return []
-    found = [number_in(one) for one in given[name].split(",")]
-    if len(found) != count or not all(map(math.isfinite, found)):
-        raise QueryError({name: ["Enter a number." if count == 1 else f"Enter {count} numbers."]})
-    return found
-
-
-def number(given: Mapping[str, str], name: str, low: float, high: float) -> float | None:
-    if (found := numbers(given, name, 1)) and not low <= found[0] <= high:
-        raise QueryError({name: [f"Enter {low:g} to {high:g}."]})
-    return found[0] if found else None
-
-
-def given_vs30(given: Mapping[str, str], name: str) -> float | None:
-    return number(given, name, *PLAUSIBLE_M_S)
+PARAMETERS = [f.metadata["parameter"] for f in fields(MapOptions) if f.metadata]
+_OSCILLATOR = ("yield_coefficient", "monotonic_ductility", "alpha")
+_IN_KEY = (
+    *("method", "model", "component", "bounds", "spacing_deg", "vs30_m_s", "felt"),
+    *("oscillator", "vs30_file"),
+)
 
 
 def quantities(names: list[str]) -> list[Quantity]:
     """From lists of measures separated by commas, each once."""
-    try:
-        words = [one for listed in names for one in listed.split(",") if one.strip()]
+    with blaming(MEASURES.key):
+        words = [word for listed in names for word in listed.split(",") if word.strip()]
         return list(dict.fromkeys(map(Quantity.parse, words)))
-    except MapError as error:
-        raise QueryError({"measure": [str(error)]}) from None

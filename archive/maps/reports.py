@@ -9,9 +9,9 @@ import numpy as np
 
 from analysis.maps.grid import KM_PER_DEGREE, Grid
 from analysis.maps.layer import Layer, Verdict
+from archive.core.quantities import COMPONENTS
 from archive.maps.inputs import Inputs, Sensors
 from archive.models import RecordSummary, ShakeMap
-from archive.search.observations import COMPONENTS
 
 
 def _rounded(value: float | None, unit: float = 1.0) -> float | None:

@@ -1,157 +1,121 @@
-"""Filters that refuse what they do not understand, for the API, the dashboard and commands."""
+"""Parameters that narrow and sort a list, for the API, the dashboard and commands."""
 
-import difflib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from functools import lru_cache
-from typing import Any, cast
+from functools import partial
+from typing import Any
 
-import django_filters
 from django import forms
 from django.db.models import F, QuerySet
-from django.http import QueryDict
 
 from analysis.core.errors import InputError
+from archive.parameters.reading import Query, Values, read_values, refuse_unknown
+from archive.parameters.types import Choice, Number, Parameter, Text
+
+Rows = QuerySet[Any]
+# A parameter with its lookup, or the function that applies its value; or None, to leave it to last.
+Filter = tuple[Parameter, str | Callable[[Rows, Any], Rows] | None]
 
 MAX_LIST = 1000
 
 
-class QueryError(InputError):
-    """Parameters that are unknown or malformed. `problems` maps each to what is wrong with it."""
+@dataclass(frozen=True, kw_only=True)
+class AnyOf(Parameter):
+    """A list of `item`s. A blank in it stands for the empty text, such as no network."""
 
-    def __init__(self, problems: Mapping[str, Iterable[Any]]) -> None:
-        self.problems = {name: [str(one) for one in texts] for name, texts in problems.items()}
-        super().__init__(
-            "; ".join(f"{name}: {' '.join(texts)}" for name, texts in self.problems.items())
-        )
+    item: Parameter
+    most: int = MAX_LIST
+    hint: str = "any"
 
+    @property
+    def _kind(self) -> str:
+        return self.item.accepts
 
-class Number(django_filters.NumberFilter):
-    field_class = forms.FloatField
-
-
-class Whole(django_filters.NumberFilter):
-    field_class = forms.IntegerField
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, min_value=0, max_value=2**31 - 1, **kwargs)
+    def _value(self, text: str) -> Any:
+        if text:
+            return self.item.read(text)
+        return None if isinstance(self.item, Number) else ""
 
 
-class _MomentField(forms.DateTimeField):
-    def to_python(self, value: Any) -> datetime | None:
-        moment: datetime | None = super().to_python(value)
-        try:
-            return moment.astimezone(UTC) if moment else None
-        except OverflowError:
-            raise forms.ValidationError("Enter a time in the years 1 to 9999.") from None
+def whole(name: str, label: str, **more: Any) -> Number:
+    return Number(name, label, low=0, high=2**31 - 1, whole=True, **more)
 
 
-class Moment(django_filters.DateTimeFilter):
-    field_class = _MomentField
+def ids(name: str, label: str) -> AnyOf:
+    return AnyOf(name, label, item=whole(name, label))
 
 
-class Wholes(django_filters.BaseInFilter, Whole):
-    pass
+def words(name: str, label: str, form: str = "a code") -> AnyOf:
+    return AnyOf(name, label, item=Text(name, label, form=form))
 
 
-class Words(django_filters.BaseInFilter, django_filters.CharFilter):
-    pass
+def choices(name: str, label: str, options: Mapping[str, str]) -> AnyOf:
+    return AnyOf(name, label, item=Choice(name, label, options=options), options=options)
 
 
-class Choices(django_filters.BaseInFilter, django_filters.ChoiceFilter):
-    pass
+def search(among: str) -> Text:
+    return Text("search", "Search", advice=f"By {among}.", hint=among, form="text", longest=200)
 
 
-class _FlagField(forms.Field):
-    def to_python(self, value: Any) -> bool | None:
-        if value in self.empty_values:
-            return None
-        word = str(value).lower()
-        if word not in ("true", "false", "1", "0", "yes", "no"):
-            raise forms.ValidationError("Enter true or false.")
-        return word in ("true", "1", "yes")
+def utc_time(text: str) -> datetime:
+    try:
+        moment: datetime = forms.DateTimeField().clean(text)
+        return moment.astimezone(UTC)
+    except (forms.ValidationError, OverflowError):
+        raise InputError("Enter a date or a time such as 2019-07-06T03:19:53.") from None
 
 
-class Flag(django_filters.BooleanFilter):
-    """Unlike its base, this does not take a misspelt value for no filter."""
+def between(parameter: Parameter, field: str | Callable[..., Rows] | None) -> list[Filter]:
+    """The filters `KEY_min` and `KEY_max`. A function for `field` also gets "gte" or "lte"."""
+    filters: list[Filter] = []
+    for end, lookup, extreme in (("min", "gte", "least"), ("max", "lte", "greatest")):
+        unit = replace(parameter.unit, suffix=f"{parameter.unit.suffix}_{end}")
+        bound = replace(parameter, unit=unit, advice=f"The {extreme}. {parameter.advice}".strip())
+        rule = partial(field, lookup=lookup) if callable(field) else field and f"{field}__{lookup}"
+        filters.append((bound, rule))
+    return filters
 
-    field_class = _FlagField
 
+class FilterSet:
+    """The filters of one list. `orderings` maps words to fields or expressions.
 
-class Ordering(django_filters.OrderingFilter):
-    """Unknown values come last either way, and ties keep one order from page to page."""
+    `last` gets the rows and all the values, for the filters that depend on each other.
+    """
 
-    def filter(self, qs: QuerySet[Any], value: list[str] | None) -> QuerySet[Any]:
+    def __init__(
+        self,
+        *filters: Filter,
+        orderings: Iterable[str] | Mapping[str, Any],
+        last: Callable[[Rows, Values], Rows] = lambda rows, values: rows,
+    ) -> None:
+        self.orderings = orderings if isinstance(orderings, Mapping) else {n: n for n in orderings}
+        either_way = {sign + word: word for word in self.orderings for sign in ("", "-")}
+        ordering = choices("ordering", "Order", either_way)
+        filters += ((replace(ordering, advice="A minus reverses.", unset="by id"), self._ordered),)
+        self.parameters = {parameter.key: parameter for parameter, _ in filters}
+        self._rules = {parameter.key: rule for parameter, rule in filters}
+        self._last = last
+
+    def _ordered(self, rows: Rows, keys: list[str]) -> Rows:
+        """Unknown values come last either way, and ties keep one order from page to page."""
         terms = []
-        for word in filter(None, value or ()):
-            field = self.expression(self.param_map[word.removeprefix("-")])
-            terms.append((field.desc if word.startswith("-") else field.asc)(nulls_last=True))
-        return qs.order_by(*terms, "pk")
+        for key in filter(None, keys):
+            field = self.orderings[key.removeprefix("-")]
+            term = F(field) if isinstance(field, str) else field
+            terms.append((term.desc if key.startswith("-") else term.asc)(nulls_last=True))
+        return rows.order_by(*terms, "pk")
 
-    def expression(self, name: str) -> Any:
-        return F(name)
-
-
-def joined(parameters: QueryDict) -> dict[str, str]:
-    """A repeated parameter as one list between commas."""
-    return {name: ",".join(values) for name, values in parameters.lists()}
-
-
-def unknown(noun: str, name: str, known: Iterable[str], listing: bool = False) -> str:
-    """With `listing`, all that are `known` are offered if none is close."""
-    known = list(known)
-    if close := difflib.get_close_matches(name[:50], known, 2):
-        return f"Unknown {noun}. Did you mean {' or '.join(close)}?"
-    return f"Unknown {noun}." + f" Choose from {', '.join(known)}." * listing
-
-
-def ranges(
-    name: str, field: str, label: str, kind: type = Number
-) -> dict[str, django_filters.Filter]:
-    """`name_min` and `name_max`, both inclusive."""
-    return {
-        f"{name}_min": kind(field, "gte", label=f"Least {label}"),
-        f"{name}_max": kind(field, "lte", label=f"Greatest {label}"),
-    }
-
-
-@lru_cache(256)
-def _narrowed(filterset: Any, names: frozenset[str]) -> Any:
-    """With only these filters. Each instance copies all of its own, which outlasts most queries."""
-    narrowed: Any = type(filterset.__name__, (filterset,), {})
-    narrowed.base_filters = {
-        name: one for name, one in filterset.base_filters.items() if name in names
-    }
-    return narrowed
-
-
-def filtered(
-    filterset: type[django_filters.FilterSet],
-    queryset: QuerySet[Any],
-    parameters: Mapping[str, Any],
-    also: Iterable[str] = (),
-) -> QuerySet[Any]:
-    """Apply `parameters`, of which those in `also` are someone else's. Raises QueryError."""
-    known, others = filterset.base_filters, set(also)
-    problems, values = {}, {}
-    for name in parameters:
-        given = (
-            parameters.getlist(name) if isinstance(parameters, QueryDict) else [parameters[name]]
-        )
-        if name in others:
-            continue
-        if name not in known:
-            problems[name] = [unknown("filter", name, [*known, *others])]
-        elif len(given) > 1 and not isinstance(known[name], django_filters.BaseCSVFilter):
-            problems[name] = ["Give this filter once."]
-        else:
-            values[name] = ",".join(map(str, given))
-            if values[name].count(",") >= MAX_LIST:
-                problems[name] = [f"Give at most {MAX_LIST:,} values."]
-    if problems:
-        raise QueryError(problems)
-    bound = _narrowed(cast(Any, filterset), frozenset(values))(values, queryset.order_by("pk"))
-    if not bound.is_valid():
-        raise QueryError(bound.errors)
-    result: QuerySet[Any] = bound.qs
-    return result
+    def apply(self, rows: Rows, query: Query, also: Iterable[str] = ()) -> Rows:
+        """The keys in `also` are someone else's. Raises QueryError."""
+        others = set(also)
+        refuse_unknown(query, [*self.parameters, *others], "filter")
+        given = [p for key, p in self.parameters.items() if key in query and key not in others]
+        values = {key: v for key, v in read_values(given, query).items() if v is not None}
+        rows = rows.order_by("pk")
+        for key, value in values.items():
+            if isinstance(rule := self._rules[key], str):
+                rows = rows.filter(**{rule: value})
+            elif rule:
+                rows = rule(rows, value)
+        return self._last(rows, values)

@@ -16,22 +16,13 @@ from analysis.measures.intensity import IntensityMeasure
 from analysis.measures.registry import all_measures
 from analysis.seismology.distances import DISTANCES
 from analysis.seismology.geodesy import project
+from archive.core.quantities import COMPONENTS
 from archive.models import Earthquake, FeltReport
 from archive.search import amplitudes, duplicates
 from archive.search.records import Summaries
 
 Mask = NDArray[np.bool_]
 
-COMPONENTS = {
-    "rotd50": "RotD50",
-    "rotd100": "RotD100",
-    "geomean": "geometric mean",
-    "larger": "larger horizontal",
-    "random": "either horizontal",
-    "mean": "arithmetic mean",
-    "v": "vertical",
-    "v/h": "V/H",
-}
 # A site's intensity is that of the nearest felt report within this distance.
 FELT_WITHIN_KM = 5.0
 # Where a horizontal comes from if the wanted one is not stored, best first.

@@ -12,11 +12,13 @@ from analysis.core.limits import MAX_PERIODS
 from analysis.parsing.source import Source
 from analysis.records.motion import COMPONENT_DIRECTIONS, Motion
 from archive.core.quantities import SECONDS, Column
-from archive.parameters.text import number_list
-from archive.parameters.types import Choice, Choices, Number, Parameter, Periods
+from archive.parameters.errors import QueryError
+from archive.parameters.types import Choice, Damping, Number, Parameter, Periods, number_list
 from archive.spectra.traces import Band, Subject, Trace
 
 Values = Mapping[str, Any]
+
+VERSION = Number("version", "Processing version", unset="preferred", low=1, high=1e9, whole=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,15 +96,12 @@ class TableFile:
         return {key: number_list(values) for key, values in self.read(source).items()}
 
 
-class ParameterError(InputError):
+class ParameterError(QueryError):
     """A value that is wrong beside the others, or for this record."""
 
     def __init__(self, key: str, problem: str) -> None:
-        super().__init__(key, problem)
-        self.key, self.problem = key, problem
-
-    def __str__(self) -> str:
-        return f"{self.key}: {self.problem}"
+        super().__init__({key: [problem]})
+        self.args = key, problem  # By which it is pickled.
 
 
 def own_component(subject: Subject, direction: str, values: Values) -> list[Trace]:
@@ -146,15 +145,15 @@ class Kind:
     @property
     def options(self) -> tuple[Parameter, ...]:
         """Its parameters, with the choice of components and of the view where it has one."""
-        names = {one: one.upper() for one in COMPONENT_DIRECTIONS}
-        usual = f"Default: those of {', '.join(self.components)} that the record has."
-        views = {name: view.label for name, view in self.views.items()}
-        return (
-            *[Choices("component", "Components", advice=usual, options=names)]
-            * (not self.combines),
-            *self.parameters,
-            *[Choice("view", "View", next(iter(views)), options=views)] * (len(views) > 1),
-        )
+        options = list(self.parameters)
+        if not self.combines:
+            names = {name: name.upper() for name in COMPONENT_DIRECTIONS}
+            usual = f"those of {', '.join(self.components)} that the record has"
+            options.insert(0, Choice("component", "Components", unset=usual, options=names, most=9))
+        if len(self.views) > 1:
+            views = {name: view.label for name, view in self.views.items()}
+            options.append(Choice("view", "View", next(iter(views)), options=views))
+        return tuple(options)
 
     def usual_components(self, subject: Subject) -> list[str]:
         """Those of `components` that a record has, or else the nearest thing to them."""
@@ -183,8 +182,8 @@ def period(low: float = 0.01) -> Number:
     return Number("period", "Period", "1", SECONDS, low=low, high=100)
 
 
-def damping(high: float = 0.99) -> Number:
-    return Number("damping", "Damping", "0.05", high=high, fraction=True)
+def damping(high: float = 0.99) -> Damping:
+    return Damping("damping", "Damping", "0.05", high=high)
 
 
 def steps(values: Values, traces: list[Trace], per_period: float) -> float:

@@ -1,16 +1,16 @@
 """Reading what someone asks for: a kind, and its parameters as text."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from analysis.core.errors import FormatError, InputError
+from analysis.core.errors import FormatError
 from analysis.parsing.source import Hints, Source
-from archive.parameters.filters import QueryError, unknown
-from archive.parameters.text import texts_of
-from archive.parameters.types import Choices, Numbers, Parameter, Records
-from archive.spectra.declaration import Kind, ParameterError
+from archive.parameters.errors import QueryError, blaming, unknown
+from archive.parameters.reading import read_query, texts_of
+from archive.parameters.types import Records
+from archive.spectra.declaration import Kind
 from archive.spectra.kinds import KINDS
 from archive.spectra.subjects import stored_subject
 from archive.spectra.traces import Subject
@@ -43,30 +43,8 @@ class Order:
 
 def find_kind(name: str) -> Kind:
     if name not in KINDS:
-        raise QueryError({"kind": [unknown("kind", name, KINDS, listing=True)]})
+        raise QueryError({"kind": [unknown("kind", name, KINDS)]})
     return KINDS[name]
-
-
-def read_values(
-    options: Iterable[Parameter],
-    given: Mapping[str, Any],
-    find: Callable[[str], Subject] = stored_subject,
-) -> dict[str, Any]:
-    values, problems = {}, {}
-    for option in options:
-        texts = texts_of(given, option.key)
-        try:
-            if len(texts) > 1 and not isinstance(option, Numbers | Choices | Records):
-                raise InputError("Give this parameter once.")
-            text = ",".join(texts) or option.default
-            values[option.name] = value = option.read(text) if text else None
-            if value and isinstance(option, Records):
-                values[option.name] = [find(word) for word in value]
-        except InputError as error:
-            problems[option.key] = [str(error)]
-    if problems:
-        raise QueryError(problems)
-    return values
 
 
 def table_parameters(kind: Kind, given: Mapping[str, Any], hints: Hints) -> dict[str, Any]:
@@ -95,19 +73,13 @@ def read_order(
     `find` turns the word for another record into that record.
     """
     kind = find_kind(name)
-    options = {one.key: one for one in kind.options}
-    problems = {
-        key[:50]: [unknown("parameter", key, [*options, *also], listing=True)]
-        for key in given
-        if key not in options and key not in also
-    }
-    if problems:
-        raise QueryError(problems)
-    values = read_values(kind.options, given, find)
+    by_key = read_query(kind.options, given, also)
+    values = {option.name: by_key[option.key] for option in kind.options}
+    for option in kind.parameters:
+        if isinstance(option, Records) and values[option.name]:
+            with blaming(option.key):
+                values[option.name] = [find(word) for word in values[option.name]]
     components, view = values.pop("component", None), values.pop("view", next(iter(kind.views)))
-    try:
-        if kind.settle:
-            kind.settle(values)
-    except ParameterError as error:
-        raise QueryError({error.key: [error.problem]}) from None
-    return Order(kind, values, components, view)
+    if kind.settle:
+        kind.settle(values)
+    return Order(kind, values, components and list(dict.fromkeys(components)), view)

@@ -14,10 +14,10 @@ from django.db import DatabaseError
 from analysis.core.arrays import Array
 from analysis.core.errors import InputError, explain
 from archive.core.parallel import Workers, explain_failure
-from archive.parameters.filters import QueryError
+from archive.parameters.errors import QueryError
 from archive.spectra import cache
 from archive.spectra.computing import Task, run_task
-from archive.spectra.declaration import Inputs, ParameterError, Result
+from archive.spectra.declaration import Inputs, Result
 from archive.spectra.requests import Order
 from archive.spectra.subjects import stored_subject
 from archive.spectra.traces import Band, Subject, Trace, common_band
@@ -125,8 +125,8 @@ def _parts(order: Order, subject: Subject) -> list[Part]:
             Part(order, subject, kind.select(subject, direction, order.values))
             for direction in order.components or kind.usual_components(subject)
         ]
-    except ParameterError as error:
-        raise QueryError({error.key: [error.problem]}) from None
+    except QueryError:
+        raise
     except InputError as error:
         raise QueryError({"kind" if kind.combines else "component": [f"{error}."]}) from None
 
@@ -153,8 +153,8 @@ def answer(order: Order, subject: Subject, visitor: bool = True) -> list[Part]:
     for part in missing:
         try:
             result = run_task(part.task())
-        except ParameterError as error:
-            raise QueryError({error.key: [error.problem]}) from None
+        except QueryError:
+            raise
         except InputError as error:
             raise QueryError({order.kind.name: [f"{error}."]}) from None
         try:

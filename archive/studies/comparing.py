@@ -10,9 +10,11 @@ from analysis.core.errors import InputError
 from analysis.gmm.model import GroundMotionModel, Scenario
 from analysis.measures.intensity import IntensityMeasure
 from analysis.seismology.distances import estimated_distances
-from archive.parameters.filters import QueryError
+from archive.parameters.errors import QueryError
+from archive.parameters.reading import Query
 from archive.search.observations import Observations, RecordSet, usual_component
-from archive.studies import parameters as given
+from archive.studies import requests
+from archive.studies.parameters import COMPARISON, SPECTRUM_PERIODS
 from archive.studies.predicting import Predicted, predicted
 from archive.studies.reports import Basis, Numbers, basis, number, numbers, unit_of
 
@@ -20,19 +22,11 @@ from archive.studies.reports import Basis, Numbers, basis, number, numbers, unit
 # (or this many km, which matters near the rupture).
 LIKE_MAGNITUDE, LIKE_FACTOR, LIKE_KM = 0.5, 1.5, 5.0
 FEWEST_LIKE = 3
-PERIODS = (0.01, 0.02, 0.03, *given.SPECTRUM_PERIODS)
+PERIODS = (0.01, 0.02, 0.03, *SPECTRUM_PERIODS)
 # The interval of one sigma either way.
 _LEVEL = 0.682689492
 _USUAL = {"magnitude": 6.5, "rjb_km": 20.0, "vs30_m_s": 760.0, "depth_km": 10.0}
 _ROUNDING = {"magnitude": 1, "rjb_km": 0, "vs30_m_s": -1, "depth_km": 0}
-
-
-class ComparisonParameters(given.OnRecords, given.AtScenario):
-    model = given.models_field(required=True)
-    measure = given.Listed(IntensityMeasure.parse, 1, help_text="Of the curves. Default: pga.")
-    component = given.component_field("RotD50, or the first model's if that cannot be converted")
-    scenario_rjb_km = given.Number(0, 1000, "Joyner-Boore distance (km) of the spectra.")
-    scenario_intensity = given.Number(1, 12, "MMI at the site, for a model that needs it.")
 
 
 class ModelSpectrum(TypedDict):
@@ -143,17 +137,17 @@ def _component(models: Sequence[GroundMotionModel], measure: IntensityMeasure) -
     return usual_component(measure) if converts else own
 
 
-def compare(parameters: given.Parameters, limited: bool = True) -> Comparison:
+def compare(parameters: Query, limited: bool = True) -> Comparison:
     """A model that cannot give a spectrum or a curve is named in the warnings."""
-    options, rows = given.read_query(ComparisonParameters, parameters)
-    models = given.distinct(options["model"])
-    given.require_alike(models)
-    [measure] = given.chosen_measures(options, lambda _: True)
+    options, rows = requests.read_study(COMPARISON, parameters)
+    models = requests.distinct(options["model"])
+    requests.require_alike(models)
+    [measure] = requests.chosen_measures(options, lambda _: True)
     component = options.get("component") or _component(models, measure)
-    if given.kind_of(component) != (kind := given.kind_of(models[0].component)):
+    if requests.kind_of(component) != (kind := requests.kind_of(models[0].component)):
         raise QueryError({"component": [f"These models are {kind}."]})
     if limited:
-        given.check_size(rows, len(PERIODS) // 2)
+        requests.check_size(rows, len(PERIODS) // 2)
     records = RecordSet(rows)
 
     def observe(one: IntensityMeasure) -> Observations:

@@ -2,36 +2,22 @@
 
 from dataclasses import fields
 from statistics import NormalDist
-from typing import Any, TypedDict
+from typing import TypedDict
 
 import numpy as np
-from rest_framework import serializers
 
 from analysis.core.errors import InputError
 from analysis.gmm.components import in_component
 from analysis.gmm.model import GroundMotionModel, Scenario
 from analysis.gmm.registry import all_models
 from analysis.measures.intensity import IntensityMeasure
-from analysis.seismology.distances import DISTANCES
-from archive.parameters.filters import QueryError
-from archive.studies import parameters as given
+from archive.parameters.errors import QueryError, blaming
+from archive.parameters.reading import Query, read_query
+from archive.studies import requests
+from archive.studies.parameters import PREDICTION
 from archive.studies.reports import Numbers, numbers, unit_of
 
-MOST_SCENARIOS, MOST_PREDICTIONS = 1000, 50_000
-# The numeric inputs of a scenario: least value, greatest, and description.
-INPUTS = {
-    "magnitude": (1, 10, "Mw"),
-    "dip_deg": (0, 90, "Dip (degrees)"),
-    "rake_deg": (-180, 180, "Rake (degrees)"),
-    "depth_km": (0, 800, "Focal depth (km)"),
-    "intensity": (1, 12, "Modified Mercalli intensity at the site"),
-    **{
-        f"{name}_km": (-20_000 if name == "rx" else 0, 20_000, f"{label} (km)")
-        for name, label in DISTANCES.items()
-    },
-    "vs30_m_s": (10, 6000, "Vs30 (m/s)"),
-    "z1_km": (0, 30, "Depth to Vs = 1.0 km/s (km)"),
-}
+MOST_PREDICTIONS = 50_000
 
 
 def public_name(name: str) -> str:
@@ -134,58 +120,42 @@ def predicted(
     }
 
 
-class PredictionParameters(serializers.Serializer[Any]):
-    """Each input is one value, or a list with a value for each scenario."""
-
-    model = given.models_field(required=True)
-    measure = given.measures_field()
-    component = given.component_field("each model's own")
-    level = given.level_field()
-    mechanism = given.Listed(str, MOST_SCENARIOS, help_text="Style of faulting.")
-    tectonic_setting = given.Listed(str, MOST_SCENARIOS, help_text="Tectonic setting.")
-
-    def get_fields(self) -> dict[str, Any]:
-        return super().get_fields() | {
-            name: given.Listed(given.number_between(low, high), MOST_SCENARIOS, help_text=words)
-            for name, (low, high, words) in INPUTS.items()
-        }
-
-
 class Predictions(TypedDict):
     level: float
     scenarios: dict[str, list[float | str]]
     results: list[Predicted]
 
 
-def predictions(parameters: given.Parameters) -> Predictions:
+def predictions(parameters: Query) -> Predictions:
     """Each model's prediction of each measure."""
-    given.refuse_others(parameters, list(PredictionParameters().fields))
-    options = given.read_options(PredictionParameters, parameters)
+    options = {key: v for key, v in read_query(PREDICTION, parameters).items() if v is not None}
     names = {public_name(one.name): one.name for one in fields(Scenario)}
     inputs = {name: options[name] for name in names if name in options}
     count = max(map(len, inputs.values()), default=1)
     for name, values in inputs.items():
         if len(values) not in (1, count):
             raise QueryError({name: [f"Give one value, or {count} as the longest input has."]})
-        with given.blaming(name):
+        with blaming(name):
             Scenario(**{names[name]: values})
     inputs = {name: values * (count // len(values)) for name, values in inputs.items()}
     scenario = Scenario(**{"mechanism": [""] * count} | {names[n]: v for n, v in inputs.items()})
     pairs = [
         (model, measure)
-        for model in given.distinct(options["model"])
-        for measure in given.chosen_measures(options, model.predicts)
+        for model in requests.distinct(options["model"])
+        for measure in requests.chosen_measures(options, model.predicts)
     ]
     if count * len(pairs) > MOST_PREDICTIONS:
         raise QueryError({"measure": [f"Ask for at most {MOST_PREDICTIONS:,} predictions."]})
     results = []
     for model, measure in pairs:
         component = options.get("component", model.component)
-        if given.kind_of(component) != given.kind_of(model.component):
-            raise QueryError({"component": [f"{model.name} is {given.kind_of(model.component)}."]})
+        if requests.kind_of(component) != requests.kind_of(model.component):
+            raise QueryError(
+                {"component": [f"{model.name} is {requests.kind_of(model.component)}."]}
+            )
         whole = model.completed(scenario)
         if lacking := [public_name(n) for n in model.inputs if getattr(whole, n) is None]:
             raise QueryError({name: [f"{model.name} needs this input."] for name in lacking})
-        with given.blaming("model" if model.predicts(measure) else "measure"):
+        with blaming("model" if model.predicts(measure) else "measure"):
             results.append(predicted(model, scenario, measure, component, options["level"]))
     return {"level": options["level"], "scenarios": inputs, "results": results}

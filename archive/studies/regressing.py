@@ -5,46 +5,28 @@ from typing import Any, TypedDict
 
 import numpy as np
 from django.core.exceptions import ValidationError
-from django.http import QueryDict
 
-from analysis.core.errors import InputError
 from analysis.gmm.fitting.fitted import FittedModel
-from analysis.gmm.fitting.forms import FORMS, FitError, Form, get_form
-from analysis.gmm.fitting.methods import METHODS
-from analysis.gmm.fitting.regression import WEIGHTS, Fit, check_fixed, fit
+from analysis.gmm.fitting.forms import FitError, Form, get_form
+from analysis.gmm.fitting.regression import Fit, check_fixed, fit
 from analysis.gmm.model import Scenario
 from analysis.gmm.registry import all_models
 from analysis.measures.intensity import IntensityMeasure
 from analysis.version import __version__
 from archive.models import SavedFit
-from archive.parameters.filters import QueryError
+from archive.parameters.errors import QueryError, blaming
+from archive.parameters.reading import Query, joined
 from archive.search.observations import Observations, RecordSet, usual_component
 from archive.storage.transactions import writing
-from archive.studies import parameters as given
+from archive.studies import requests
+from archive.studies.parameters import SCENARIO
 from archive.studies.predicting import Predicted, predicted, public_name
+from archive.studies.regression_parameters import REGRESSION
 from archive.studies.reports import Basis, Numbers, basis, left_out_text, number, numbers
 
 CURVE_POINTS = 25
 # What a fit counts for towards a server's limit on values.
 _COST = 8
-
-
-def _pair(word: str) -> tuple[str, float]:
-    name, _, value = word.replace("=", ":").partition(":")
-    try:
-        return name.strip().lower(), float(value)
-    except ValueError:
-        raise InputError(f"Write it as NAME:VALUE, such as c4:0, not {word[:30]!r}.") from None
-
-
-class RegressionParameters(given.OnRecords, given.AtScenario):
-    form = given.choice(list(FORMS), "The equation.", default="basic")
-    method = given.choice(list(METHODS), "The method of regression.", default="random-effects")
-    weights = given.choice(list(WEIGHTS), "Of least squares. Default: distance-bins.")
-    distance = given.choice(FORMS["basic"].distances, "Default: the form's usual one.")
-    fix = given.Listed(_pair, 20, help_text="Coefficients to hold, such as c4:0,h:6.")
-    component = given.component_field("rotd50, or geomean if a measure has no RotD value")
-    level = given.level_field()
 
 
 class Estimate(TypedDict):
@@ -118,7 +100,7 @@ def along_curve(model: FittedModel, measure: IntensityMeasure, held: Any, values
 def _curve(model: FittedModel, found: Fit, seen: Observations, options: Any) -> Curve:
     against = model.form.distance_input or "intensity"
     inputs: Any = {}
-    for name in (name for name in model.inputs if f"scenario_{name}" in given.AtScenario().fields):
+    for name in (name for name in model.inputs if f"scenario_{name}" in {p.key for p in SCENARIO}):
         inputs[name] = options.get(f"scenario_{name}", _median(seen.scenario[name]))
     if "mechanism" in model.optional_inputs:
         inputs["mechanism"] = options.get("scenario_mechanism", "strike-slip")
@@ -127,7 +109,7 @@ def _curve(model: FittedModel, found: Fit, seen: Observations, options: Any) -> 
     if against != "intensity" and high > 1:
         values = np.geomspace(max(low, 1), high, CURVE_POINTS)
     scenario = along_curve(model, seen.measure, inputs, values)
-    with given.blaming("scenario_magnitude"):
+    with blaming("scenario_magnitude"):
         along = predicted(model, scenario, seen.measure, seen.component, options["level"])
     return {
         "level": options["level"],
@@ -193,26 +175,26 @@ def _settings(observed: list[Observations]) -> list[str]:
     return sorted(found - {""})
 
 
-def regress(parameters: given.Parameters, limited: bool = True) -> Regression:
+def regress(parameters: Query, limited: bool = True) -> Regression:
     """Fit each measure. One that cannot be is reported as refused; if none can, this raises."""
-    options, rows = given.read_query(RegressionParameters, parameters)
+    options, rows = requests.read_study(REGRESSION, parameters)
     method, fixed = options["method"], dict(options.get("fix", ()))
     if len(fixed) < len(options.get("fix", ())):
         raise QueryError({"fix": ["Fix each coefficient once."]})
     if "weights" in options and method != "least-squares":
         raise QueryError({"weights": ["Only the method least-squares takes weights."]})
     weights = options.get("weights", "distance-bins")
-    with given.blaming("distance"):
+    with blaming("distance"):
         form = get_form(options["form"], options.get("distance"))
-    with given.blaming("fix"):
+    with blaming("fix"):
         check_fixed(form, fixed)
-    measures = given.chosen_measures(options, lambda one: _suits(form, one, "rotd50"))
+    measures = requests.chosen_measures(options, lambda one: _suits(form, one, "rotd50"))
     component = options.get("component") or min(map(usual_component, measures))
-    with given.blaming("measure"):
+    with blaming("measure"):
         for measure in measures:
             form.check(measure, component)
     if limited:
-        given.check_size(rows, _COST * len(measures))
+        requests.check_size(rows, _COST * len(measures))
     records, fits, observed, refused = RecordSet(rows), [], [], list[Refused]()
     for measure in measures:
         seen = records.observe(
@@ -255,9 +237,7 @@ def regress(parameters: given.Parameters, limited: bool = True) -> Regression:
         "results": [_fitted(model, seen, options) for seen in observed],
         "refused": refused,
     }
-    lists = parameters.lists() if isinstance(parameters, QueryDict) else None
-    asked = {n: ",".join(v) for n, v in lists} if lists else {**parameters}
-    return Regression(model, observed, {name: str(value) for name, value in asked.items()}, report)
+    return Regression(model, observed, joined(parameters), report)
 
 
 def check_name(name: str, title: str = "") -> None:

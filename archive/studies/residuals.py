@@ -15,24 +15,16 @@ from analysis.gmm.residuals import Partition, partition, trend
 from analysis.measures.intensity import IntensityMeasure
 from archive.core import text
 from archive.models import SavedFit, Station
-from archive.parameters.filters import QueryError
+from archive.parameters.errors import QueryError, blaming
+from archive.parameters.reading import Query
 from archive.search.observations import Observations, RecordSet
 from archive.search.records import Summaries
-from archive.studies import parameters as given
+from archive.studies import requests
+from archive.studies.parameters import RANKING, RESIDUALS
 from archive.studies.reports import Basis, basis, number, unit_of
 
 # ln distance has no value on the rupture; the trend takes nearer records to be here (km).
 NEAREST_KM = 1.0
-
-
-class RankingParameters(given.OnRecords):
-    model = given.models_field(required=True)
-    within_range = given.flag("Leave out the records that are outside any model's valid range.")
-
-
-class ResidualParameters(RankingParameters):
-    trends = given.flag("Also give the slopes against magnitude, distance and Vs30.")
-    rows = given.flag("Also give each record's residuals.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +53,7 @@ class Misfit:
 def _predict(model: GroundMotionModel, seen: Observations) -> Prediction:
     if not len(seen):
         return Prediction(np.empty(0), np.empty(0))
-    with given.blaming("model"), np.errstate(all="ignore"):
+    with blaming("model"), np.errstate(all="ignore"):
         return model.predict(seen.scenario, seen.measure)
 
 
@@ -108,14 +100,14 @@ def _misfits(
 
 def _study(options: Any, rows: Summaries, cost: int | None) -> tuple[RecordSet, list[list[Misfit]]]:
     """The misfits [measure][model]. `cost` is that of each towards a server's limit."""
-    models = given.distinct(options["model"])
-    given.require_alike(models)
-    measures = given.chosen_measures(options, lambda one: all(m.predicts(one) for m in models))
+    models = requests.distinct(options["model"])
+    requests.require_alike(models)
+    measures = requests.chosen_measures(options, lambda one: all(m.predicts(one) for m in models))
     for measure in measures:
         if lacking := [model.name for model in models if not model.predicts(measure)]:
             raise QueryError({"measure": [f"{measure.label} is not in {', '.join(lacking)}."]})
     if cost:
-        given.check_size(rows, cost * len(models) * len(measures))
+        requests.check_size(rows, cost * len(models) * len(measures))
     records = RecordSet(rows)
     return records, [_misfits(records, models, measure, options) for measure in measures]
 
@@ -262,9 +254,9 @@ def _summary(misfit: Misfit, split: Partition | None) -> Residuals:
     return found
 
 
-def residuals(parameters: given.Parameters, limited: bool = True) -> ResidualReport:
+def residuals(parameters: Query, limited: bool = True) -> ResidualReport:
     """Each model's residuals of each measure; with a model of V/H, the bias of that ratio."""
-    options, rows = given.read_query(ResidualParameters, parameters)
+    options, rows = requests.read_study(RESIDUALS, parameters)
     cost = 2 + 6 * options["trends"] + 2 * options["rows"]
     records, misfits = _study(options, rows, cost if limited else None)
     named = Station.objects.filter(pk__in=rows.order_by().values("station"))
@@ -355,9 +347,9 @@ def _ranked(by_model: Sequence[Sequence[Misfit]]) -> list[Ranked]:
     ]
 
 
-def rank_models(parameters: given.Parameters, limited: bool = True) -> RankingReport:
+def rank_models(parameters: Query, limited: bool = True) -> RankingReport:
     """The models in order of likelihood, each in its own component, on the same records."""
-    options, rows = given.read_query(RankingParameters, parameters)
+    options, rows = requests.read_study(RANKING, parameters)
     if lacking := [model.name for model in options["model"] if not model.gives_sigma]:
         raise QueryError({"model": [f"{', '.join(lacking)} has no sigma, and so no likelihood."]})
     records, misfits = _study(options, rows, 1 if limited else None)

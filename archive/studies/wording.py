@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from analysis.measures.intensity import IntensityMeasure
-from archive.search.observations import COMPONENTS
+from archive.core.quantities import COMPONENTS
 from archive.studies.reports import Basis, left_out_text
 
 if TYPE_CHECKING:

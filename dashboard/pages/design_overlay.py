@@ -8,7 +8,7 @@ from dash import dcc
 from analysis.design.spectrum import DesignSpectrum
 from archive.design import targets
 from archive.design.parameters import COMPONENTS, TARGET_KEYS, TARGETS
-from archive.parameters.filters import QueryError
+from archive.parameters.errors import QueryError
 from dashboard import parts
 from dashboard.address import Address, encode
 

@@ -7,12 +7,11 @@ from django.db.models import QuerySet
 from django.http import Http404
 
 from analysis.seismology.magnitudes import seismic_moment
-from archive.api.filtersets import EarthquakeFilterSet
+from archive.api.filtersets import EARTHQUAKES
 from archive.catalog.earthquakes import by_id
 from archive.charts.style import MOST_POINTS
 from archive.models import Earthquake, RecordSummary
 from archive.models.records import record_tally
-from archive.parameters.filters import filtered
 from archive.search.paging import sample_keys
 from archive.search.records import search_records
 from dashboard import controls, menus, parts, tables
@@ -74,17 +73,14 @@ def filters(address: Address) -> list[Any]:
     if address.key:
         return []
     return [
-        controls.text(address, "search", "Search", "Name or id"),
-        controls.between(address, "magnitude", "Magnitude"),
-        controls.between(address, "year", "Year"),
-        controls.between(address, "depth_km", "Depth (km)"),
+        *controls.of_filters(address, EARTHQUAKES, "search", "magnitude", "year", "depth_km"),
         dcc.Link("Clear all filters", href=address.path),
     ]
 
 
 def _listing(address: Address) -> list[Any]:
     query = LATEST_FIRST | address.without("page")
-    rows = filtered(EarthquakeFilterSet, Earthquake.objects.all(), query)
+    rows = EARTHQUAKES.apply(Earthquake.objects.all(), query)
     call = menus.api_call(menus.api_path("earthquakes/", query))
     if not (count := rows.count()):
         return [parts.none_found("earthquakes", address, call)]

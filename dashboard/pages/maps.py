@@ -4,16 +4,19 @@ from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 
-from analysis.maps.layer import METHODS, MMI, MapError, Quantity
+from analysis.maps.layer import MMI, MapError, Quantity
 from analysis.measures.registry import all_measures
-from archive.api.filtersets import EarthquakeFilterSet
+from archive.api.filtersets import EARTHQUAKES
 from archive.catalog.gmm import known_models
+from archive.core.quantities import SECONDS
 from archive.jobs.control import BusyError
 from archive.maps import job as map_job
 from archive.maps import options, reports
 from archive.maps.making import Mapper, can_map
 from archive.models import Earthquake, ShakeMap
-from archive.parameters.filters import QueryError, filtered
+from archive.parameters.errors import QueryError
+from archive.parameters.reading import read_value
+from archive.parameters.types import Number
 from dashboard import controls, menus, parts, progress, tables
 from dashboard.address import Address
 from dashboard.figures import shaking
@@ -22,6 +25,7 @@ from dashboard.tables import Column
 from dashboard.units import Units
 
 _OWN = ("measure", "period_s", "show")
+_PERIOD = Number("period", "Or PSA, or damage, at a period", unit=SECONDS)
 _DAMAGE = "damage_1.000"
 _SHOWN = {"median": "Median", "sigma": "Uncertainty"}
 _SCORES = {"adaptive": "Adaptive", "standard": "Standard", "scenario": "Model alone"}
@@ -34,31 +38,15 @@ def filters(address: Address) -> list[Any]:
     measures = {key: Quantity.parse(key).label for key in (*options.STANDARD_LAYERS, *stored)}
     measures[_DAMAGE] = "Damage index"
     models = {name: name for name, model in known_models().items() if can_map(model)}
-    components = {key: parts.sentence(words) for key, words in options.COMPONENTS.items()}
-    felt = {"true": "Used", "false": "Left out"}
     return [
-        controls.one(address, "measure", "Layer", measures, "MMI"),
-        controls.field(
-            "Or PSA, or damage, at a period (s)", controls.number(address, "period_s", "Period", "")
-        ),
-        controls.one(address, "method", "Method", {m: m.capitalize() for m in METHODS}, "Adaptive"),
-        controls.one(address, "model", "Ground-motion model", models, "The setting's default"),
-        controls.one(address, "component", "Component", components, "The layer's usual one"),
-        controls.one(address, "felt", "Felt reports", felt, "Used"),
-        controls.field(
-            "Vs30 where unknown (m/s)", controls.number(address, "vs30_m_s", "Vs30", "Automatic")
-        ),
-        controls.field(
-            "Damage: yield coefficient, ductility at failure",
-            controls.number(address, "yield_coefficient", "Yield coefficient", "0.2"),
-            controls.number(address, "monotonic_ductility", "Monotonic ductility", "8"),
-        ),
+        controls.control(address, options.MEASURES, options=measures, most=0, unset="MMI"),
+        *controls.form(address, [_PERIOD, *options.PARAMETERS], model=models),
     ]
 
 
 def _listing(address: Address) -> list[Any]:
     query = earthquakes.LATEST_FIRST | address.without("page")
-    rows = filtered(EarthquakeFilterSet, Earthquake.objects.exclude(latitude=None), query)
+    rows = EARTHQUAKES.apply(Earthquake.objects.exclude(latitude=None), query)
     call = menus.api_call(menus.api_path("earthquakes/", {"latitude_min": -90, **query}))
     if not (count := rows.count()):
         return [parts.none_found("earthquakes with an epicentre", address, call)]
@@ -98,10 +86,10 @@ def _preview(earthquake: Earthquake, units: Units) -> Any:
 
 
 def _quantity(address: Address) -> Quantity:
-    period = options.numbers(address.values, "period_s", 1)
-    name = address.values.get("measure") or ("psa" if period else MMI)
-    if period and (kind := name.partition("_")[0]) in ("psa", "damage"):
-        name = f"{kind}_{period[0]:f}"
+    period = read_value(_PERIOD, address.values)
+    name = address.values.get("measure") or ("psa" if period is not None else MMI)
+    if period is not None and (kind := name.partition("_")[0]) in ("psa", "damage"):
+        name = f"{kind}_{period:f}"
     if len(found := options.quantities([name])) != 1:
         raise QueryError({"measure": ["Give one measure."]})
     return found[0]

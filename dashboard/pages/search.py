@@ -10,9 +10,8 @@ from dash import html
 from django.db.models import Case, F, Q, QuerySet, When
 from django.http import Http404
 
-from archive.api.filtersets import EarthquakeFilterSet, StationFilterSet
+from archive.api.filtersets import EARTHQUAKES, STATIONS
 from archive.models import Earthquake, Record, Station
-from archive.parameters.filters import filtered
 from dashboard import menus, parts, tables
 from dashboard.address import Address, encode
 from dashboard.pages import earthquakes, stations
@@ -35,13 +34,13 @@ def _readings(text: str) -> Iterator[dict[str, str]]:
 def _earthquakes(text: str) -> tuple[QuerySet[Any], dict[str, str]]:
     """The matches of the first reading that has any, and its filters."""
     for query in _readings(text):
-        if (rows := filtered(EarthquakeFilterSet, Earthquake.objects.all(), query)).exists():
+        if (rows := EARTHQUAKES.apply(Earthquake.objects.all(), query)).exists():
             break
     return rows.order_by(F("year").desc(nulls_last=True), "pk"), query
 
 
 def _stations(text: str) -> QuerySet[Any]:
-    rows = filtered(StationFilterSet, Station.objects.all(), {"search": text})
+    rows = STATIONS.apply(Station.objects.all(), {"search": text})
     exact = Q(code__iexact=text.rpartition(".")[2]) | Q(name__iexact=text)
     return rows.order_by(Case(When(exact, then=0), default=1), "code", "pk")
 

@@ -6,10 +6,9 @@ from dash import dcc, html
 from django.db.models import QuerySet
 
 from analysis.records.site_parameters import quarter_wavelength
-from archive.api.filtersets import StationFilterSet
+from archive.api.filtersets import STATIONS
 from archive.models import Earthquake, Station
 from archive.models.records import record_tally
-from archive.parameters.filters import filtered
 from archive.search.records import search_records
 from dashboard import controls, menus, parts, tables
 from dashboard.address import Address
@@ -39,18 +38,16 @@ def filters(address: Address) -> list[Any]:
     if address.key:
         return []
     return [
-        controls.text(address, "search", "Search", "Name or code"),
-        controls.text(address, "network", "Network", "Such as CI"),
-        controls.between(address, "vs30_m_s", "Vs30 (m/s)"),
-        controls.between(address, "latitude", "Latitude (°)"),
-        controls.between(address, "longitude", "Longitude (°)"),
+        *controls.of_filters(
+            address, STATIONS, "search", "network", "vs30_m_s", "latitude", "longitude"
+        ),
         dcc.Link("Clear all filters", href=address.path),
     ]
 
 
 def _listing(address: Address) -> list[Any]:
     query = address.without("page")
-    rows = filtered(StationFilterSet, Station.objects.all(), query)
+    rows = STATIONS.apply(Station.objects.all(), query)
     call = menus.api_call(menus.api_path("stations/", query))
     if not (count := rows.count()):
         return [parts.none_found("stations", address, call)]

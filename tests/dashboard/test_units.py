@@ -10,7 +10,7 @@ import pytest
 from analysis.measures.registry import all_measures
 from archive.core.quantities import ACCELERATION
 from archive.models import HazardRun
-from archive.search.records import RecordFilterSet
+from archive.search.records import RECORD_FILTERS
 from archive.spectra.kinds import KINDS
 from tests.archive.conftest import home, jobs_at_once, network, put, run  # noqa: F401
 from tests.pages import shown
@@ -163,6 +163,6 @@ def test_an_unknown_unit_is_refused_and_the_name_is_no_other_parameter(client):
 
     assert "Choose from g, cm_s2, m_s2" in shown(client, "/stations", "?units=gal")
     options = [*SELECTION, *(one for kind in KINDS.values() for one in kind.options)]
-    assert "units" not in {*RecordFilterSet.base_filters, *TARGET_KEYS, *(o.key for o in options)}
+    assert "units" not in {*RECORD_FILTERS.parameters, *TARGET_KEYS, *(o.key for o in options)}
     # A measure in any other unit of acceleration would escape the switch.
     assert not [one for one in all_measures().values() if re.search(r"/s[2²]|gal", one.unit)]

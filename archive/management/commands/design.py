@@ -7,7 +7,7 @@ from django.core.management.base import CommandParser
 
 from analysis.core.errors import InputError
 from archive.design.parameters import AT_PERIODS, DERIVED, TARGETS
-from archive.management import base, design_flags
+from archive.management import base, design_flags, flags
 
 
 def _listing() -> str:
@@ -35,7 +35,7 @@ class Command(base.ArchiveCommand):
         parser.add_argument(
             "--output", type=Path, metavar="FILE", help="a .csv or .json file (default: printed)"
         )
-        design_flags.add_options(parser, [AT_PERIODS])
+        flags.add_query(parser, [AT_PERIODS], once=True)
         design_flags.add_target_options(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -57,5 +57,6 @@ class Command(base.ArchiveCommand):
             raise CommandError(base.printable(str(error)), returncode=base.USAGE_ERROR) from None
         if options["json"] or not path:
             self.stdout.write(forms[".json" if options["json"] else ".csv"], ending="")
-        told = wording.design_text(report) + f"\nWrote {path}." * bool(path)
-        self.stderr.write(base.printable(told), style_func=str)
+        self.tell(wording.design_text(report))
+        if path:
+            self.tell(f"Wrote {path}.")

@@ -1,9 +1,11 @@
+from dataclasses import replace
 from typing import Any
 
 from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
-from archive.management import base
+from archive.access.parameters import EMBARGO
+from archive.management import base, flags
 
 
 class Command(base.ArchiveCommand):
@@ -16,7 +18,7 @@ class Command(base.ArchiveCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         base.add_selection(parser)
         actions = parser.add_mutually_exclusive_group()
-        base.add_embargo(actions, "--until")
+        flags.add_values(actions, replace(EMBARGO, name="until"))
         actions.add_argument("--lift", action="store_true", help="make them public now")
 
     def handle(self, *args: Any, **options: Any) -> None:

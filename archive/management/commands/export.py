@@ -7,8 +7,8 @@ from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
 from analysis.core.errors import InputError
-from archive.exports.choices import CONVENTIONS, FLATFILE_FORMATS, RECORD_FORMATS
-from archive.management import base
+from archive.exports.choices import FLATFILE_FORMATS, LAYOUT, RECORD_FORMATS
+from archive.management import base, flags
 
 _FORMATS = {
     "flatfile": list(FLATFILE_FORMATS),
@@ -45,20 +45,7 @@ class Command(base.ArchiveCommand):
             help=f"of records: {', '.join(RECORD_FORMATS)}; of the flatfile: csv or parquet "
             "(default: by the ending of FILE)",
         )
-        group = parser.add_argument_group("for the flatfile")
-        group.add_argument(
-            "--convention", choices=list(CONVENTIONS), help="whose columns (default shakebase)"
-        )
-        group.add_argument(
-            "--psa",
-            action="append",
-            default=[],
-            metavar="LIST",
-            help="directions with PSA columns (default rotd50)",
-        )
-        group.add_argument(
-            "--damping", type=base.dampings, help="of the PSA columns (default 5 %%)"
-        )
+        flags.add_values(parser.add_argument_group("for the flatfile"), *LAYOUT)
 
     def handle(self, *args: Any, **options: Any) -> None:
         kind, target = options["kind"], options["output"]
@@ -72,7 +59,9 @@ class Command(base.ArchiveCommand):
         self._write(pieces, target, binary=form == "parquet")
         if target:
             noun = "records" if kind == "flatfile" else kind
-            self._tell(f"Wrote {rows.count():,} {noun} to {target}.")
+            self.tell(f"Wrote {rows.count():,} {noun} to {target}.")
+        if options["damping"] is not None:
+            self.tell(f"The PSA columns are at {100 * options['damping']:g} % damping.")
 
     def _records(self, form: str, options: dict[str, Any]) -> None:
         from archive.exports.records import Bundle
@@ -85,13 +74,10 @@ class Command(base.ArchiveCommand):
         told = f"Wrote {bundle.written:,} records to {target or 'standard output'}."
         if count := bundle.left_out.count:
             told += f" {count:,} left out: left_out.csv in the zip says why."
-        self._tell(told)
+        self.tell(told)
         if bundle.damaged:
-            self._tell("Stored files are damaged: run `shakebase verify`.")
+            self.tell("Stored files are damaged: run `shakebase verify`.")
             sys.exit(1)
-
-    def _tell(self, text: str) -> None:
-        self.stderr.write(text, style_func=str)
 
     def _write(self, pieces: Iterable[Any], target: Path | None, binary: bool) -> None:
         if target is None and not binary:
@@ -131,8 +117,8 @@ def _format(options: dict[str, Any]) -> str:
     content = "zip" if kind == "records" else form
     if promised not in (None, content):
         raise InputError(f"{target}: this export is {content}, not {promised}")
-    for name in ("convention", "psa", "damping"):
-        if options[name] and kind != "flatfile":
+    for name in (parameter.name for parameter in LAYOUT):
+        if options[name] is not None and kind != "flatfile":
             raise InputError(f"--{name} is for the flatfile")
     return form
 
@@ -141,21 +127,19 @@ def _flatfile(form: str, options: dict[str, Any]) -> tuple[Any, Iterable[Any]]:
     from archive.exports.flatfile import Layout, flatfile, parquet
     from archive.search.records import search_records
 
-    damping = ",".join(map(str, options["damping"] or ()))
-    layout = Layout.parse(options["psa"], damping, options["convention"])
+    layout = Layout(**{p.name: options[p.name] for p in LAYOUT if options[p.name] is not None})
     rows = search_records(base.given_selection(options))
     return rows, parquet(rows, layout) if form == "parquet" else flatfile(rows, layout)
 
 
 def _places(options: dict[str, Any]) -> tuple[Any, Iterable[Any]]:
     from archive.api import geojson
-    from archive.api.filtersets import EarthquakeFilterSet, StationFilterSet
+    from archive.api.filtersets import EARTHQUAKES, STATIONS
     from archive.models import Earthquake, Station
-    from archive.parameters.filters import filtered
 
     given = base.given_selection(options)
     if options["kind"] == "earthquakes":
-        rows = filtered(EarthquakeFilterSet, Earthquake.objects.all(), given)
+        rows = EARTHQUAKES.apply(Earthquake.objects.all(), given)
         return rows, geojson.earthquakes(rows)
-    rows = filtered(StationFilterSet, Station.objects.all(), given)
+    rows = STATIONS.apply(Station.objects.all(), given)
     return rows, geojson.stations(rows)

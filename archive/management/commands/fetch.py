@@ -10,10 +10,22 @@ from django.conf import settings
 from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
-from analysis.core.errors import InputError
+from archive.core.quantities import KILOMETRES, SECONDS
 from archive.core.text import file_name
 from archive.ingest.fetching import TOKEN_VARIABLE, Download, FetchError, Selection, Service
-from archive.management import base
+from archive.management import base, flags
+from archive.parameters.types import Number, Text
+
+_SELECTION = (
+    Number("radius", "Distance from the epicentre", f"{Selection.radius_km:g}", KILOMETRES),
+    Number("before", "Time before the origin", f"{Selection.before:g}", SECONDS),
+    Number("after", "Time after the origin", f"{Selection.after:g}", SECONDS),
+    *(
+        Text(name, name.capitalize(), getattr(Selection, name), form="codes between commas")
+        for name in ("network", "station", "channel")
+    ),
+)
+_TIMEOUT = Number("timeout", "Time allowed for each request", "60", SECONDS, low=1e-3, high=3600)
 
 
 class Command(base.ArchiveCommand):
@@ -33,22 +45,8 @@ class Command(base.ArchiveCommand):
         parser.add_argument(
             "--event-service", metavar="SERVICE", help="if another one has the origin"
         )
-        for name, default, unit, what in (
-            ("radius", Selection.radius_km, "KM", "from the epicentre"),
-            ("before", Selection.before, "SECONDS", "before the origin"),
-            ("after", Selection.after, "SECONDS", "after the origin"),
-            ("timeout", 60.0, "SECONDS", "for each request"),
-        ):
-            parser.add_argument(
-                f"--{name}",
-                type=float,
-                default=default if name == "timeout" else None,
-                metavar=unit,
-                help=f"{what} (default {default:g})",
-            )
-        for name in ("network", "station", "channel"):
-            default = getattr(Selection, name)
-            parser.add_argument(f"--{name}", metavar="CODES", help=f"default {default}")
+        flags.add_values(parser, *_SELECTION, _TIMEOUT)
+        parser.set_defaults(timeout=float(_TIMEOUT.default))
         parser.add_argument(
             "--output", type=Path, metavar="DIR", help="default: downloads/ in the archive"
         )
@@ -61,8 +59,6 @@ class Command(base.ArchiveCommand):
             if options["radius"] is not None:
                 given |= {"radius_km": options["radius"], "bounded": True}
             wanted = Selection(**given)
-            if not 0 < options["timeout"] <= 3600:
-                raise InputError("the timeout is above 0 and at most 3600 seconds")
         try:
             self._fetch(wanted, options)
         except FetchError as error:
@@ -101,7 +97,7 @@ class Command(base.ArchiveCommand):
         folder: Path,
         options: dict[str, Any],
     ) -> int:
-        from archive.access.embargoes import Embargoed
+        from archive.access.parameters import Embargoed
         from archive.core.fdsn import codes
         from archive.ingest.copying import EDITION, Copy
 

@@ -1,5 +1,5 @@
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -9,15 +9,18 @@ from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
 from analysis.core.errors import InputError
-from archive.management import base
+from archive.hazard.parameters import FIT, MEASURE, RETURN_PERIOD, RUN
+from archive.management import base, flags
+from archive.parameters.reading import joined
+from archive.parameters.types import Parameter
 
 if TYPE_CHECKING:
     from archive.hazard.results import Results, Selection
     from archive.hazard.runs import Checked
     from archive.models import HazardRun
 
-_FIT = ("completeness", "end_year", "source", "max_magnitude", "magnitude_step")
-_FIT_ONLY = (*_FIT, "bounds", "no_decluster")
+# A command has the source model at hand, so --run names that.
+_FIT = [parameter for parameter in FIT if parameter is not RUN]
 _SITES_TOLD, _RUNS_LISTED = 5, 20
 
 
@@ -36,7 +39,7 @@ class Command(base.ArchiveCommand):
         model = parser.add_mutually_exclusive_group()
         model.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a source model")
         model.add_argument("--example", metavar="NAME", help="or one that ships with Shakebase")
-        model.add_argument("--run", type=int, metavar="ID", help="or that of a stored run")
+        flags.add_values(model, replace(RUN, label="Or that of a stored run", advice=""))
         action = parser.add_mutually_exclusive_group()
         action.add_argument("--output", type=Path, metavar="DIR", help="write tables and pictures")
         base.add_background(action)
@@ -49,31 +52,20 @@ class Command(base.ArchiveCommand):
         action.add_argument(
             "--fit", metavar="CATALOG", help="fit a and b to a catalog file, or to 'archive'"
         )
-        parser.add_argument(
-            "--measure", metavar="NAME", help="to tell and draw; default: the first"
-        )
-        parser.add_argument(
-            "--return-period", "--return-period-yr", metavar="YEARS", help="likewise"
-        )
-        fit = parser.add_argument_group("with --fit")
-        fit.add_argument("--completeness", metavar="YEAR:M,...", help="since when each is complete")
-        fit.add_argument("--end-year", metavar="YEAR", help="default: the last earthquake's")
-        fit.add_argument("--bounds", nargs=4, metavar=("WEST", "SOUTH", "EAST", "NORTH"))
-        fit.add_argument("--source", metavar="NAME", help="an area source of the source model")
-        fit.add_argument("--max-magnitude", metavar="M", help="default: none")
-        fit.add_argument("--magnitude-step", metavar="M", help="their rounding; default: as most")
-        fit.add_argument("--no-decluster", action="store_true", help="keep aftershocks")
+        view = parser.add_argument_group("what to print and draw, if not the first")
+        flags.add_query(view, [MEASURE, RETURN_PERIOD])
+        flags.add_query(parser.add_argument_group("with --fit"), _FIT)
         base.add_hints(parser, waveforms=False)
 
     def handle(self, *args: Any, **options: Any) -> None:
         from archive.hazard import runs
 
         with base.usage_errors():
-            run, text, name = self._given(options)
+            run, text, name = self._source_model(options)
             if options["fit"]:
                 return self._fit(options, None if text is None else runs.check(text, name))
-            if stray := [one for one in _FIT_ONLY if options[one]]:
-                raise InputError(f"--{stray[0].replace('_', '-')} is used only with --fit")
+            if stray := _given(options, _FIT):
+                raise InputError(f"{flags.flag_of(next(iter(stray)))} is used only with --fit")
             if options["cancel"]:
                 return self._cancel(run)
             if text is None:
@@ -89,7 +81,7 @@ class Command(base.ArchiveCommand):
             elif run:
                 self._state(run, bool(options["output"]))
 
-    def _given(self, options: dict[str, Any]) -> tuple["HazardRun | None", str | None, str]:
+    def _source_model(self, options: dict[str, Any]) -> tuple["HazardRun | None", str | None, str]:
         from analysis.hazard.reading import file_text
         from archive.hazard import examples, runs
 
@@ -140,7 +132,7 @@ class Command(base.ArchiveCommand):
             self._remarks(checked.outline["notes"], checked.outline["warnings"])
             self.say(f"It is sound, and is the work of {in_words(checked.work.total)}.")
             return None
-        results.selection(checked.outline, _view(options))  # Refuse a mistake before the work.
+        results.selection(checked.outline, flags.given_query(options))  # Refuse a mistake first.
         if options["output"]:
             with base.writing_to(options["output"]):
                 options["output"].mkdir(parents=True, exist_ok=True)
@@ -164,7 +156,7 @@ class Command(base.ArchiveCommand):
         from archive.hazard.results import Results, selection
 
         results, own, folder = Results(run), run.outline, options["output"]
-        chosen = selection(own, _view(options))
+        chosen = selection(own, flags.given_query(options))
         self.say(f"Hazard run {run.pk}. {run.title}: {outline.summary(own)}.")
         self._remarks(own["notes"], own["warnings"])
         for site in range(len(own["sites"])):
@@ -199,12 +191,8 @@ class Command(base.ArchiveCommand):
         from analysis.parsing.source import read_bytes
         from archive.hazard import fitting
 
-        if options["source"] and checked is None:
+        if "source" in (given := _given(options, _FIT)) and checked is None:
             raise InputError("--source needs a source model: a FILE, --example NAME or --run ID")
-        given = {name: options[name] for name in _FIT if options[name]} | {
-            "bounds": ",".join(options["bounds"] or ()),
-            "decluster": "false" * options["no_decluster"],
-        }
         read, name = None, options["fit"]
         if name != "archive":
             try:
@@ -219,8 +207,11 @@ class Command(base.ArchiveCommand):
         self.say(f"\n{found.recurrence}")
 
 
-def _view(options: dict[str, Any]) -> dict[str, str]:
-    return {"measure": options["measure"] or "", "return_period_yr": options["return_period"] or ""}
+def _given(options: dict[str, Any], parameters: Sequence[Parameter]) -> dict[str, str]:
+    query = joined(flags.given_query(options))
+    return {
+        parameter.key: query[parameter.key] for parameter in parameters if parameter.key in query
+    }
 
 
 @contextmanager

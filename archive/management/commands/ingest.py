@@ -5,7 +5,9 @@ from django.conf import settings
 from django.core.management.base import CommandParser
 
 from analysis.core.errors import InputError
-from archive.management import base
+from archive.access.parameters import EMBARGO
+from archive.management import base, flags
+from archive.processing.parameters import DAMPINGS, dampings_note
 
 
 class Command(base.ArchiveCommand):
@@ -19,8 +21,7 @@ class Command(base.ArchiveCommand):
         parser.add_argument("paths", nargs="+", type=Path, metavar="PATH")
         base.add_event(parser, "the earthquake of records that name none")
         base.add_jobs(parser)
-        base.add_dampings(parser)
-        base.add_embargo(parser)
+        flags.add_values(parser, DAMPINGS, EMBARGO)
         base.add_background(parser)
         parser.add_argument("--no-process", action="store_true", help="only read and store")
         parser.add_argument("--json", action="store_true", help="report as one JSON object")
@@ -50,6 +51,8 @@ class Command(base.ArchiveCommand):
         paths, output = options["paths"], options["output"]
         with base.usage_errors():
             _check_watching(options)
+        if request and request.dampings:
+            self.tell(dampings_note(request.dampings))
         if options["watch"] and request:
             from archive.management.watching import Watch
 

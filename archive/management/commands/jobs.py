@@ -6,7 +6,8 @@ from django.conf import settings
 from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
-from archive.management import base
+from archive.management import base, flags
+from archive.parameters.types import Number
 
 SHOWN = 20
 
@@ -18,11 +19,11 @@ class Command(base.ArchiveCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         actions = parser.add_mutually_exclusive_group()
         for name, purpose in (
-            ("cancel", "stop this job; what it has stored stays"),
-            ("resume", "carry on with a job that failed or was cancelled"),
-            ("run", "do a waiting job in this process"),
+            ("cancel", "stop (what it has stored stays)"),
+            ("resume", "carry on with, after it failed or was cancelled"),
+            ("run", "do in this process, if it is waiting"),
         ):
-            actions.add_argument(f"--{name}", type=int, metavar="ID", help=purpose)
+            flags.add_values(actions, Number(name, f"Id of a job to {purpose}", low=0, whole=True))
 
     def handle(self, *args: Any, **options: Any) -> None:
         from archive.jobs import control

@@ -2,7 +2,9 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from archive.management import base, studying
+from archive.management import base, flags
+from archive.parameters.types import INCLUDE_SIMULATED
+from archive.studies.parameters import COMPONENT, LEVEL, MEASURES, MODELS
 
 
 class Command(base.ArchiveCommand):
@@ -18,31 +20,25 @@ class Command(base.ArchiveCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("action", nargs="?", choices=["list", "predict", "compare"])
-        studying.add_models(parser)
-        studying.add_measures(parser)
-        studying.add_component(parser)
-        studying.add_level(parser)
-        studying.add_scenario(parser, "an input, such as magnitude=7 or rjb_km=10; repeat it")
-        studying.add_records(parser)
+        flags.add_query(parser, [MODELS, MEASURES, COMPONENT, LEVEL, INCLUDE_SIMULATED])
+        flags.add_pairs(parser, "--scenario", "an input, such as magnitude=7; repeat it for more")
+        base.add_report(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
         from archive.catalog.gmm import known_models
+        from archive.parameters.reading import refuse_unknown
         from archive.studies import comparing, predicting, wording
-        from archive.studies.parameters import refuse_others
 
-        names, as_json = (
-            ("model", "measure", "component", "level", "include_simulated"),
-            options["json"],
-        )
+        as_json = options["json"]
         with base.usage_errors():
             if options["action"] == "predict":
-                report = predicting.predictions(studying.parameters(options, names, prefix=""))
-                studying.show(self, report, wording.predictions_text, as_json)
+                report = predicting.predictions(flags.given_query(options, scenario=""))
+                self.show(report, wording.predictions_text, as_json)
             elif options["action"] == "compare":
-                found = comparing.compare(studying.parameters(options, names), limited=False)
-                studying.show(self, found, wording.comparison_text, as_json)
+                found = comparing.compare(flags.given_query(options), limited=False)
+                self.show(found, wording.comparison_text, as_json)
             else:
-                refuse_others(studying.parameters(options, names), ())
+                refuse_unknown(flags.given_query(options))
                 declared = [predicting.declaration(one) for one in known_models().values()]
                 listed = {"count": len(declared), "results": declared}
-                studying.show(self, listed, lambda _: wording.models_text(declared), as_json)
+                self.show(listed, lambda _: wording.models_text(declared), as_json)

@@ -1,6 +1,5 @@
 import sys
 from collections import Counter
-from dataclasses import fields
 from typing import Any
 
 from django.core.management import CommandError
@@ -8,8 +7,8 @@ from django.core.management.base import CommandParser
 
 from analysis.core.errors import InputError
 from analysis.parsing.source import Hints
-from analysis.processing.recipe import METHODS, ROTATIONS, Recipe
-from archive.management import base
+from archive.management import base, flags
+from archive.processing.parameters import DAMPINGS, RECIPE, dampings_note, recipe_of
 
 
 def _summary(counts: Counter[str]) -> str:
@@ -21,10 +20,7 @@ def _order(name: str, *pairs: str) -> Any:
     from archive.spectra.requests import find_kind, read_order, table_parameters
 
     given: dict[str, list[str]] = {}
-    for pair in pairs:
-        key, _, value = pair.partition("=")
-        if not value.strip():
-            raise InputError(f"--spectrum {name} {pair}: write it as NAME=VALUE")
+    for key, value in flags.pairs(f"--spectrum {name}", pairs):
         given.setdefault(key, []).append(value)
     return read_order(name, table_parameters(find_kind(name), given, Hints()))
 
@@ -40,7 +36,7 @@ class Command(base.ArchiveCommand):
         base.add_selection(parser)
         base.add_jobs(parser)
         base.add_background(parser)
-        base.add_dampings(parser)
+        flags.add_values(parser, DAMPINGS)
         parser.add_argument(
             "--spectrum",
             nargs="+",
@@ -55,21 +51,7 @@ class Command(base.ArchiveCommand):
             "--replace-curated", action="store_true", help="override curators' recipes"
         )
         recipe = parser.add_argument_group("recipe (it becomes the preferred version, and is kept)")
-        recipe.add_argument("--method", choices=METHODS)
-        for name in ("highpass", "lowpass", "vertical-highpass", "vertical-lowpass"):
-            recipe.add_argument(f"--{name}", type=float, metavar="HZ", help="automatic by default")
-        recipe.add_argument("--order", type=int, help="of the Butterworth filter (default 5)")
-        recipe.add_argument(
-            "--taper", type=float, metavar="SHARE", help="of each end (default 0.05)"
-        )
-        for name in ("start", "end", "baseline-time"):
-            recipe.add_argument(
-                f"--{name}", type=float, metavar="SECONDS", help="after the first sample"
-            )
-        recipe.add_argument("--rotate", dest="rotation", choices=[one for one in ROTATIONS if one])
-        recipe.add_argument(
-            "--strike", type=float, metavar="DEGREES", help="default: the earthquake's"
-        )
+        flags.add_values(recipe, *RECIPE)
         recipe.add_argument(
             "--edition", default="", help="which of a record's forms (default: the raw)"
         )
@@ -82,11 +64,8 @@ class Command(base.ArchiveCommand):
         from archive.processing.records import Request, process_records
         from archive.search.records import search_records
 
-        chosen = {
-            one.name: options[one.name]
-            for one in fields(Recipe)
-            if options.get(one.name) is not None
-        }
+        with base.usage_errors():
+            chosen = recipe_of(options)
         parameters = base.given_selection(options)
         if chosen and not parameters:
             raise CommandError(
@@ -96,7 +75,7 @@ class Command(base.ArchiveCommand):
         with base.usage_errors():
             request = Request(
                 dampings=base.given_dampings(options),
-                recipe=Recipe(**chosen) if chosen else None,
+                recipe=chosen,
                 edition=options["edition"],
                 force=options["force"] or (options["replace_curated"] and not chosen),
                 replace_curated=options["replace_curated"],
@@ -105,6 +84,8 @@ class Command(base.ArchiveCommand):
             if orders and options["background"]:
                 raise InputError("--spectrum cannot be combined with --background")
             matches = search_records(parameters).filter(has_waveform=True)
+        if request.dampings:
+            self.say(dampings_note(request.dampings))
         records = Record.objects.filter(pk__in=matches.order_by().values("pk"))
         counts: Counter[str] = Counter()
         with Workers(options["jobs"]) as workers:

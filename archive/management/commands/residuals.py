@@ -1,10 +1,15 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
-from archive.management import base, studying
+from archive.management import base, flags
+from archive.parameters.types import INCLUDE_SIMULATED
+from archive.studies.parameters import MEASURES, MODELS, TRENDS, WITHIN_RANGE
+
+_MODELS = replace(MODELS, default="bssa14")
 
 
 class Command(base.ArchiveCommand):
@@ -16,41 +21,36 @@ class Command(base.ArchiveCommand):
     publishes = True
 
     def add_arguments(self, parser: CommandParser) -> None:
-        studying.add_models(parser, " (default bssa14)")
-        studying.add_measures(parser)
+        flags.add_query(parser, [_MODELS, MEASURES, WITHIN_RANGE, TRENDS, INCLUDE_SIMULATED])
         parser.add_argument("--rank", action="store_true", help="rank the models by log-likelihood")
-        parser.add_argument(
-            "--trends", action="store_true", help="give slopes against magnitude, distance and Vs30"
-        )
-        parser.add_argument(
-            "--within-range", action="store_true", help="leave out records beyond a model's range"
-        )
         parser.add_argument("--output", type=Path, metavar="FILE", help="a CSV row for each record")
-        studying.add_records(parser)
+        base.add_report(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
         from archive.studies import residuals, wording
 
         target = options["output"]
-        options |= {"model": options["model"] or ["bssa14"], "rows": target is not None}
-        shared = ("model", "measure", "within_range", "include_simulated")
+        with base.usage_errors():
+            query = flags.given_query(options)
+        query.setdefault("model", _MODELS.default)
         if options["rank"]:
-            if target or options["trends"]:
+            if target or "trends" in query:
                 raise CommandError(
                     "--rank takes neither --output nor --trends", returncode=base.USAGE_ERROR
                 )
             with base.usage_errors():
-                ranking = residuals.rank_models(studying.parameters(options, shared), limited=False)
-            studying.show(self, ranking, wording.ranking_text, options["json"])
+                ranking = residuals.rank_models(query, limited=False)
+            self.show(ranking, wording.ranking_text, options["json"])
             self._require_records(ranking["results"])
             return
+        if target:
+            query["rows"] = "true"
         with base.usage_errors():
-            asked = studying.parameters(options, (*shared, "trends", "rows"))
-            report = residuals.residuals(asked, limited=False)
+            report = residuals.residuals(query, limited=False)
         if target:
             with base.writing_to(target):
                 target.write_text("".join(residuals.residual_table(report)), "utf-8", newline="")
-        studying.show(self, report, wording.residual_text, options["json"])
+        self.show(report, wording.residual_text, options["json"])
         self._require_records(report["results"])
 
     def _require_records(self, results: list[Any]) -> None:

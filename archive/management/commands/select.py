@@ -7,7 +7,8 @@ from django.core.management.base import CommandParser
 
 from analysis.core.errors import InputError
 from archive.design.parameters import SELECTION
-from archive.management import base, design_flags, studying
+from archive.management import base, design_flags, flags
+from archive.parameters.types import INCLUDE_SIMULATED
 
 
 class Command(base.ArchiveCommand):
@@ -38,8 +39,7 @@ class Command(base.ArchiveCommand):
             metavar=("LOW", "HIGH"),
             help="periods (s) to match (default: by the fundamental period, else 0.1 to 3)",
         )
-        studying.add_simulated(parser)
-        design_flags.add_options(parser, SELECTION)
+        flags.add_query(parser, [*SELECTION, INCLUDE_SIMULATED], once=True)
         design_flags.add_target_options(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -51,8 +51,6 @@ class Command(base.ArchiveCommand):
             given = design_flags.parameters(options)
             for key, end in zip(("min", "max"), options["period_range"] or (), strict=False):
                 given.appendlist(f"period_{key}_s", end)
-            if options["include_simulated"]:
-                given["include_simulated"] = "true"
             found = select(given, limited=False)
             report = reports.selection_report(found)
             if written := folder and found.verdict == "met":
@@ -60,7 +58,7 @@ class Command(base.ArchiveCommand):
                     files.write_folder(found, report, folder)
         except (InputError, OSError) as error:
             raise CommandError(base.printable(str(error)), returncode=base.USAGE_ERROR) from None
-        studying.show(self, report, wording.selection_text, options["json"])
+        self.show(report, wording.selection_text, options["json"])
         if not options["json"]:
             self.say(f"Wrote {folder}." if written else "Nothing was written.")
         if not report["meets_rule"]:

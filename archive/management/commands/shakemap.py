@@ -9,7 +9,9 @@ from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
 from analysis.core.errors import InputError
-from archive.management import base
+from archive.management import base, flags
+from archive.maps.options import MEASURES, PARAMETERS, MapOptions, quantities
+from archive.parameters.reading import joined
 
 if TYPE_CHECKING:
     from analysis.maps.layer import Quantity
@@ -31,14 +33,7 @@ class Command(base.ArchiveCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("event", metavar="EVENT_ID")
         parser.add_argument("--output", type=Path, required=True, metavar="DIR")
-        parser.add_argument(
-            "--measure",
-            action="append",
-            default=[],
-            metavar="NAME",
-            help="mmi, psa_PERIOD, damage_PERIOD or a stored measure; repeat it for more "
-            "(default: mmi, pga, pgv, and PSA at 0.3, 1 and 3 s)",
-        )
+        flags.add_query(parser, [MEASURES, *PARAMETERS])
         parser.add_argument(
             "--points",
             type=Path,
@@ -46,27 +41,8 @@ class Command(base.ArchiveCommand):
             help="a table of latitude, longitude and perhaps vs30; also write points.csv",
         )
         parser.add_argument(
-            "--method",
-            choices=["adaptive", "standard", "scenario"],
-            help="default: adaptive, where there are enough stations",
-        )
-        parser.add_argument("--model", metavar="NAME", help="default: the tectonic setting's")
-        parser.add_argument(
-            "--component", choices=["larger", "rotd50", "geomean"], help="default: larger"
-        )
-        parser.add_argument(
-            "--bounds", nargs=4, metavar=("WEST", "SOUTH", "EAST", "NORTH"), help="in degrees"
-        )
-        parser.add_argument("--spacing", metavar="DEGREES", help="between cells")
-        parser.add_argument(
             "--vs30-grid", type=Path, metavar="FILE", help="GeoTIFF or netCDF, in m/s"
         )
-        parser.add_argument("--vs30", metavar="M_S", help="where no grid or station gives it")
-        parser.add_argument("--no-felt", action="store_true", help="leave felt reports out")
-        damage = parser.add_argument_group("the oscillator of a damage layer")
-        damage.add_argument("--yield-coefficient", metavar="N", help="default 0.2")
-        damage.add_argument("--monotonic-ductility", metavar="N", help="default 8")
-        damage.add_argument("--alpha", metavar="N", help="default 0.29")
         base.add_hints(parser, waveforms=False)
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -77,27 +53,21 @@ class Command(base.ArchiveCommand):
         from archive.maps import job as map_job
         from archive.maps import reports
         from archive.maps.making import Mapper
-        from archive.maps.options import OSCILLATOR, MapOptions, quantities
 
         earthquake, folder = by_id(base.checked_event(options["event"])), options["output"]
         if earthquake is None:
             raise CommandError("give an earthquake's id", returncode=base.USAGE_ERROR)
-        given = {name: options[name] for name in ("method", "model", "component", *OSCILLATOR)} | {
-            "bounds": ",".join(options["bounds"] or ()),
-            "spacing_deg": options["spacing"],
-            "vs30_m_s": options["vs30"],
-            "felt": "false" * options["no_felt"],
-        }
+        given = joined(flags.given_query(options))
+        measures = [given.pop("measure")] if "measure" in given else []
         with base.usage_errors():
             chosen = replace(MapOptions.parse(given), vs30_file=options["vs30_grid"])
-            wanted = quantities(options["measure"])
+            wanted = quantities(measures)
             points = options["points"] and read_points(options["points"], base.given_hints(options))
             if points and (folder / "points.csv").resolve() == options["points"].resolve():
                 raise InputError(f"{options['points']} would be overwritten; give another --output")
             mapper = Mapper(earthquake, chosen)
             if settings.CELERY_BROKER_URL and not options["vs30_grid"]:
-                asked = {name: value for name, value in given.items() if value}
-                wait(map_job.start([earthquake], asked, options["measure"]))
+                wait(map_job.start([earthquake], given, measures))
             maps, problems = mapper.several(wanted)
         self.say(str(earthquake))
         for line in (*reports.account(maps), *(f"Not mapped: {one}." for one in problems)):

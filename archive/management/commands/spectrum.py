@@ -9,8 +9,8 @@ from django.core.management.base import CommandParser
 
 from analysis.core.errors import InputError
 from analysis.parsing.source import Hints
-from archive.management import base
-from archive.spectra.declaration import Kind
+from archive.management import base, flags
+from archive.spectra.declaration import VERSION, Kind
 from archive.spectra.kinds import KINDS
 from archive.spectra.traces import Subject
 
@@ -19,10 +19,6 @@ _SOURCE = (
     "a stored record's id; or the files, folder or archive of one record, with #N after the path "
     "to choose among several sensors. Other records are named in the same way"
 )
-
-
-def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
 
 
 def _add_options(parser: CommandParser, kind: Kind) -> None:
@@ -35,24 +31,18 @@ def _add_options(parser: CommandParser, kind: Kind) -> None:
         metavar="FILE",
         help="a .csv, .json, .png, .svg or .pdf file; repeat it for more (default: CSV, printed)",
     )
-    parser.add_argument(
-        "--version", dest="wanted_version", type=int, metavar="N", help="default: the preferred"
-    )
+    flags.add_values(parser, VERSION)
     parser.add_argument(
         "--no-process", action="store_true", help="use a raw file's samples as they are"
     )
     group = parser.add_argument_group("parameters")
-    for one in kind.options:
-        group.add_argument(
-            *dict.fromkeys((_flag(one.name), _flag(one.key))),
-            dest=f"given_{one.key}",
-            action="append",
-            metavar="VALUE",
-            help=one.description.replace("%", "%%"),
-        )
+    flags.add_query(group, kind.options, once=True)
     for table in kind.tables:
         group.add_argument(
-            _flag(table.name), type=Path, metavar="FILE", help=f"CSV or xlsx with {table.advice}"
+            flags.flag_of(table.name),
+            type=Path,
+            metavar="FILE",
+            help=f"CSV or xlsx with {table.advice}",
         )
     base.add_hints(parser)
 
@@ -104,13 +94,13 @@ class Command(base.ArchiveCommand):
             for path in options["output"]:
                 if path.suffix.lower()[1:] not in ("csv", "json", *PICTURES):
                     raise InputError(f"--output {path}: end it in .csv, .json, .png, .svg or .pdf")
-            given = {one.key: options[f"given_{one.key}"] for one in kind.options}
+            given = dict(flags.given_query(options).lists())
             files = {one.name: options[one.name] for one in kind.tables if options[one.name]}
             given = table_parameters(kind, given | files, hints)
             order = read_order(kind.name, given, find=lambda word: _subject([word], hints, raw))
             if raw and len(options["sources"]) == 1 and options["sources"][0].isdigit():
                 raise InputError("--no-process is for files; a stored record is processed already")
-            subject = _subject(options["sources"], hints, raw, options["wanted_version"])
+            subject = _subject(options["sources"], hints, raw, options["version"])
             parts = answer(order, subject, visitor=False)
             for path in options["output"]:
                 path.write_bytes(self._content(parts, path.suffix.lower()[1:]))
@@ -120,12 +110,13 @@ class Command(base.ArchiveCommand):
             self.stdout.write(reports.as_csv(parts), ending="")
         told = [
             f"{subject.title}. {subject.origin}",
+            f"Parameters: {reports.settings(order)}.",
             *reports.remarks(parts),
             *(f"{name}: {value}" for name, value in reports.totals(parts)),
             *(f"Warning: {one}" for one in reports.warnings(parts)),
             *(f"Wrote {path}." for path in options["output"]),
         ]
-        self.stderr.write(base.printable("\n".join(told)), style_func=str)
+        self.tell("\n".join(told))
 
     def _content(self, parts: Any, form: str) -> bytes:
         from archive.exports.spectrum_images import picture

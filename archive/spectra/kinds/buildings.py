@@ -9,7 +9,7 @@ from analysis.parsing.source import Source
 from analysis.structures.checks import MAX_STOREYS
 from archive.core import quantities as units
 from archive.core.quantities import PERIOD, TIME, Column
-from archive.parameters.types import Number, Numbers
+from archive.parameters.types import Number
 from archive.spectra.declaration import (
     Inputs,
     Kind,
@@ -34,7 +34,7 @@ GROUP = "Buildings"
 USUAL_STOREYS, USUAL_MASS = 10, 1e5
 _EACH = "From the ground up, or one for all."
 _LISTS = (
-    Numbers(
+    Number(
         "masses",
         "Floor masses",
         unit=units.MASS,
@@ -43,7 +43,7 @@ _LISTS = (
         high=1e12,
         most=MAX_STOREYS,
     ),
-    Numbers(
+    Number(
         "stiffnesses",
         "Storey stiffnesses",
         unit=units.STIFFNESS,
@@ -52,7 +52,7 @@ _LISTS = (
         high=1e16,
         most=MAX_STOREYS,
     ),
-    Numbers(
+    Number(
         "heights", "Storey heights", "3", units.METRES, _EACH, low=0.01, high=100, most=MAX_STOREYS
     ),
 )
@@ -60,7 +60,7 @@ BUILDING = (
     Number(
         "storeys",
         "Storeys",
-        advice=f"Default: as many as are listed, or {USUAL_STOREYS}.",
+        unset=f"as many as are listed, or {USUAL_STOREYS}",
         low=1,
         high=MAX_STOREYS,
         whole=True,
@@ -78,7 +78,7 @@ BUILDING = (
 RESPONDING = (
     *BUILDING,
     damping(),
-    Number("modes", "Modes", advice="Default: all.", low=1, high=MAX_STOREYS, whole=True),
+    Number("modes", "Modes", unset="all", low=1, high=MAX_STOREYS, whole=True),
 )
 RULES = {"history": "Time history", "cqc": "CQC", "srss": "SRSS", "absolute_sum": "Absolute sum"}
 PEAKS = (

@@ -32,8 +32,12 @@ CAPACITY = (
         low=1.01,
         high=100,
     ),
-    Number("alpha", "Alpha of DI1", "0.29", advice="The share of hysteretic energy."),
-    Number("beta", "Beta of Park-Ang", "0.15", advice="The weight of hysteretic energy."),
+    Number(
+        "alpha", "Alpha of DI1", "0.29", advice="The share of hysteretic energy.", low=0, high=1
+    ),
+    Number(
+        "beta", "Beta of Park-Ang", "0.15", advice="The weight of hysteretic energy.", low=0, high=1
+    ),
 )
 INDICES = (Column("di1", "DI1"), Column("park_ang", "Park-Ang"))
 _CUMULATIVE = (yielding.DUCTILITY, yielding.HYSTERETIC, yielding.RESIDUAL, *INDICES)
@@ -130,7 +134,7 @@ KINDS = (
         "The largest strength at which each oscillator reaches a damage index.",
         (
             yielding.PERIODS,
-            Number("damage", "Damage", "0.4", high=10),
+            Number("damage", "Damage", "0.4", low=0, high=10),
             Choice("index", "Index", "di1", options={one.name: one.label for one in INDICES}),
             *yielding.OSCILLATOR,
             *CAPACITY,

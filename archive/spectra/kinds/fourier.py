@@ -24,8 +24,8 @@ GROUP = "Fourier"
 _ON_THE_RECORD = "After the record's first sample."
 WINDOW = (
     Number("bandwidth", "Konno-Ohmachi b", "40", advice="Less is smoother.", low=2, high=200),
-    Number("start", "From", unit=SECONDS, advice=_ON_THE_RECORD, high=1e6),
-    Number("end", "To", unit=SECONDS, advice=_ON_THE_RECORD, high=1e6),
+    Number("start", "From", unit=SECONDS, advice=_ON_THE_RECORD, low=0, high=1e6),
+    Number("end", "To", unit=SECONDS, advice=_ON_THE_RECORD, low=0, high=1e6),
 )
 PEAK_FREQUENCY = Column("peak_frequency", "Frequency of the peak", HERTZ)
 
@@ -187,18 +187,18 @@ KINDS = (
         "A component against a reference, such as roof against base or surface against borehole: "
         "transfer function, coherence and cross-spectrum over the time that both cover.",
         (
-            Records("reference", "Reference record", advice="Default: the same record."),
+            Records("reference", "Reference record", unset="the same record"),
             Choice(
                 "reference_component",
                 "Reference component",
-                advice="Default: the parallel one of another record, or another of this one.",
+                unset="the parallel one of another record, or another of this one",
                 options={one: one.upper() for one in COMPONENT_DIRECTIONS},
             ),
             Number(
                 "lag",
                 "Reference starts later by",
                 unit=SECONDS,
-                advice="Default: by the records' clocks.",
+                unset="by the records' clocks",
                 low=-1e4,
                 high=1e4,
             ),

@@ -5,15 +5,20 @@ import numpy as np
 from analysis.core.arrays import Array
 from analysis.parsing.source import Source
 from archive.core.quantities import SECONDS, Unit
-from archive.parameters.types import Numbers
+from archive.parameters.types import Number
 from archive.spectra.declaration import ParameterError, TableFile, Values
 
 MOST_POINTS = 500
 GIVEN_SPECTRUM = (
-    Numbers(
-        "spectrum_periods", "Given spectrum: periods", unit=SECONDS, high=1e3, most=MOST_POINTS
+    Number(
+        "spectrum_periods",
+        "Given spectrum: periods",
+        unit=SECONDS,
+        low=0,
+        high=1e3,
+        most=MOST_POINTS,
     ),
-    Numbers(
+    Number(
         "spectrum_psa",
         "Given spectrum: PSA",
         unit=Unit("_g", "g", "g"),

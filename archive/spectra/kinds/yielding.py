@@ -25,6 +25,7 @@ OSCILLATOR = (
         "Hardening",
         "0",
         advice="Stiffness after yield over the initial one.",
+        low=0,
         high=0.99,
         fraction=True,
     ),

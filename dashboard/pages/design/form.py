@@ -9,8 +9,8 @@ from analysis.parsing.source import Source
 from archive.catalog.gmm import known_models
 from archive.design import tables
 from archive.design.parameters import DERIVED, SCENARIO, SELECTION, TARGET, TARGETS
-from archive.parameters.types import Choice, Flag, Parameter
-from archive.search.records import RecordFilterSet
+from archive.parameters.types import Parameter
+from archive.search.records import RECORD_FILTERS
 from dashboard import controls, uploads
 from dashboard.address import Address
 from dashboard.pages.records import form as records
@@ -18,39 +18,21 @@ from dashboard.pages.records import form as records
 # A table's numbers go into the URL, which this keeps to some 10 kB.
 MOST_ROWS = 500
 _TABLES = {"spectrum_periods_s": "spectrum", "deterministic_periods_s": "deterministic"}
-_HINTS = {
-    **{"level": "By the rule", "rule": "The code's own", "count": "7; 11 for ASCE 7-16"},
-    **{"tl_s": "Needed beyond 4 s", "per_earthquake_max": "No limit", "vh": "No"},
-    **dict.fromkeys(("scaling", "component", "reduction"), "Automatic"),
-}
 _FIRST = ("fundamental_period_s", "count", "rule", "per_earthquake_max")
 _PAIRS = ("period_min_s", "period_max_s", "factor_min", "factor_max")
 _OF_RATIO = ("magnitude", "rseis", "rjb", "vs30", "mechanism", "dip")
 
 
-def _offered(option: Parameter) -> dict[str, str] | None:
+def _control(address: Address, option: Parameter) -> html.Div:
     if option.key == "model":
         models = known_models().items()
-        return {name: one.title for name, one in models if one.periods and one.component != "v/h"}
+        titles = {name: m.title for name, m in models if m.periods and m.component != "v/h"}
+        return controls.control(address, option, options=titles)
     if option.key == "run":
         from archive.hazard.targets import listed_runs
 
-        return {str(one.pk): str(one) for one in listed_runs()}
-    return dict(option.options) if isinstance(option, Choice) else None
-
-
-def _control(address: Address, option: Parameter) -> html.Div:
-    key, hint = option.key, _HINTS.get(option.key, option.default)
-    control: Any
-    if isinstance(option, Flag):
-        control = controls.switch(address, key, option.label)
-    elif (offered := _offered(option)) is not None:
-        control = controls.one(
-            address, key, option.title, offered, offered.get(hint, hint or "Choose")
-        )
-    else:
-        control = controls.text(address, key, option.title, hint)
-    return html.Div(control, title=option.description)
+        return controls.control(address, option, options={str(r.pk): str(r) for r in listed_runs()})
+    return controls.control(address, option)
 
 
 def _table(prefix: str, label: str) -> html.Fieldset:
@@ -95,20 +77,14 @@ def filters(address: Address) -> list[Any]:
         return []
     options = {one.key: one for one in SELECTION}
     rest = [one for one in SELECTION if one.key not in (*_FIRST, *_PAIRS)]
-
-    def pair(label: str, keys: tuple[str, ...], hints: tuple[str, str]) -> html.Fieldset:
-        ends = zip(keys, hints, strict=True)
-        boxes = [controls.number(address, key, options[key].title, hint) for key, hint in ends]
-        return controls.field(label, html.Div(boxes, className="pair"))
-
-    narrowed = any(key in RecordFilterSet.base_filters for key in address.values)
+    narrowed = any(key in RECORD_FILTERS.parameters for key in address.values)
     return [
         _control(address, TARGET),
         html.Div(_target_fields(address), id="target-fields", className="fields"),
         html.H2("Select records"),
         *(_control(address, options[key]) for key in _FIRST),
-        pair("Scale factor", _PAIRS[2:], ("0.25", "4")),
-        pair("Range of periods (s)", _PAIRS[:2], ("by the rule", "by the rule")),
+        controls.pair(address, "Scale factor", *(options[key] for key in _PAIRS[2:])),
+        controls.pair(address, "Range of periods (s)", *(options[key] for key in _PAIRS[:2])),
         _folded(
             "More options",
             [_control(address, one) for one in rest],

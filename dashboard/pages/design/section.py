@@ -11,7 +11,7 @@ from archive.design.parameters import SELECTION, TARGET, TARGETS, merged_options
 from archive.design.requests import read_rule
 from archive.design.selecting import MOST_CANDIDATES, select
 from archive.design.targets import Incomplete, StudyRequired
-from archive.parameters.filters import QueryError
+from archive.parameters.errors import QueryError
 from archive.search.records import search_records
 from dashboard import menus, parts
 from dashboard.address import Address, encode

@@ -6,27 +6,14 @@ from dash import Dash, Input, Output, State, dcc, html, no_update
 
 from analysis.core.errors import InputError
 from archive.hazard import charts, fitting, outline
+from archive.hazard.parameters import FIT
 from dashboard import controls, menus, parts, uploads
 from dashboard.address import Address
 from dashboard.pages.hazard import pieces
 
-_BOXES = (
-    ("completeness", "Complete since (year:magnitude)", "1980:4.5,1900:6"),
-    ("end_year", "Last year", "The last earthquake's"),
-    ("bounds", "West, south, east, north", "Everywhere"),
-    ("run", "Or a hazard run", "Its number"),
-    ("source", "And the area source in it", "Its name"),
-    ("max_magnitude", "Largest possible magnitude", "None"),
-    ("magnitude_step", "Magnitudes are rounded to", "As most are"),
-)
-
 
 def filters(address: Address) -> list[Any]:
-    kept = {"true": "Removed", "false": "Kept"}
-    return [
-        *(controls.text(address, *box) for box in _BOXES),
-        controls.one(address, "decluster", "Foreshocks and aftershocks", kept, "Removed"),
-    ]
+    return controls.form(address, FIT)
 
 
 def _result(address: Address, file: dict[str, str] | None) -> Any:

@@ -9,6 +9,7 @@ from analysis.core.errors import InputError
 from analysis.measures.intensity import IntensityMeasure
 from archive.access.users import current_user, may_curate
 from archive.hazard import maps, outline, runs
+from archive.hazard.parameters import RESULTS
 from archive.hazard.results import Results, selection
 from archive.models import HazardRun
 from dashboard import controls, menus, parts
@@ -28,18 +29,18 @@ def filters(address: Address) -> list[Any]:
         return []
     own = run.outline
     options = {
-        ("site", "Site"): {str(n): one["name"] for n, one in enumerate(own["sites"])},
-        ("measure", "Measure"): {
+        "site": {str(n): one["name"] for n, one in enumerate(own["sites"])},
+        "measure": {
             name: IntensityMeasure.parse(name).label for name in own["measures"] if own["sites"]
         },
-        ("return_period_yr", "Return period"): {
+        "return_period_yr": {
             f"{years:g}": outline.period_words(own, years) for years in own["return_periods_yr"]
         },
     }
     return [
-        controls.one(address, *names, choices, next(iter(choices.values())))
-        for names, choices in options.items()
-        if len(choices) > 1
+        controls.control(address, p, options=options[p.key], default=next(iter(options[p.key])))
+        for p in RESULTS
+        if len(options[p.key]) > 1
     ]
 
 

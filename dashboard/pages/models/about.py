@@ -7,8 +7,8 @@ from django.http import Http404
 
 from analysis.gmm.model import ModelError
 from archive.catalog.gmm import find_model, known_models
+from archive.core.quantities import COMPONENTS
 from archive.models import SavedFit
-from archive.search.observations import COMPONENTS
 from archive.studies.predicting import Declaration, declaration
 from archive.studies.wording import predicted_measures
 from dashboard import parts, tables

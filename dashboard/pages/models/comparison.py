@@ -3,8 +3,9 @@
 from typing import Any
 
 from archive.charts.style import MOST_POINTS
-from archive.search.observations import COMPONENTS
+from archive.core.quantities import COMPONENTS
 from archive.studies import comparing
+from archive.studies.parameters import COMPARISON
 from dashboard import controls, parts
 from dashboard.address import Address
 from dashboard.figures import models as figures
@@ -14,11 +15,12 @@ USUAL_MODELS = "bssa14,cb03,as97"
 
 
 def filters(address: Address) -> list[Any]:
+    models, measure, component = COMPARISON[:3]
     return [
-        controls.several(address, "model", "Models", pieces.model_options(), USUAL_MODELS),
-        controls.one(address, "measure", "Measure of the curves", pieces.measure_options(), "PGA"),
-        pieces.component_control(address),
-        *pieces.scenario_controls(address, "magnitude", "rjb_km", "vs30_m_s"),
+        controls.control(address, models, options=pieces.model_options(), default=USUAL_MODELS),
+        controls.control(address, measure, options=pieces.measure_options()),
+        controls.control(address, component, options=pieces.COMPONENT_OPTIONS),
+        *pieces.scenario_controls(address, COMPARISON, "magnitude", "rjb_km", "vs30_m_s"),
     ]
 
 

@@ -5,13 +5,12 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from analysis.gmm.fitting.forms import FORMS
-from analysis.gmm.fitting.methods import METHODS
 from analysis.gmm.fitting.regression import WEIGHTS
 from analysis.seismology.distances import DISTANCES
 from archive.charts.style import MOST_POINTS
-from archive.search.observations import COMPONENTS
+from archive.core.quantities import COMPONENTS
 from archive.studies.regressing import Fitted, Regression, RegressionReport, along_curve, regress
+from archive.studies.regression_parameters import FIT, REGRESSION
 from archive.studies.reports import unit_of
 from archive.studies.wording import HELD
 from dashboard import controls, parts, tables
@@ -22,19 +21,10 @@ from dashboard.pages.models import pieces
 
 
 def filters(address: Address) -> list[Any]:
-    forms = {name: form.title for name, form in FORMS.items()}
-    methods = {name: parts.words(name) for name in METHODS}
-    weights = {name: parts.words(name) for name in WEIGHTS}
-    distances = {name: DISTANCES[name] for name in FORMS["basic"].distances}
+    measures = pieces.measure_options(spectrum=True)
     return [
-        controls.one(address, "form", "Form", forms, "Basic"),
-        controls.one(address, "method", "Method", methods, "Random effects"),
-        controls.several(address, "measure", "Measures", pieces.measure_options(True), "PGA"),
-        pieces.component_control(address),
-        controls.one(address, "distance", "Distance measure", distances, "The form's own"),
-        controls.one(address, "weights", "Weights of least squares", weights, "Distance bins"),
-        controls.text(address, "fix", "Fixed coefficients", "Such as c4:0, h:6"),
-        *pieces.scenario_controls(address, "magnitude", "vs30_m_s"),
+        *controls.form(address, FIT, measure=measures, component=pieces.COMPONENT_OPTIONS),
+        *pieces.scenario_controls(address, REGRESSION, "magnitude", "vs30_m_s"),
     ]
 
 

@@ -8,12 +8,12 @@ from dash import dcc, html
 from analysis.gmm.model import GroundMotionModel
 from analysis.measures.intensity import IntensityMeasure
 from analysis.measures.registry import all_measures
-from analysis.records.metadata import MECHANISMS
 from archive.catalog.gmm import known_models
 from archive.charts.style import Shown
-from archive.parameters.filters import QueryError
-from archive.search.observations import COMPONENTS
-from archive.search.records import RecordFilterSet
+from archive.core.quantities import COMPONENTS
+from archive.parameters.errors import QueryError
+from archive.parameters.types import Parameter
+from archive.search.records import RECORD_FILTERS
 from archive.studies.parameters import SPECTRUM, SPECTRUM_PERIODS
 from archive.studies.reports import Basis
 from archive.studies.wording import grouped
@@ -33,6 +33,7 @@ SCENARIO = {
     "z1_km": "Z1.0 {:g} km",
     "intensity": "MMI {:g}",
 }
+COMPONENT_OPTIONS = {name: words for name, words in COMPONENTS.items() if name != "random"}
 
 
 def query(address: Address, *own: str, **defaults: str) -> dict[str, str]:
@@ -42,7 +43,7 @@ def query(address: Address, *own: str, **defaults: str) -> dict[str, str]:
 
 def record_filters(address: Address) -> dict[str, str]:
     """What carries over from one page to another."""
-    kept = RecordFilterSet.base_filters
+    kept = RECORD_FILTERS.parameters
     return {name: value for name, value in address.values.items() if name in kept}
 
 
@@ -65,30 +66,10 @@ def measure_options(spectrum: bool = False) -> dict[str, str]:
     return whole | {one.key: one.label for one in usual}
 
 
-def component_control(address: Address) -> html.Fieldset:
-    options = {
-        name: parts.sentence(words) for name, words in COMPONENTS.items() if name != "random"
-    }
-    return controls.one(address, "component", "Component", options, "Usual")
-
-
-def scenario_controls(address: Address, *names: str) -> list[Any]:
-    labels = {"magnitude": "Magnitude (Mw)", "rjb_km": "Rjb (km)", "vs30_m_s": "Site Vs30 (m/s)"}
-    mechanisms = {one: parts.words(one) for one in MECHANISMS}
-    return [
-        html.H2("Scenario"),
-        *(
-            controls.text(address, f"scenario_{n}", labels[n], "Median of the records")
-            for n in names
-        ),
-        controls.one(
-            address, "scenario_mechanism", "Mechanism of the scenario", mechanisms, "Strike slip"
-        ),
-    ]
-
-
-def range_switch(address: Address) -> dcc.Checklist:
-    return controls.switch(address, "within_range", "Only within the valid range")
+def scenario_controls(address: Address, study: Iterable[Parameter], *names: str) -> list[Any]:
+    known = {parameter.key: parameter for parameter in study}
+    shown = [known[f"scenario_{name}"] for name in (*names, "mechanism")]
+    return [html.H2("Scenario"), *controls.form(address, shown)]
 
 
 def scenario_text(scenario: Mapping[str, Any]) -> str:

@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import dcc
 
+from archive.studies.parameters import MEASURES, MODELS, WITHIN_RANGE
 from archive.studies.residuals import rank_models
 from archive.studies.wording import grouped
 from dashboard import controls, parts, tables
@@ -19,9 +20,9 @@ def filters(address: Address) -> list[Any]:
     models = pieces.model_options(lambda model: model.gives_sigma)
     measures = pieces.measure_options(spectrum=True)
     return [
-        controls.several(address, "model", "Models", models, "Five crustal models"),
-        controls.several(address, "measure", "Measures", measures, "PGA, 0.2, 1 and 2 s"),
-        pieces.range_switch(address),
+        controls.control(address, MODELS, options=models, hint="five crustal models"),
+        controls.control(address, MEASURES, options=measures, hint="PGA, 0.2, 1 and 2 s"),
+        controls.control(address, WITHIN_RANGE),
     ]
 
 

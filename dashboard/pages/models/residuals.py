@@ -1,14 +1,15 @@
 """One model's residuals against magnitude, distance and Vs30; and the bias of V/H."""
 
 from collections import defaultdict
+from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
 from analysis.measures.intensity import IntensityMeasure
 from archive.charts.style import MOST_POINTS
-from archive.parameters.filters import QueryError
-from archive.search.observations import COMPONENTS
-from archive.studies.parameters import SPECTRUM
+from archive.core.quantities import COMPONENTS
+from archive.parameters.errors import QueryError
+from archive.studies.parameters import MEASURES, MODELS, SPECTRUM, WITHIN_RANGE
 from archive.studies.reports import remedy
 from archive.studies.residuals import Residuals, residuals
 from dashboard import controls, menus, parts, tables
@@ -18,6 +19,7 @@ from dashboard.figures.scatter import Dot
 from dashboard.pages.models import pieces
 
 USUAL_MODEL, USUAL_RATIO = "bssa14", "cb03-vh"
+_MODEL = replace(MODELS, label="Model", most=0)
 # Each variable's name, and its axis title.
 VARIABLES = {
     "magnitude": ("Magnitude", "Magnitude (Mw)"),
@@ -40,10 +42,11 @@ _SLOPES = {
 
 
 def filters(address: Address) -> list[Any]:
+    models, measures = pieces.model_options(), pieces.measure_options()
     return [
-        controls.one(address, "model", "Model", pieces.model_options(), USUAL_MODEL),
-        controls.one(address, "measure", "Measure", pieces.measure_options(), "PGA"),
-        pieces.range_switch(address),
+        controls.control(address, _MODEL, options=models, default=USUAL_MODEL),
+        controls.control(address, MEASURES, label="Measure", options=measures, most=0),
+        controls.control(address, WITHIN_RANGE),
     ]
 
 
@@ -144,10 +147,10 @@ def page(address: Address) -> list[Any]:
 
 def ratio_filters(address: Address) -> list[Any]:
     ratios = pieces.model_options(lambda model: model.component == "v/h")
-    return [
-        controls.one(address, "model", "Model of V/H", ratios, USUAL_RATIO),
-        pieces.range_switch(address),
-    ]
+    model = controls.control(
+        address, _MODEL, label="Model of V/H", options=ratios, default=USUAL_RATIO
+    )
+    return [model, controls.control(address, WITHIN_RANGE)]
 
 
 def ratio_page(address: Address) -> list[Any]:

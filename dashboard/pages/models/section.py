@@ -8,7 +8,7 @@ from dash import html
 from django.http import Http404
 
 from archive.models import Record
-from archive.parameters.filters import QueryError
+from archive.parameters.errors import QueryError
 from dashboard import parts
 from dashboard.address import Address, encode
 from dashboard.pages.models import about, comparison, fitting, pieces, ranking, residuals

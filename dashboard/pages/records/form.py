@@ -6,10 +6,9 @@ from typing import Any
 from dash import Dash, Input, Output, State, dcc
 from django.db.models import F, Q
 
-from analysis.records.metadata import MECHANISMS
 from archive.models import Earthquake, Record, SiteClass
-from archive.models.summaries import QUALITIES
-from dashboard import controls, parts
+from archive.search.records import RECORD_FILTERS
+from dashboard import controls
 from dashboard.address import Address
 
 OFFERED_EARTHQUAKES = 200
@@ -43,31 +42,15 @@ def filters(address: Address) -> list[Any]:
         for one in SiteClass.objects.all()
     }
     events = _earthquake_options(None, controls.chosen(address, "event_id"))
+    first = "search", "event_id", "magnitude", "distance_km", "mechanism", "site_class", "vs30_m_s"
+    known, kinds = RECORD_FILTERS.parameters, ("has_waveform", "free_field", "include_simulated")
     return [
-        controls.text(address, "search", "Search", "Earthquake or station"),
-        controls.several(address, "event_id", "Earthquake", events),
-        controls.between(address, "magnitude", "Magnitude"),
-        controls.between(address, "distance_km", "Distance (km)"),
-        controls.several(
-            address, "mechanism", "Mechanism", {one: parts.words(one) for one in MECHANISMS}
+        *controls.of_filters(
+            address, RECORD_FILTERS, *first, "pga_g", "psa_g", event_id=events, site_class=classes
         ),
-        controls.several(address, "site_class", "Site class", classes),
-        controls.between(address, "vs30_m_s", "Vs30 (m/s)"),
-        controls.between(address, "pga_g", "PGA (g)"),
-        controls.field(
-            "PSA (g) at a period (s)",
-            controls.limits(address, "psa_g", "PSA (g)"),
-            controls.number(address, "psa_period_s", "Period (s)", f"period: {DEFAULT_PERIOD}"),
-        ),
-        controls.several(
-            address, "quality", "Quality", {one: parts.words(one) for one in QUALITIES}
-        ),
-        controls.field(
-            "Kinds of record",
-            controls.switch(address, "has_waveform", "Only with waveforms"),
-            controls.switch(address, "free_field", "Only known free field"),
-            controls.switch(address, "include_simulated", "Include simulated"),
-        ),
+        controls.control(address, known["psa_period_s"], unset=DEFAULT_PERIOD),
+        controls.control(address, known["quality"]),
+        controls.field("Kinds of record", *controls.of_filters(address, RECORD_FILTERS, *kinds)),
         dcc.Link("Clear all filters", href=address.path),
     ]
 

@@ -8,8 +8,8 @@ from dash import ALL, Dash, Input, Output, State, ctx, html, no_update, set_prop
 from analysis.core.errors import InputError
 from archive.core.quantities import ACCELERATION
 from archive.models import Processing, Record
-from archive.parameters.filters import QueryError
-from archive.parameters.types import Choice, Choices, Parameter, Records
+from archive.parameters.errors import QueryError
+from archive.parameters.types import Number, Parameter, Records
 from archive.spectra import reports
 from archive.spectra.charts import MOST_POINTS, panels
 from archive.spectra.declaration import Kind
@@ -55,28 +55,21 @@ def _neighbours(record: Record) -> dict[str, str]:
     return {str(one.pk): f"{one.pk}: {one}" for one in listed}
 
 
-def _placeholder(option: Parameter, order: Order | None) -> str:
-    value = order.values.get(option.name) if order else None
-    if option.default or not value or isinstance(option, Records):
-        return option.default
-    return ",".join(f"{one:g}" for one in (value if isinstance(value, list) else [value]))
-
-
 def _control(
     address: Address, kind: Kind, option: Parameter, subject: Subject, order: Order | None
 ) -> Any:
-    key, title = option.key, option.title
-    if isinstance(option, Choices):
-        held = {direction: str(one) for direction, one in subject.traces.items()}
-        usual = ", ".join(one.upper() for one in kind.usual_components(subject))
-        control = controls.several(address, key, title, held, usual)
-    elif isinstance(option, Choice):
-        usual = option.options.get(option.default, "Automatic")
-        control = controls.one(address, key, title, option.options, usual)
-    else:
-        hint = "Record number" if isinstance(option, Records) else _placeholder(option, order)
-        control = controls.text(address, key, title, hint)
-    return html.Div(control, title=option.description)
+    if option.name == "component":
+        held = {direction: str(trace) for direction, trace in subject.traces.items()}
+        usual = ", ".join(kind.usual_components(subject)).upper()
+        return controls.control(address, option, options=held, unset=usual)
+    value = order.values.get(option.name) if order else None
+    if value and isinstance(option, Number):  # An empty box shows what was settled for it.
+        numbers = value if isinstance(value, list) else [value]
+        return controls.control(address, option, unset=",".join(f"{n:g}" for n in numbers))
+    return controls.control(
+        address,
+        option,
+    )
 
 
 def _form(

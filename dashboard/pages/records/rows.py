@@ -7,7 +7,7 @@ from dash import dcc, html
 
 from analysis.records.motion import PAIR_DIRECTIONS
 from archive.models import RecordSummary
-from archive.search.records import ORDERINGS, Summaries
+from archive.search.records import RECORD_FILTERS, Summaries
 from dashboard import menus, parts, tables
 from dashboard.address import Address, encode
 from dashboard.figures.scatter import Dot
@@ -102,7 +102,7 @@ def record_table(
         Column(
             f"PSA {period:g}\xa0s ({units.symbol})",
             _psa(period, units.si),
-            psa_ordering if psa_ordering in ORDERINGS else "",
+            psa_ordering if psa_ordering in RECORD_FILTERS.orderings else "",
             True,
         ),
         Column("Horizontal", lambda row: horizontal_name(row.horizontal)),

@@ -7,6 +7,9 @@ from analysis.core.arrays import Array
 from analysis.records.motion import DIRECTIONS
 from analysis.spectra.periods import DEFAULT_DAMPING
 from archive.models import AgencySpectrum, Processing, Record, Spectrum
+from archive.parameters.errors import QueryError
+from archive.parameters.reading import read_value
+from archive.parameters.types import Damping
 from dashboard import parts
 from dashboard.address import Address
 from dashboard.figures.spectra import ORDINATES, POWERS, Curve, fourier_spectra, response_spectra
@@ -40,8 +43,11 @@ def response_card(
     dampings = {f"{one:g}": f"{100 * one:g} %" for one in stored}
     damping = f"{DEFAULT_DAMPING if DEFAULT_DAMPING in stored else stored[0]:g}"
     # A design spectrum may have a damping at which the record has no stored spectra.
-    if "target" not in address.values or address.values.get("damping") in dampings:
-        damping = address.choice("damping", dampings, damping)
+    if (asked := read_value(Damping("damping", "Damping"), address.values)) is not None:
+        if f"{asked:g}" in dampings:
+            damping = f"{asked:g}"
+        elif "target" not in address.values:
+            raise QueryError({"damping": [f"Choose from {', '.join(dampings.values())}."]})
     ours = [one for one in ours if f"{one.damping:g}" == damping]
     published = [one for one in published if f"{one.damping:g}" == damping]
     # ESM publishes only absolute acceleration, so that is where the two can be compared.

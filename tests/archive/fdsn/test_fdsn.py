@@ -195,7 +195,7 @@ def test_errors_have_the_form_of_the_specification(client):
     paragraphs = ask("event", "minmag=big", 400).decode().split("\n\n")
     assert paragraphs[:4] == [
         "Error 400: Bad Request",
-        "minmagnitude is 'big': give a number.",
+        "minmagnitude is 'big': Enter a number, not 'big'.",
         "Usage details are available from http://testserver/fdsnws/event/1/",
         "Request:\nhttp://testserver/fdsnws/event/1/query?minmag=big",
     ]

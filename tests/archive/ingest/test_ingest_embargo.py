@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime
 
-from archive.access.embargoes import Embargoed
+from archive.access.parameters import Embargoed
 from archive.core.parallel import Workers
 from archive.ingest.batch import Options, ingest_files
 from archive.models import Embargo, Record

@@ -142,7 +142,7 @@ def test_tripartite_and_adrs_lines_hold_the_values_on_their_labels():
 def test_a_bad_request_is_refused_by_name(get):
     for kind, parameters, named in [
         ("elastic", {"dampng": "0.05"}, "dampng"),
-        ("elastic", {"damping": "5"}, "damping"),
+        ("elastic", {"damping": "100"}, "damping"),
         ("elastic", {"damping": ["0.02", "0.05"]}, "damping"),
         ("elastic", {"periods_s": "1,nan"}, "periods_s"),
         ("elastic", {"periods_s": "0.1:1:999999999"}, "periods_s"),

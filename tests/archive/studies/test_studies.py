@@ -17,7 +17,7 @@ from archive.access import logins
 from archive.catalog import summaries
 from archive.catalog.gmm import find_model
 from archive.models import Earthquake, FeltReport, Record, RecordSummary, SavedFit, Station
-from archive.studies import parameters
+from archive.studies import requests
 from tests.samples.recorded import TRUTH, G, draw, flatfile, ln_truth_g
 
 DRAWN = draw(2, events=9, stations=20, most=16, tau=0.1, phi_s2s=0.1, phi=0.1)
@@ -272,7 +272,7 @@ def test_an_unknown_or_malformed_parameter_is_a_400_that_names_it(get):
 
 
 def test_a_server_limits_a_study_and_a_command_does_not(made, run, get, monkeypatch):
-    monkeypatch.setattr(parameters, "MOST_RECORDS", COUNT - 1)
+    monkeypatch.setattr(requests, "MOST_RECORDS", COUNT - 1)
     for route in ("residuals", "ranking", "comparison"):
         assert f"{COUNT} match" in get(f"{route}/?model=bssa14", 400)["records"][0]
     assert list(get("regression/", 400)) == ["records"]

@@ -1,0 +1,93 @@
+"""Parameters as the flags of a command."""
+
+import argparse
+from collections.abc import Iterable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from analysis.core.errors import InputError
+from archive.parameters.types import Bounds, Choice, Flag, Number, Parameter
+
+if TYPE_CHECKING:
+    from django.http import QueryDict
+
+_PREFIX = "given_"
+
+
+def flag_of(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def _read(parameter: Parameter, text: str) -> Any:
+    try:
+        return parameter.read(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _add(parser: Any, parameter: Parameter, **how: Any) -> None:
+    names = dict.fromkeys((parameter.name, parameter.key, *parameter.aliases))
+    if isinstance(parameter, Flag):
+        is_on = parameter.default == "true"
+        names = dict.fromkeys(f"no_{name}" if is_on else name for name in names)
+        words = f"{parameter.label}: no." if is_on else f"{parameter.label}. {parameter.advice}"
+        how = {"action": "store_const", "const": not is_on, "dest": how["dest"], "help": words}
+    elif isinstance(parameter, Bounds):
+        how |= {"action": "store", "nargs": 4, "metavar": ("WEST", "SOUTH", "EAST", "NORTH")}
+    else:
+        single = "N" if isinstance(parameter, Number) else "VALUE"
+        how["metavar"] = "LIST" if parameter.most > 1 else single
+    how["help"] = how.get("help", parameter.description).replace("%", "%%")
+    parser.add_argument(*map(flag_of, names), **how)
+
+
+def _checked(parameter: Parameter) -> dict[str, Any]:
+    listed = isinstance(parameter, Choice) and not parameter.most
+    return {"type": partial(_read, parameter), "choices": parameter.options if listed else None}
+
+
+def add_values(parser: Any, *parameters: Parameter) -> None:
+    """Flags that the command itself uses. `options[NAME]` is the value, or None if not given."""
+    for parameter in parameters:
+        action = "extend" if parameter.most else "store"
+        _add(parser, parameter, dest=parameter.name, action=action, **_checked(parameter))
+
+
+def add_query(parser: Any, parameters: Iterable[Parameter], once: bool = False) -> None:
+    """Flags that `given_query` passes on as text, to the function that the API calls too.
+
+    Of a repeated flag the last counts; with `once`, that function gets them all, and refuses.
+    """
+    for parameter in parameters:
+        how: dict[str, Any] = {"action": "append" if once or parameter.most else "store"}
+        if isinstance(parameter, Choice) and how["action"] == "store":
+            how |= _checked(parameter)
+        _add(parser, parameter, dest=_PREFIX + parameter.key, **how)
+
+
+def add_pairs(parser: Any, flag: str, purpose: str) -> None:
+    parser.add_argument(flag, action="append", default=[], metavar="NAME=VALUE", help=purpose)
+
+
+def pairs(flag: str, texts: Iterable[str]) -> list[tuple[str, str]]:
+    found = [text.partition("=") for text in texts]
+    if wrong := ["".join(parts) for parts in found if not parts[2].strip()]:
+        raise InputError(f"{flag} {wrong[0]}: write it as NAME=VALUE")
+    return [(name.strip(), value) for name, _, value in found]
+
+
+def given_query(options: dict[str, Any], scenario: str = "scenario_") -> "QueryDict":
+    """The flags of `add_query`, `--filter` and `--scenario`, as the API would get them."""
+    from django.http import QueryDict
+
+    query = QueryDict(mutable=True)
+    for name, value in pairs("--filter", options.get("filter", ())):
+        query.appendlist(name, value)
+    for name, given in options.items():
+        if name.startswith(_PREFIX) and given is not None:
+            for value in given if isinstance(given, list) else [given]:
+                text = str(value).lower() if isinstance(value, bool) else value
+                query.appendlist(name.removeprefix(_PREFIX), text)
+    for name, value in pairs("--scenario", options.get("scenario", ())):
+        query.appendlist(scenario + name, value)
+    return query

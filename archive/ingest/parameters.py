@@ -46,4 +46,5 @@ def hints_of(values: Values) -> "Hints":
     from analysis.parsing.source import Hints
 
     given: Values = {parameter.name: values.get(parameter.name) for parameter in HINTS}
-    return Hints(**given | {"decimal": {"point": ".", "comma": ","}.get(values.get("decimal", ""))})
+    given["decimal"] = {"point": ".", "comma": ","}.get(given["decimal"])
+    return Hints(**given)

@@ -1,4 +1,4 @@
-"""The array type of the package, and the checks on a series that a caller hands in."""
+"""The array types of the package, and the checks on a series that a caller hands in."""
 
 import math
 
@@ -8,10 +8,12 @@ from numpy.typing import ArrayLike, NDArray
 from analysis.core.errors import InputError
 
 Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
 
 def checked_series(values: ArrayLike, dt: float, name: str = "acceleration") -> Array:
-    """Return `values` as a contiguous float array, or raise ValueError saying what is wrong."""
+    """Return `values` as a contiguous float array, or raise InputError saying what is wrong."""
     if np.ma.is_masked(values):
         raise InputError(f"{name} has masked samples; fill the gaps first")
     series = np.asarray(values, dtype=np.float64)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.core.arrays import Array
+from analysis.core.checks import plain_numbers
 from analysis.core.units import G
 from analysis.design.spectrum import (
     DesignError,
@@ -71,8 +72,9 @@ def site_coefficients(
             "site-specific study, and no coefficient is confirmed. ASCE 7-05 has them.",
         )
     if edition == "asce7-16":
-        causes = ["Ss of 1 g or more"] * (letter == "e" and ss_g >= 1)
-        causes += ["S1 of 0.2 g or more"] * (letter[0] in "de" and s1_g >= 0.2)
+        causes = ["Ss of 1 g or more"] if letter == "e" and ss_g >= 1 else []
+        if letter[0] in "de" and s1_g >= 0.2:
+            causes.append("S1 of 0.2 g or more")
         if causes and not exception:
             raise SiteStudyRequired(
                 "soil_class",
@@ -102,6 +104,7 @@ def _exceptions(letter: str, ss_g: float, s1_g: float) -> tuple[str, ...]:
     return (" ".join([lead, *used, limit]),) if used else ()
 
 
+@plain_numbers
 def asce_spectrum(
     edition: str,
     soil_class: str,
@@ -111,9 +114,13 @@ def asce_spectrum(
     level: str = "design",
     exception: bool = False,
 ) -> DesignSpectrum:
-    """The "design" or "mce" spectrum of one of EDITIONS, from mapped accelerations.
+    """The spectrum (m/s2) of an `edition` in EDITIONS, for site class `soil_class`.
 
-    From ASCE 7-05 on it needs the mapped `tl_s` to go beyond 4 s, the least TL on the maps.
+    SMS = Fa `ss_g` and SM1 = Fv `s1_g`, from the mapped values (g) at 0.2 and 1 s. The `level`
+    "mce" is min(SMS, SM1 / T), rising from 0.4 SMS at T = 0; "design" is two thirds of it:
+    Bozorgnia & Campbell (2004), eqs. 5.65 and 5.66. From ASCE 7-05 on it falls as 1 / T^2 beyond
+    `tl_s` (s), and ends at 4 s without it. `exception` invokes those of ASCE 7-16 section 11.4.8.
+    Fa and Fv are from public transcriptions, not from the standards themselves.
     """
     fa, fv = site_coefficients(edition, soil_class, ss_g, s1_g, exception)
     edition, letter = edition.lower(), soil_class.lower()
@@ -132,7 +139,8 @@ def asce_spectrum(
         raise DesignError("tl_s", f"TL must be at least Ts, which is {ts:.3g} s.")
     if latest and letter == "e":
         longest = min(longest, ts) if s1_g >= 0.2 else longest
-        notes += ["Fa keeps its value at Ss = 0.75 g, the last tabulated."] * (0.75 < ss_g < 1)
+        if 0.75 < ss_g < 1:
+            notes.append("Fa keeps its value at Ss = 0.75 g, the last tabulated.")
     if latest and s1_g >= 0.6:
         notes.append("Isolated structures and those with damping systems need a site study here.")
     quantities = {"fa": fa, "fv": fv, "sms_g": sms, "sm1_g": sm1}
@@ -155,7 +163,8 @@ def asce_spectrum(
         )
     }
     wanted: DesignSpectrum = look_up(levels, "level", level)
-    return replace(wanted, companions=tuple(one for one in levels.values() if one is not wanted))
+    del levels[wanted.level]
+    return replace(wanted, companions=tuple(levels.values()))
 
 
 def fema_damping_factors(damping: float) -> tuple[float, float]:
@@ -165,6 +174,7 @@ def fema_damping_factors(damping: float) -> tuple[float, float]:
     return short, long
 
 
+@plain_numbers
 def fema356_spectrum(
     soil_class: str,
     ss_g: float,
@@ -174,7 +184,12 @@ def fema356_spectrum(
     s1_475_g: float | None = None,
     damping: float = 0.05,
 ) -> DesignSpectrum:
-    """BSE-2 from the MCE maps; or BSE-1, which also needs those of 10 % in 50 years."""
+    """The spectrum (m/s2) of FEMA-356 (2000): min(SXS / Bs, SX1 / (B1 T)), from 0.4 SXS at T = 0.
+
+    `ss_g` and `s1_g` (g) are the MCE maps' values, adjusted to site class `soil_class`. `bse` is
+    the level, 2 or 1; 1 also needs `ss_475_g` and `s1_475_g` (g), of 10 % in 50 years. `damping` (a
+    fraction) sets Bs and B1. See Bozorgnia & Campbell (2004), section 5.3.4.3.
+    """
     fa, fv = site_coefficients("ibc-2000", soil_class, ss_g, s1_g)
     sxs, sx1 = fa * ss_g, fv * s1_g
     if look_up({1: True, 2: False}, "bse", bse):
@@ -194,6 +209,7 @@ def fema356_spectrum(
     )
 
 
+@plain_numbers
 def site_specific_spectrum(
     probabilistic: DesignSpectrum,
     deterministic: DesignSpectrum | None,
@@ -202,11 +218,12 @@ def site_specific_spectrum(
     s1_g: float,
     level: str = "design",
 ) -> DesignSpectrum:
-    """IBC 2000 and ASCE 7-02, from the site's 2 % in 50 years and median deterministic spectra.
+    """The site-specific spectrum (m/s2) of IBC 2000 and ASCE 7-02, at `level` "design" or "mce".
 
-    Where the probabilistic one exceeds the deterministic limit at 0.2 or 1 s, the MCE is the
-    lesser of it and 1.5 times the deterministic, and no less than the limit. The design spectrum
-    is two thirds of the MCE, and no less than 80 % of the general one.
+    Where the `probabilistic` spectrum (2 % in 50 years) exceeds the deterministic limit at 0.2 or
+    1 s, the MCE is the lesser of it and 1.5 times the median `deterministic` one, and no less than
+    the limit. Design is two thirds of the MCE, and at least 80 % of the general spectrum for
+    `soil_class`, `ss_g` and `s1_g` (g). See Bozorgnia & Campbell (2004), section 5.5.4.
     """
     if soil_class.lower() == "f":
         raise DesignError(
@@ -238,7 +255,7 @@ def site_specific_spectrum(
 
     floor = general.times(lambda t: 0.8, title="80 % of the general spectrum", companions=())
     curves = {"mce": mce, "design": lambda t: np.maximum(mce(t) / 1.5, floor.curve(t))}
-    span = max(one.span[0] for one in used), min(one.span[1] for one in used)
+    span = max(part.span[0] for part in used), min(part.span[1] for part in used)
     outcome = (
         "exceeds the deterministic limit at 0.2 or 1 s, so the MCE is the lesser of it and 1.5 "
         "times the deterministic median, and nowhere below the limit, even where the probabilistic "
@@ -250,7 +267,7 @@ def site_specific_spectrum(
         f"Site-specific {'MCE' if level == 'mce' else level}, site class {soil_class.upper()}",
         look_up(curves, "level", level),
         span,
-        tuple(t for one in (*used, limit, general) for t in one.corners),
+        tuple(t for part in (*used, limit, general) for t in part.corners),
         level=level,
         quantities={"limit_short_g": 1.5 * fa, "limit_1_g": float(limit.psa(1.0)[0]) / G},
         notes=(f"The probabilistic spectrum {outcome}.",),

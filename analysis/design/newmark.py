@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array
+from analysis.core.checks import plain_numbers
 from analysis.core.units import G
 from analysis.design.spectrum import (
     DesignError,
@@ -30,6 +31,7 @@ _A, _B, _E, _F = 1 / 33, 1 / 8, 10.0, 33.0
 # a and b of equation 5.15, by the ratio of post-yield to elastic stiffness.
 _KRAWINKLER_NASSAR = {0: (1.0, 0.42), 0.02: (1.0, 0.37), 0.1: (0.8, 0.29)}
 STRENGTH_NOTE = "Ordinates are yield strength over weight, not elastic response."
+_HIGH_DAMPING = "Above 20 % damping these factors are less cautious than FEMA-356's."
 
 
 def amplification(damping: float, percentile: int = 50) -> Array:
@@ -45,6 +47,7 @@ def _check_ductility(ductility: float) -> None:
         raise DesignError("ductility", "Give a ductility of 1 or more.")
 
 
+@plain_numbers
 def newmark_hall_spectrum(
     pga_g: float,
     pgv: float | None = None,
@@ -54,10 +57,13 @@ def newmark_hall_spectrum(
     percentile: int = 50,
     ductility: float = 1.0,
 ) -> DesignSpectrum:
-    """Elastic, or the strength of an elastic-perfectly-plastic system of this `ductility`.
+    """The spectrum (m/s2) of Newmark & Hall (1982): min(A PGA, omega V PGV, omega^2 D PGD).
 
-    Without `pgv` (m/s) it is 48 in/s per g on "soil" and 36 on "rock". Without `pgd` (m),
-    PGA x PGD / PGV^2 is 6.
+    A, V and D follow from `damping` (a fraction) and `percentile` (50 or 84): Bozorgnia & Campbell
+    (2004), eqs. 5.9 and 5.10. `pga_g` is in g. `pgv` (m/s) defaults to 48 in/s per g on the
+    `ground` "soil" and 36 on "rock", and `pgd` (m) to 6 PGV^2 / PGA. A `ductility` mu above 1 gives
+    yield strength: A over sqrt(2 mu - 1), V and D over mu. The corners at 10 and 33 s are
+    unconfirmed.
     """
     require_positive(pga_g=pga_g)
     _check_ductility(ductility)
@@ -71,7 +77,7 @@ def newmark_hall_spectrum(
     tc, td = 2 * math.pi * v / a, 2 * math.pi * d / v
     # Where the line of displacement cuts off that of velocity, it meets acceleration's itself.
     inner = [tc, td] if tc < td else [math.sqrt(tc * td)]
-    middle = np.unique([_B, *(one for one in inner if _B < one < _E), _E])
+    middle = np.unique([_B, *(period for period in inner if _B < period < _E), _E])
     omega = 2 * np.pi / middle
     last = displacement / ductility * (2 * np.pi / _F) ** 2
     corners = np.array([_A, *middle, _F])
@@ -94,8 +100,7 @@ def newmark_hall_spectrum(
         quantities={"pgv_cm_s": 100 * velocity, "pgd_cm": 100 * displacement, **quantities}
         | {"tc_s": inner[0], "td_s": inner[-1]},
         notes=() if elastic else (STRENGTH_NOTE,),
-        warnings=("Above 20 % damping these factors are less cautious than FEMA-356's.",)
-        * (damping > 0.2),
+        warnings=(_HIGH_DAMPING,) if damping > 0.2 else (),
         companions=()
         if elastic
         else (newmark_hall_spectrum(pga_g, pgv, pgd, ground, damping, percentile),),
@@ -113,20 +118,27 @@ def krawinkler_nassar_reduction(
     return np.asarray((c * (ductility - 1) + 1) ** (1 / c))
 
 
+@plain_numbers
 def reduced_spectrum(
     spectrum: DesignSpectrum, ductility: float, hardening: float = 0.0
 ) -> DesignSpectrum:
-    """The yield strength for a ductility, by Krawinkler & Nassar."""
+    """The yield strength (m/s2) for a `ductility` mu: an elastic `spectrum` divided by Rd.
+
+    Rd = (c (mu - 1) + 1)^(1/c) of Krawinkler & Nassar (1992): Bozorgnia & Campbell (2004),
+    eq. 5.15. c depends on period and `hardening`, the stiffness after yield over the initial: 0,
+    0.02 or 0.1.
+    """
     krawinkler_nassar_reduction(1.0, ductility, hardening)
     if not spectrum.elastic or spectrum.component == "v":
         raise DesignError("ductility", "Only an elastic horizontal spectrum can be reduced.")
+    warnings = spectrum.warnings
+    if spectrum.damping != 0.05:
+        warnings += ("Krawinkler and Nassar fitted their factor at 5 % damping.",)
     return spectrum.times(
         lambda t: 1 / krawinkler_nassar_reduction(t, ductility, hardening),
         title=f"{spectrum.title}, ductility {ductility:g} (Krawinkler-Nassar)",
         elastic=False,
         notes=(*spectrum.notes, STRENGTH_NOTE),
-        warnings=spectrum.warnings
-        + ("Krawinkler and Nassar fitted their factor at 5 % damping.",)
-        * (spectrum.damping != 0.05),
+        warnings=warnings,
         companions=(spectrum,),
     )

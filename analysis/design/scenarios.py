@@ -5,13 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.core.arrays import Array
+from analysis.core.checks import plain_numbers
 from analysis.design.spectrum import DesignError, DesignSpectrum, joined, tabulated_spectrum
-from analysis.gmm.correlation import period_correlation
+from analysis.gmm.correlation import CORRELATED_S, period_correlation
 from analysis.gmm.model import GroundMotionModel, ModelError, Scenario
 from analysis.measures.intensity import PGA, IntensityMeasure
 from analysis.spectra.periods import PERIODS
-
-_CORRELATED_S = (0.01, 10.0)
 
 
 def _predicted(
@@ -21,30 +20,33 @@ def _predicted(
     if len(model.periods) < 2:
         raise DesignError("model", f"{model.name} predicts no spectrum.")
     inside = PERIODS[(min(model.periods) < PERIODS) & (max(model.periods) > PERIODS)]
-    periods = np.unique([*[0.0] * model.predicts(PGA), *model.periods, *inside, *also])
-    measures = [IntensityMeasure("psa", one) if one else PGA for one in periods.tolist()]
+    zero = [0.0] if model.predicts(PGA) else []
+    periods = np.unique([*zero, *model.periods, *inside, *also])
+    measures = [IntensityMeasure("psa", period) if period else PGA for period in periods.tolist()]
     try:
         with np.errstate(all="ignore"):
             found = model.predict_many(scenario, measures)
     except ModelError as error:
         raise DesignError("model", f"{error}.") from None
-    ln_median = np.array([one.ln_median.item() for one in found])
+    ln_median = np.array([prediction.ln_median.item() for prediction in found])
     if not (np.abs(ln_median) < 50).all():
         raise DesignError("model", f"{model.name} has no finite spectrum for these inputs.")
-    warnings = dict.fromkeys(f"{words}." for one in found for words in one.warnings)
-    return periods, ln_median, np.array([one.sigma.item() for one in found]), tuple(warnings)
+    warnings = dict.fromkeys(f"{words}." for prediction in found for words in prediction.warnings)
+    sigma = np.array([prediction.sigma.item() for prediction in found])
+    return periods, ln_median, sigma, tuple(warnings)
 
 
+@plain_numbers
 def scenario_spectrum(
     model: GroundMotionModel,
     scenario: Scenario,
     epsilon: float = 0.0,
     conditioning_period: float | None = None,
 ) -> DesignSpectrum:
-    """`epsilon` standard deviations above the median, in the model's own component.
+    """The spectrum (m/s2) of a `model` for one `scenario`: ln PSA = mu + rho `epsilon` sigma.
 
-    With a `conditioning_period` (s) that holds there alone, and the rest is the conditional mean
-    (Baker 2011), by the correlation of Baker & Jayaram (2008).
+    rho is 1. With a `conditioning_period` (s) it is the correlation of Baker & Jayaram (2008),
+    which gives the conditional mean spectrum of Baker (2011). The component is the model's own.
     """
     if model.component == "v/h":
         raise DesignError("model", f"{model.name} predicts a ratio, not a spectrum.")
@@ -54,8 +56,8 @@ def scenario_spectrum(
     if anchor is not None:
         if model.component == "v":
             raise DesignError("model", "The correlation between periods is for horizontal motion.")
-        low = max(min(model.periods, default=0), _CORRELATED_S[0])
-        high = min(max(model.periods, default=np.inf), _CORRELATED_S[1])
+        low = max(min(model.periods, default=0), CORRELATED_S[0])
+        high = min(max(model.periods, default=np.inf), CORRELATED_S[1])
         if not low <= anchor <= high:
             raise DesignError("conditioning_period_s", f"Give a period of {low:g} to {high:g} s.")
     periods, ln_median, sigma, warnings = _predicted(model, scenario, (anchor,) if anchor else ())
@@ -67,9 +69,9 @@ def scenario_spectrum(
         return replace(median, anchor=anchor)
     share, words = np.ones(periods.size), f"median {epsilon:+g} sigma"
     if anchor:
-        kept = periods <= _CORRELATED_S[1]
+        kept = periods <= CORRELATED_S[1]
         periods, ln_median, sigma = periods[kept], ln_median[kept], sigma[kept]
-        share = np.array([period_correlation(max(t, _CORRELATED_S[0]), anchor) for t in periods])
+        share = np.array([period_correlation(max(t, CORRELATED_S[0]), anchor) for t in periods])
         words = f"conditional mean for epsilon {epsilon:g} at {anchor:g} s"
     return tabulated_spectrum(
         periods,
@@ -87,7 +89,10 @@ def vertical_spectrum(
     model: GroundMotionModel | None = None,
     scenario: Scenario | None = None,
 ) -> DesignSpectrum:
-    """A horizontal spectrum times a `model`'s median V/H, or without one times two thirds."""
+    """The vertical spectrum (m/s2): `horizontal` times a `model`'s median V/H for the `scenario`.
+
+    Without those, V/H is two thirds. See Bozorgnia & Campbell (2004), section 5.4.6.
+    """
     if horizontal.component == "v" or not horizontal.elastic:
         raise DesignError("vh", "V/H applies to an elastic horizontal spectrum.")
     vertical = replace(horizontal, component="v", companions=(horizontal,))
@@ -106,15 +111,15 @@ def vertical_spectrum(
         raise DesignError("vh", f"{model.name} has no V/H at this spectrum's periods.")
     if horizontal.damping != 0.05:
         warnings += ("The model's V/H is for 5 % damping.",)
-    peaked = horizontal.component in ("rotd100", "larger")
+    notes = horizontal.notes
+    if horizontal.component in ("rotd100", "larger"):
+        notes += ("V/H is over the mean horizontal, so on this spectrum it errs on the high side.",)
     return vertical.times(
         joined(periods, np.exp(ln_ratio)),
         title=f"{horizontal.title}, vertical by {model.name}",
         span=span,
         corners=(*horizontal.corners, *model.periods),
-        notes=horizontal.notes
-        + ("V/H is over the mean horizontal, so on this spectrum it errs on the high side.",)
-        * peaked,
+        notes=notes,
         warnings=(*horizontal.warnings, *warnings),
     )
 

@@ -2,7 +2,6 @@
 
 import os
 import pkgutil
-import re
 import warnings
 from dataclasses import replace
 from functools import cache
@@ -12,7 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from analysis import formats
-from analysis.core.errors import FormatError, UnrelatedFileError
+from analysis.core.checks import plain_numbers
+from analysis.core.errors import FormatError, InputError, UnrelatedFileError, log_unexpected
 from analysis.files.options import apply_options
 from analysis.parsing.containers import Entry, expand
 from analysis.parsing.source import Format, Hints, Source
@@ -48,13 +48,16 @@ def read_source(source: Source) -> Contents:
             apply_options(contents, source)
     except FormatError:
         raise
-    except ValueError as error:
+    except InputError as error:
         # The dataclasses refuse impossible values in words meant for the user.
         raise FormatError(f"cannot be read as {title}: {error}") from error
     except Exception as error:
         # A damaged file can trip a parser anywhere, ours or a library's, and must not end a batch.
-        cause = re.sub(r"\s+", " ", f"{type(error).__name__}: {error}")[:300]
-        raise FormatError(f"cannot be read as {title} ({cause})") from error
+        cause = log_unexpected(error, f"reading {str(source.path)!r}")
+        raise FormatError(
+            f"cannot be read as {title} ({cause}): either the file is damaged, or this is an "
+            "internal error of Shakebase; the log has the traceback"
+        ) from error
     contents.format = contents.format or found.name
     contents.hints_used = source.hints_used | {"encoding", "date_order", "decimal"}
     contents.facts = source.facts
@@ -99,6 +102,7 @@ def read_entry(entry: Entry, hints: Hints) -> Contents:
         raise type(error)(error.cause, entry.name, error.line) from error.__cause__
 
 
+@plain_numbers
 def read(
     path: str | os.PathLike[str],
     *,
@@ -113,7 +117,7 @@ def read(
     decimal: str | None = None,
     date_order: str | None = None,
 ) -> list[Channel]:
-    """The channels of a file, or of all the files in an archive, in file order.
+    """The channels of the file at `path`, or of all files in an archive, in m/s2 and in file order.
 
     The options serve files that do not say these things themselves, or that contradict
     themselves. An option that a file overrules is reported in its channels' `notes`.

@@ -11,6 +11,8 @@ from analysis.measures.intensity import IntensityMeasure
 # The nugget is variation that has died out within this distance. Giving it a range, however
 # short, keeps the map continuous and equal to the recording at a station.
 NUGGET_RANGE_KM = 0.05
+# The periods (s) that `period_correlation` covers. PGA stands at the first.
+CORRELATED_S = (0.01, 10.0)
 
 
 @dataclass(frozen=True)
@@ -49,9 +51,9 @@ def standard_correlation(measure: IntensityMeasure) -> Correlation:
     return Correlation(spatial_range_km(period))
 
 
-def period_correlation(one: float, other: float) -> float:
+def period_correlation(period: float, other: float) -> float:
     """Between spectral residuals at two periods of 0.01 to 10 s (Baker & Jayaram 2008)."""
-    short, long = sorted((one, other))
+    short, long = sorted((period, other))
     c1 = 1 - math.cos(math.pi / 2 - 0.366 * math.log(long / max(short, 0.109)))
     if short > 0.109:
         return c1

@@ -3,11 +3,10 @@
 import math
 
 import numpy as np
-from numba import njit
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Indices
+from analysis.core.kernels import kernel
 from analysis.hazard.motions import Motions
-from analysis.hazard.ruptures import Index
 from analysis.hazard.study import Calculation
 
 # The normal tail is tabulated between these; straight lines between the entries are within 0.02 %.
@@ -17,18 +16,18 @@ _TAIL = np.array(
 )
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _tail(table: Array, position: float) -> float:
     index = np.uint64(position)
     return table[index] + (position - index) * (table[index + np.uint64(1)] - table[index])
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _add(
     table: Array,
     motion: Array,
     weight: Array,
-    group: Index,
+    group: Indices,
     levels: Array,
     found: Array,
     certain: Array,
@@ -70,7 +69,7 @@ def exceedances(
     motions: Motions,
     calculation: Calculation,
     weight: Array,
-    group: Index,
+    group: Indices,
     groups: int,
     ln_levels: Array,
 ) -> Array:

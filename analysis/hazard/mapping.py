@@ -4,12 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Indices
 from analysis.core.errors import InputError
 from analysis.hazard.curves import Tick, mean_curves
 from analysis.hazard.levels import last_reaching, level_at, standard_levels
 from analysis.hazard.motions import Cautions
-from analysis.hazard.ruptures import Index
 from analysis.hazard.study import MapArea, Site, Study
 
 # So many cells' curves are in memory at once.
@@ -34,7 +33,7 @@ def area_of(study: Study) -> MapArea:
     return study.map
 
 
-def cell_positions(area: MapArea, cells: Index) -> Array:
+def cell_positions(area: MapArea, cells: Indices) -> Array:
     """[cell, (longitude, latitude)] of cells that are counted row by row from the south."""
     row, column = np.divmod(cells, area.grid.columns)
     return np.column_stack([area.grid.longitudes[column], area.grid.latitudes[row]])
@@ -56,9 +55,9 @@ def map_cells(
         halves = mean_curves(own, ground, places, levels, cautions, tick)
         rates, here = halves.sum(axis=2), slice(start - first, start - first + len(places))
         shares = halves[:, :, 1] / np.maximum(rates, 1e-300)
-        for number, one in enumerate(years):
-            values[number, :, here] = level_at(levels[:, None], rates, 1 / one)
-            index = last_reaching(rates, 1 / one).clip(0)[..., None]
+        for number, return_period in enumerate(years):
+            values[number, :, here] = level_at(levels[:, None], rates, 1 / return_period)
+            index = last_reaching(rates, 1 / return_period).clip(0)[..., None]
             outside[number, :, here] = np.take_along_axis(shares, index, -1)[..., 0]
 
     for start in range(first, end, CELLS_AT_ONCE):

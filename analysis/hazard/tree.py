@@ -5,8 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from analysis.core.arrays import Array
-from analysis.hazard.ruptures import Index
+from analysis.core.arrays import Array, Indices
 from analysis.hazard.study import Choices, Study
 
 # Of more paths than this, so many are drawn by their weights.
@@ -19,9 +18,9 @@ def model_node(setting: str) -> str:
 
 
 def _nodes(study: Study) -> dict[str, tuple[float, ...]]:
-    used = {one.tectonic_setting for one in study.families}
+    used = {family.tectonic_setting for family in study.families}
     return dict(study.nodes) | {
-        model_node(setting): tuple(one.weight for one in branches)
+        model_node(setting): tuple(branch.weight for branch in branches)
         for setting, branches in study.models.items()
         if setting in used
     }
@@ -31,7 +30,7 @@ def path_count(study: Study) -> int:
     return math.prod(len(weights) for weights in _nodes(study).values())
 
 
-def _paths(study: Study) -> tuple[dict[str, Index], Array]:
+def _paths(study: Study) -> tuple[dict[str, Indices], Array]:
     """The branch that each path takes at each node, and the paths' weights."""
     nodes, count = _nodes(study), path_count(study)
     taken, weights = {}, np.ones(min(count, MOST_PATHS))
@@ -62,6 +61,6 @@ def fractiles(study: Study, terms: Mapping[Choices, Array], shape: tuple[int, ..
         for node, branch in choices:
             made[:, column] *= taken[node] == branch
     for k in range(shape[0]):
-        curves = made @ np.array([one[k] for one in terms.values()])
+        curves = made @ np.array([term[k] for term in terms.values()])
         found[:, k] = np.quantile(curves, wanted, axis=0, weights=weights, method="inverted_cdf")
     return found

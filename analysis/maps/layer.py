@@ -62,7 +62,7 @@ class Quantity:
                 spectral = IntensityMeasure.parse(word.replace("damage", "psa"))
                 return cls(DamageIndex(at_period=spectral.period or 0.0))
             return cls(IntensityMeasure.parse(text))
-        except ValueError as error:
+        except InputError as error:
             raise MapError(str(error).replace("; use ", f"; use {MMI}, damage_PERIOD, ")) from None
 
     @property
@@ -109,7 +109,7 @@ class Score:
 
 @dataclass(frozen=True)
 class Verdict:
-    """What became of one reading. Values are in SI, or MMI.
+    """How one observation was used. Values are in SI, or MMI.
 
     `model` is the prior's median there, and `predicted` the map's without that place. A reading
     that was not used has a `reason`.

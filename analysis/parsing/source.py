@@ -60,7 +60,7 @@ class Hints:
         if self.encoding is not None:
             try:
                 b"a".decode(self.encoding, "replace")
-            except LookupError:
+            except (LookupError, ValueError):
                 raise InputError(f"encoding {self.encoding!r} is not known") from None
         for name, choices in _CHOICES.items():
             if (value := getattr(self, name)) not in (None, *choices):

@@ -1,4 +1,4 @@
-"""Two motions compared: cross-spectrum, coherence (5.5) and transfer function."""
+"""Two motions compared: cross-spectrum, coherence and transfer function."""
 
 from dataclasses import dataclass, replace
 
@@ -6,6 +6,7 @@ import numpy as np
 from scipy import fft
 
 from analysis.core.arrays import Array, checked_series
+from analysis.core.checks import plain_numbers
 from analysis.core.errors import InputError
 from analysis.core.limits import MAX_SAMPLES
 from analysis.records.motion import Motion
@@ -21,7 +22,7 @@ FEWEST_AVERAGED = 3.0
 
 @dataclass(frozen=True, eq=False)
 class CrossSpectrum:
-    """Smoothed one-sided densities (m2/s3) of a `reference` x and a `response` y, by frequency.
+    """Smoothed one-sided densities (m2/s3) of `reference` x and `response` y at `frequencies` (Hz).
 
     `cross` is the average of conj(X) Y, so its phase is negative where the response lags.
     `averaged` is how many frequencies each average is worth, and `duration` (s) the time used.
@@ -72,10 +73,11 @@ def excerpt(motion: Motion, start: float | None, end: float | None) -> Motion:
             f"{times[0]:g} to {times[-1]:g} s"
         )
     series, edge = motion.series[:, first:stop], round(TAPER * (stop - first))
-    series[0] = taper(series[0], edge * (first > 0), edge * (stop < times.size))
+    series[0] = taper(series[0], edge if first > 0 else 0, edge if stop < times.size else 0)
     return motion.with_series(series, offset=float(times[first]))
 
 
+@plain_numbers
 def cross_spectrum(
     reference: Motion,
     response: Motion,
@@ -83,16 +85,18 @@ def cross_spectrum(
     start: float | None = None,
     end: float | None = None,
 ) -> CrossSpectrum:
-    """Over the time that both motions cover, their `offset`s being on one clock.
+    """The cross-spectrum of the motions `reference` and `response` (m/s2), where they overlap.
 
-    They may differ in sample interval. Both get the same 5 % Hann taper, and the products of
-    their transforms are averaged with the Konno-Ohmachi window.
+    Coherence is |Sxy|^2 / (Sxx Syy): Bozorgnia & Campbell (2004), eq. 5.5. `start` and `end` (s)
+    narrow the window, on the clock of the motions' offsets; their dt may differ. Both get a 5 %
+    Hann taper, and `bandwidth` is b of the smoothing window of Konno & Ohmachi (1998).
     """
     motions = reference, response
     for motion in motions:
         checked_series(motion.acceleration, motion.dt)
     fine, coarse = sorted(motion.dt for motion in motions)
-    begins, ends = max(one.offset for one in motions), min(one.times[-1] for one in motions)
+    begins = max(motion.offset for motion in motions)
+    ends = min(motion.times[-1] for motion in motions)
     if ends - begins < FEWEST_SAMPLES * coarse:
         apart = abs(response.offset - reference.offset)
         raise InputError(f"the two motions do not overlap in time: they start {apart:g} s apart")
@@ -113,16 +117,16 @@ def cross_spectrum(
     count = pair[0].acceleration.size
     frequencies, edge = fft.rfftfreq(count, fine), round(TAPER * count)
     window = taper(np.ones(count), edge, edge)
-    # Samples of two recorders do not fall together; a turn of phase takes up the fraction.
+    # Samples of two recorders do not fall together; a phase shift corrects for that.
     x, y = (
-        fft.rfft(one.acceleration * window) * np.exp(-2j * np.pi * frequencies * lag)
-        for one, lag in zip(pair, lags, strict=True)
+        fft.rfft(motion.acceleration * window) * np.exp(-2j * np.pi * frequencies * lag)
+        for motion, lag in zip(pair, lags, strict=True)
     )
     centres, scale = fine_frequencies(count * fine, coarse), 2 * fine / (window**2).sum()
     product = x.conj() * y
     sxx, syy, real, imaginary = (
-        scale * konno_ohmachi(frequencies, one, bandwidth, centres)
-        for one in (np.abs(x) ** 2, np.abs(y) ** 2, product.real, product.imag)
+        scale * konno_ohmachi(frequencies, density, bandwidth, centres)
+        for density in (np.abs(x) ** 2, np.abs(y) ** 2, product.real, product.imag)
     )
     averaged = averaged_count(frequencies, bandwidth, centres)
     return CrossSpectrum(centres, sxx, syy, real + 1j * imaginary, averaged, count * fine)

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Mask
 from analysis.spectra import hysteresis as kernel
 from analysis.spectra.yielding import Oscillators, has_yielded
 
@@ -14,9 +13,9 @@ from analysis.spectra.yielding import Oscillators, has_yielded
 class Energy:
     """Energies per unit mass (m2/s2), by period or by time.
 
-    At any instant input = hysteretic + damping + kinetic + strain. Each is integrated on its own.
-    `input` and `kinetic` belong to the motion relative to the ground; `absolute_input` and
-    `absolute_kinetic` replace them in the same balance for the total motion.
+    At any instant `input` = `hysteretic` + `damping` + `kinetic` + `strain`: eq. 5.16 of Bozorgnia
+    & Campbell (2004). Each is integrated on its own, for the motion relative to the ground. For the
+    total motion, `absolute_input` and `absolute_kinetic` replace their namesakes.
     """
 
     input: Array
@@ -33,7 +32,7 @@ class Energy:
         return self.input - self.hysteretic - self.damping - self.kinetic - self.strain
 
 
-def energy_of(oscillators: Oscillators, traced: Array, yielded: NDArray[np.bool_]) -> Energy:
+def energy_of(oscillators: Oscillators, traced: Array, yielded: Mask) -> Energy:
     """Energies of states [kernel.TRACED, period or time], and whether each has yielded."""
     _, v, e, plastic, work, viscous, ground = traced
     return Energy(

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import fft
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, Indices
+from analysis.core.checks import checked_damping, period_row
 from analysis.core.errors import InputError
 from analysis.core.limits import MAX_PERIODS
 from analysis.spectra.oscillator import bank
@@ -29,7 +31,7 @@ BANK_SIZE = 128
 class Run:
     """Oscillators that share one stepping of the ground, [component, step]."""
 
-    index: NDArray[np.intp]
+    index: Indices
     ground: Array
     step: float
     rows: Array
@@ -37,12 +39,7 @@ class Run:
 
 def checked_periods(periods: ArrayLike) -> Array:
     """Periods as a 1-D array in seconds. Zero stands for a rigid oscillator."""
-    values = np.array(periods, dtype=np.float64, ndmin=1)
-    if values.ndim != 1 or not 0 < values.size <= MAX_PERIODS:
-        raise InputError(f"periods must be one row of 1 to {MAX_PERIODS:,} values")
-    if not ((values >= 0) & (values <= 1e6)).all():
-        raise InputError("periods must be between 0 and 1e6 seconds")
-    return values
+    return period_row(periods, MAX_PERIODS, 0, 1e6)
 
 
 def stepped_periods(periods: Array, dt: float) -> Array:
@@ -54,8 +51,7 @@ def runs(
     records: Array, dt: float, periods: Array, damping: float, interpolation: Interpolation
 ) -> Iterator[Run]:
     """Group `periods` by the rate at which `records` [component, sample] must be stepped."""
-    if not 0 <= damping < 1:
-        raise InputError(f"damping is a fraction of critical from 0 to below 1, not {damping}")
+    checked_damping(damping)
     if interpolation == "bandlimited":
         # Four steps a period keep the oscillator clear of the images that straight segments add.
         needed = np.maximum(4, 2 ** np.ceil(np.log2(4 * dt / periods) - 1e-9))
@@ -67,7 +63,7 @@ def runs(
     if factors.max() * records.shape[1] > MAX_STEPS:
         raise InputError(f"the shortest period needs more than {MAX_STEPS:,} steps on this record")
 
-    refine = _BandLimited(records) if interpolation == "bandlimited" else _Linear(records)
+    refine = _BandLimited(records) if interpolation == "bandlimited" else partial(_linear, records)
     for factor in np.unique(factors):
         ground, step = refine(int(factor)), dt / factor
         members = np.flatnonzero(factors == factor)
@@ -76,16 +72,11 @@ def runs(
             yield Run(index, ground, step, bank(2 * np.pi / periods[index], damping, step))
 
 
-class _Linear:
+def _linear(records: Array, factor: int) -> Array:
     """Straight lines between samples."""
-
-    def __init__(self, records: Array) -> None:
-        self.records = records
-
-    def __call__(self, factor: int) -> Array:
-        count = self.records.shape[1]
-        fine = np.arange((count - 1) * factor + 1) / factor
-        return np.array([np.interp(fine, np.arange(count), record) for record in self.records])
+    count = records.shape[1]
+    fine = np.arange((count - 1) * factor + 1) / factor
+    return np.array([np.interp(fine, np.arange(count), record) for record in records])
 
 
 class _BandLimited:

@@ -1,12 +1,13 @@
 """Mending the stored samples of channels from their originals."""
 
+from analysis.core.errors import InputError
 from analysis.processing.recipe import Recipe
 from archive.integrity.damage import UnmendableError
 from archive.integrity.remaking import made_from, same_measures
 from archive.integrity.rereading import Originals
 from archive.models import Component, Processing
 from archive.processing import versions
-from archive.processing.computing import Job, run_job
+from archive.processing.computing import process_channels
 from archive.processing.records import stored_channels
 from archive.storage import file_store
 from archive.storage.transactions import writing
@@ -19,10 +20,10 @@ def mend_channel(component: Component, originals: Originals) -> None:
     # Another machine or release may pack the same samples into other bytes. Such a reading is
     # judged by what it gives when processed, which takes the record's other channels too.
     choices = {}
-    for one in Component.objects.filter(record=component.record_id):
+    for sibling in Component.objects.filter(record=component.record_id):
         try:
-            if found := _choices(one, originals):
-                choices[one.pk] = found
+            if found := _choices(sibling, originals):
+                choices[sibling.pk] = found
         except UnmendableError:
             continue
     made = {
@@ -32,13 +33,13 @@ def mend_channel(component: Component, originals: Originals) -> None:
         )
         if (components := made_from(version))
     }
-    judge = next((one for one in reversed(made) if component in made[one]), None)
+    judge = next((version for version in reversed(made) if component in made[version]), None)
     if judge is None:
         if component.source_file.format == "miniseed":
             raise UnmendableError("no stored StationXML gives the samples that it had")
         _replace({component.pk: choices[component.pk][0]}, made)
         return
-    wanted = {one.pk: choices[one.pk] for one in made[judge] if one.pk in choices}
+    wanted = {member.pk: choices[member.pk] for member in made[judge] if member.pk in choices}
     for turn in range(max(map(len, wanted.values()))):
         chosen = {key: found[min(turn, len(found) - 1)] for key, found in wanted.items()}
         if _reproduces(judge, made[judge], chosen):
@@ -72,10 +73,10 @@ def _reproduces(version: Processing, components: list[Component], chosen: dict[i
     except OSError:
         raise UnmendableError("another channel of its record is damaged too") from None
     try:
-        product = run_job(Job((), Recipe.from_dict(version.recipe), channels))
-    except ValueError:
+        result = process_channels(channels, Recipe.from_dict(version.recipe))
+    except InputError:
         return False
-    return same_measures(version.measures, product.measured.measures)
+    return same_measures(version.measures, result.measured.measures)
 
 
 def _replace(chosen: dict[int, bytes], made: dict[Processing, list[Component]]) -> None:
@@ -86,7 +87,7 @@ def _replace(chosen: dict[int, bytes], made: dict[Processing, list[Component]]) 
             Component.objects.filter(pk=key).update(sha256=sha256)
             Component.history.filter(id=key).update(sha256=sha256)
         for version, components in made.items():
-            for one in components:
-                one.sha256 = hashes.get(one.pk, one.sha256)
+            for member in components:
+                member.sha256 = hashes.get(member.pk, member.sha256)
             inputs = versions.fingerprint(components)
             Processing.objects.filter(pk=version.pk).update(inputs=inputs)

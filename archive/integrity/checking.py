@@ -5,13 +5,14 @@ from functools import partial
 
 from django.db import DatabaseError, connection
 
+from analysis.core.errors import log_unexpected
 from archive.catalog.summaries import batches
 from archive.core.parallel import Workers
 from archive.integrity import arrays, database, files, records, remaking
 from archive.integrity.damage import Damage, UnmendableError
 from archive.integrity.rereading import Originals
 from archive.models import AgencySpectrum, Processing
-from archive.storage.transactions import outage_in
+from archive.storage.outages import outage_in
 
 Check = Callable[[], Iterator[Damage]]
 
@@ -42,6 +43,8 @@ def _guarded(check: Check) -> Iterator[Damage]:
     except (DatabaseError, *records.MISSHAPEN) as error:
         if connection.vendor != "sqlite" and outage_in(error):
             raise
+        if not isinstance(error, DatabaseError):
+            log_unexpected(error, "checking the archive")
         yield Damage("database", "the database", f"cannot be read: {str(error).strip()}")
 
 
@@ -52,7 +55,7 @@ def _derive_versions(workers: Workers) -> Iterator[Damage]:
         Processing(pk=key, record_id=record, version=number) for key, record, number in rows
     )
     for version, found in remaking.remake(
-        ((one, one.pk) for one in versions), Originals(), workers
+        ((version, version.pk) for version in versions), Originals(), workers
     ):
         if isinstance(found, remaking.Corrections) and found.wrong:
             problem = f"differs from what it derives from: {', '.join(dict.fromkeys(found.wrong))}"
@@ -63,11 +66,11 @@ def _derive_versions(workers: Workers) -> Iterator[Damage]:
 def _derive_agency_spectra() -> Iterator[Damage]:
     originals = Originals()
     for keys in batches(AgencySpectrum.objects.all()):
-        for one in AgencySpectrum.objects.filter(pk__in=keys).select_related("source_file"):
+        for spectrum in AgencySpectrum.objects.filter(pk__in=keys).select_related("source_file"):
             try:
-                wrong = remaking.remake_agency_spectrum(one, originals).wrong
+                wrong = remaking.remake_agency_spectrum(spectrum, originals).wrong
             except UnmendableError:
                 continue
-            if wrong and not arrays.malformed(one):
-                name, problem = f"agency spectrum {one.pk}", "differs from its original"
-                yield Damage("agency-spectrum", name, problem, (one.record_id,), one.pk)
+            if wrong and not arrays.malformed(spectrum):
+                name, problem = f"agency spectrum {spectrum.pk}", "differs from its original"
+                yield Damage("agency-spectrum", name, problem, (spectrum.record_id,), spectrum.pk)

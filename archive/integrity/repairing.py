@@ -9,6 +9,7 @@ from itertools import groupby
 from django.core.files.storage import Storage
 from django.db import IntegrityError
 
+from analysis.core.errors import explain
 from archive.catalog import summaries
 from archive.core.parallel import Workers
 from archive.integrity import checking, remaking
@@ -84,8 +85,8 @@ class Repair:
             refusal = self._apply(result)
             yield from (Attempt(damage, refusal) for damage in damages)
 
-    def _apply(self, result: remaking.Corrections | Exception) -> str:
-        if isinstance(result, Exception):
+    def _apply(self, result: remaking.Corrections | BaseException) -> str:
+        if isinstance(result, BaseException):
             return str(result)
         try:
             result.apply()
@@ -97,8 +98,10 @@ class Repair:
         try:
             if not self._from_backup(damage):
                 self._mend(damage)
-        except (OSError, *MISSHAPEN) as error:
+        except OSError as error:
             return Attempt(damage, str(error))
+        except MISSHAPEN as error:
+            return Attempt(damage, explain(error, "repairing the archive"))
         return Attempt(damage)
 
     def _mend(self, damage: Damage) -> None:
@@ -150,7 +153,7 @@ def _compute_again(part: HazardPart) -> None:
     from archive.hazard import runs
 
     checked = runs.check(part.run.text)
-    due = [one for one in checked.parts() if one[:2] == (part.kind, part.index)]
+    due = [planned for planned in checked.parts() if planned[:2] == (part.kind, part.index)]
     if checked.fingerprint != part.run.fingerprint or not due:
         raise UnmendableError(
             "the software or a saved fit has changed; delete the run in the admin"

@@ -14,8 +14,9 @@ from archive.management.base import ArchiveCommand, Report, progress, usage_erro
 from archive.models import RecordSummary
 from archive.processing.computing import load_kernels
 from archive.processing.records import Outcome, Request, process_records, unprocessed
+from archive.storage.outages import CircuitBreaker
 
-_TOLD = ("earthquake__event_id", "quality", "processing__findings")
+_REPORTED = ("earthquake__event_id", "quality", "processing__findings")
 
 
 def run_ingest(
@@ -27,24 +28,24 @@ def run_ingest(
     as_json: bool = False,
 ) -> None:
     """Store, then process unless `request` is None. Exits with 1 if anything was refused."""
-    count = count_files(paths)
-    with Workers(jobs) as workers:
+    count, workers, breaker = count_files(paths), Workers(jobs), CircuitBreaker()
 
-        def read() -> Iterator[tuple[str, str, str]]:
-            """In processes of its own, since the kernels are loaded only if records wait."""
-            with workers:
-                if count >= WORTH_A_POOL:
-                    workers.start_from_here(lambda: None)
-                for one in progress(ingest_files(paths, options, workers), "Reading", count):
-                    yield one.path, one.status, one.reason
+    def read() -> Iterator[tuple[str, str, str]]:
+        """Its processes end with it: those for processing start after the kernels are loaded."""
+        with workers:
+            if count >= WORTH_A_POOL:
+                workers.start_from_here(lambda: None)
+            for file in progress(ingest_files(paths, options, workers, breaker), "Reading", count):
+                yield file.path, file.status, file.reason
 
-        def processed(asked: Request) -> Iterator[Outcome]:
-            if count >= WORTH_A_POOL and not workers.outage and unprocessed().exists():
-                workers.start_from_here(load_kernels)
-            outcomes = process_records(unprocessed(), asked, workers)
-            yield from progress(outcomes, "Processing", unprocessed().count())
+    def process(asked: Request) -> Iterator[Outcome]:
+        if count >= WORTH_A_POOL and not breaker.outage and unprocessed().exists():
+            workers.start_from_here(load_kernels)
+        outcomes = process_records(unprocessed(), asked, workers, breaker)
+        yield from progress(outcomes, "Processing", unprocessed().count())
 
-        _report(Report(command, as_json), read(), processed(request) if request else None)
+    with workers:
+        _report(Report(command, as_json), read(), process(request) if request else None)
 
 
 def run_ingest_job(
@@ -87,11 +88,13 @@ def _report(
     for outcome in records or ():
         states[outcome.status] += 1
         held = RecordSummary.objects.filter(pk=outcome.record.pk)
-        for event, quality, findings in held.values_list(*_TOLD):
+        for event, quality, findings in held.values_list(*_REPORTED):
             events[event] += 1
             if quality == "flagged":
                 states["flagged"] += 1
-                causes = {FINDINGS[one["code"]].lower() for own in findings.values() for one in own}
+                causes = {
+                    FINDINGS[item["code"]].lower() for own in findings.values() for item in own
+                }
                 if not report.as_json:
                     what = f"record {outcome.record.pk}, {outcome.record}"
                     report.command.say(f"flagged   {what}: {', '.join(sorted(causes))}")
@@ -100,14 +103,16 @@ def _report(
             if not report.as_json:
                 report.command.say(str(outcome))
     closing = f"Records: {states['processed']:,} processed"
-    closing += f", {states['flagged']:,} of them flagged for review" * bool(states["flagged"])
-    closing += f", {len(failures):,} failed" * bool(failures)
+    if states["flagged"]:
+        closing += f", {states['flagged']:,} of them flagged for review"
+    if failures:
+        closing += f", {len(failures):,} failed"
     if records is None:
         closing = f"Records: {unprocessed().count():,} await `shakebase process`"
     named = {event: count for event, count in events.most_common() if event}
     if named and not report.as_json:
         listed = ", ".join(f"{event} ({count:,})" for event, count in list(named.items())[:10])
-        more = f" and {len(named) - 10:,} more" * (len(named) > 10)
+        more = f" and {len(named) - 10:,} more" if len(named) > 10 else ""
         report.command.say(f"Earthquakes, with their processed records: {listed}{more}.")
     report.end(
         f"{closing}.", processed=states["processed"], flagged=states["flagged"], failed=failures

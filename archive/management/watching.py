@@ -6,6 +6,7 @@ from pathlib import Path
 
 from django.db import DatabaseError, close_old_connections, connection
 
+from analysis.core.errors import explain
 from analysis.maps.layer import MapError
 from archive.core import text
 from archive.core.parallel import Workers
@@ -17,6 +18,7 @@ from archive.maps import reports
 from archive.maps.making import Mapper
 from archive.models import Earthquake
 from archive.processing.records import Request, process_records, unprocessed
+from archive.storage.outages import CircuitBreaker
 
 
 class Watch:
@@ -57,14 +59,15 @@ class Watch:
         again = [
             p for p in self._refused if p.parent in folders and p not in arrived and p.exists()
         ]
-        for file in ingest_files([*arrived, *again], self.options, workers):
+        breaker = CircuitBreaker()
+        for file in ingest_files([*arrived, *again], self.options, workers, breaker):
             path, line = Path(file.path), f"{file.status:<9} {file.path}: {file.reason}"
             if self._refused.pop(path, None) != line:
                 self.say(line)
             if file.status == "rejected":
                 self._refused[path] = line
             self._changed |= file.earthquakes
-        for outcome in process_records(unprocessed(), self.request, workers):
+        for outcome in process_records(unprocessed(), self.request, workers, breaker):
             self._changed |= {outcome.record.earthquake_id or 0}
             if outcome.status == "failed":
                 self.say(str(outcome))
@@ -82,6 +85,10 @@ class Watch:
                 map_files.write_folder(maps, self.output / text.file_name(earthquake.event_id))
         except (MapError, OSError) as error:
             self.say(f"No map of {earthquake.event_id}: {error}.")
+        except DatabaseError:
+            raise
+        except Exception as error:
+            self.say(f"No map of {earthquake.event_id}: {explain(error, 'making a map')}.")
         else:
             first = f"{maps[0].quantity.label}: {reports.summary(maps[0])}"
             self.say(f"Mapped {earthquake.event_id}. {first}")

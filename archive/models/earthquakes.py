@@ -6,6 +6,7 @@ from django.db import models
 from django.db.models import Q
 from simple_history.models import HistoricalRecords
 
+from analysis.core.errors import InputError
 from analysis.records.metadata import (
     AUTHORITIES,
     CODE_LENGTH,
@@ -15,7 +16,7 @@ from analysis.records.metadata import (
 )
 from analysis.seismology.magnitudes import equivalent_magnitude
 from analysis.seismology.rupture import Rupture as Geometry
-from archive.models.base import Sourced, choices, one_of, position_constraints, within
+from archive.models.base import Sourced, choices, one_of, position_constraints, unique, within
 
 
 class Earthquake(Sourced):
@@ -128,7 +129,7 @@ class Magnitude(models.Model):
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["earthquake", "type"], name="magnitude_one_per_type"),
+            unique("magnitude_one_per_type", "earthquake", "type"),
             within("magnitude", "value", -3, 10),
         ]
 
@@ -156,7 +157,7 @@ class Rupture(models.Model):
             place = getattr(self, "earthquake", None)
             if place and place.latitude is not None and place.longitude is not None:
                 geometry.placed_near(place.latitude, place.longitude)
-        except (TypeError, ValueError) as error:
+        except InputError as error:
             raise ValidationError({"rings": f"This is not a rupture: {error}."}) from None
 
     @property
@@ -179,10 +180,7 @@ class FeltReport(models.Model):
         constraints = [
             *position_constraints("feltreport"),
             within("feltreport", "intensity", 1, 12),
-            models.UniqueConstraint(
-                fields=["earthquake", "code", "latitude", "longitude"],
-                name="feltreport_one_per_place",
-            ),
+            unique("feltreport_one_per_place", "earthquake", "code", "latitude", "longitude"),
         ]
 
     def __str__(self) -> str:

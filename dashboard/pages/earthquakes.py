@@ -7,18 +7,17 @@ from django.db.models import QuerySet
 from django.http import Http404
 
 from analysis.seismology.magnitudes import seismic_moment
-from archive.api.filtersets import EarthquakeFilterSet
+from archive.api.filtersets import EARTHQUAKES
 from archive.catalog.earthquakes import by_id
+from archive.charts.style import MOST_POINTS
 from archive.models import Earthquake, RecordSummary
 from archive.models.records import record_tally
-from archive.parameters.filters import filtered
 from archive.search.paging import sample_keys
 from archive.search.records import search_records
 from dashboard import controls, menus, parts, tables
 from dashboard.address import Address
 from dashboard.figures.maps import Place, place_map
 from dashboard.figures.scatter import against_distance
-from dashboard.figures.style import MOST_POINTS
 from dashboard.pages import places
 from dashboard.pages.records.rows import record_points, record_tools, records_card
 from dashboard.tables import Column
@@ -74,17 +73,14 @@ def filters(address: Address) -> list[Any]:
     if address.key:
         return []
     return [
-        controls.text(address, "search", "Search", "Name or id"),
-        controls.between(address, "magnitude", "Magnitude"),
-        controls.between(address, "year", "Year"),
-        controls.between(address, "depth_km", "Depth (km)"),
+        *controls.of_filters(address, EARTHQUAKES, "search", "magnitude", "year", "depth_km"),
         dcc.Link("Clear all filters", href=address.path),
     ]
 
 
 def _listing(address: Address) -> list[Any]:
     query = LATEST_FIRST | address.without("page")
-    rows = filtered(EarthquakeFilterSet, Earthquake.objects.all(), query)
+    rows = EARTHQUAKES.apply(Earthquake.objects.all(), query)
     call = menus.api_call(menus.api_path("earthquakes/", query))
     if not (count := rows.count()):
         return [parts.none_found("earthquakes", address, call)]

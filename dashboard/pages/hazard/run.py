@@ -5,14 +5,15 @@ from typing import Any
 from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
 from django.http import Http404
 
+from analysis.core.errors import InputError
 from analysis.measures.intensity import IntensityMeasure
 from archive.access.users import current_user, may_curate
-from archive.hazard import outline, runs
+from archive.hazard import maps, outline, runs
+from archive.hazard.parameters import RESULTS
 from archive.hazard.results import Results, selection
 from archive.models import HazardRun
 from dashboard import controls, menus, parts
 from dashboard.address import Address
-from dashboard.figures import hazard
 from dashboard.pages.hazard import pieces, site
 from dashboard.units import Units
 
@@ -28,18 +29,18 @@ def filters(address: Address) -> list[Any]:
         return []
     own = run.outline
     options = {
-        ("site", "Site"): {str(n): one["name"] for n, one in enumerate(own["sites"])},
-        ("measure", "Measure"): {
+        "site": {str(n): one["name"] for n, one in enumerate(own["sites"])},
+        "measure": {
             name: IntensityMeasure.parse(name).label for name in own["measures"] if own["sites"]
         },
-        ("return_period_yr", "Return period"): {
+        "return_period_yr": {
             f"{years:g}": outline.period_words(own, years) for years in own["return_periods_yr"]
         },
     }
     return [
-        controls.one(address, *names, choices, next(iter(choices.values())))
-        for names, choices in options.items()
-        if len(choices) > 1
+        controls.control(address, p, options=options[p.key], default=next(iter(options[p.key])))
+        for p in RESULTS
+        if len(options[p.key]) > 1
     ]
 
 
@@ -105,7 +106,7 @@ def _map(address: Address, results: Results) -> list[Any]:
         pieces.warnings(results.warnings(None)),
         parts.card(
             f"{results.map_measures[measure].title}. {results.map_words(period)}",
-            parts.graph(hazard.hazard_map(results, measure, period), "hazard-map"),
+            pieces.chart(maps.hazard_map(results, measure, period), "map", address.units, 660),
             tools=[
                 parts.choices(address, "layer", layers, key),
                 menus.downloads(files, main=False),
@@ -170,7 +171,7 @@ def watch(
         elif run.state in ("waiting", "running"):
             return _progress(run), no_update
         return no_update, _body(Address(path, query), run)
-    except ValueError as error:
+    except InputError as error:
         return pieces.problem(html.P(outline.sentence(str(error)))), no_update
 
 

@@ -5,39 +5,30 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from analysis.gmm.fitting.forms import FORMS
-from analysis.gmm.fitting.methods import METHODS
 from analysis.gmm.fitting.regression import WEIGHTS
 from analysis.seismology.distances import DISTANCES
-from archive.search.observations import COMPONENTS
+from archive.charts.style import MOST_POINTS
+from archive.core.quantities import COMPONENTS
 from archive.studies.regressing import Fitted, Regression, RegressionReport, along_curve, regress
+from archive.studies.regression_parameters import FIT, REGRESSION
 from archive.studies.reports import unit_of
 from archive.studies.wording import HELD
 from dashboard import controls, parts, tables
 from dashboard.address import Address, encode
 from dashboard.figures import models as figures
-from dashboard.figures.style import MOST_POINTS
+from dashboard.figures.scatter import Dot
 from dashboard.pages.models import pieces
 
 
 def filters(address: Address) -> list[Any]:
-    forms = {name: form.title for name, form in FORMS.items()}
-    methods = {name: parts.words(name) for name in METHODS}
-    weights = {name: parts.words(name) for name in WEIGHTS}
-    distances = {name: DISTANCES[name] for name in FORMS["basic"].distances}
+    measures = pieces.measure_options(spectrum=True)
     return [
-        controls.one(address, "form", "Form", forms, "Basic"),
-        controls.one(address, "method", "Method", methods, "Random effects"),
-        controls.several(address, "measure", "Measures", pieces.measure_options(True), "PGA"),
-        pieces.component_control(address),
-        controls.one(address, "distance", "Distance measure", distances, "The form's own"),
-        controls.one(address, "weights", "Weights of least squares", weights, "Distance bins"),
-        controls.text(address, "fix", "Fixed coefficients", "Such as c4:0, h:6"),
-        *pieces.scenario_controls(address, "magnitude", "vs30_m_s"),
+        *controls.form(address, FIT, measure=measures, component=pieces.COMPONENT_OPTIONS),
+        *pieces.scenario_controls(address, REGRESSION, "magnitude", "vs30_m_s"),
     ]
 
 
-def _adjusted(found: Regression, fitted: Fitted) -> list[figures.Dot]:
+def _adjusted(found: Regression, fitted: Fitted) -> list[Dot]:
     """The records, each moved to the curve's scenario by the fit's own scaling."""
     seen = next(one for one in found.observed if one.measure.key == fitted["measure"])
     model, x = found.model, seen.scenario[fitted["curve"]["against"]]
@@ -45,9 +36,7 @@ def _adjusted(found: Regression, fitted: Fitted) -> list[figures.Dot]:
     own, moved = (model.predict(one, seen.measure).ln_median for one in (seen.scenario, there))
     y = seen.value * np.exp(moved - own) / unit_of(seen.measure, seen.component)[1]
     return [
-        figures.Dot(
-            at, value, f"Record {key}", f"/records/{key}", "Simulated" if made else "Records"
-        )
+        Dot(at, value, f"Record {key}", f"/records/{key}", "Simulated" if made else "Records")
         for key, at, value, made in zip(seen.record_id, x, y, seen.simulated, strict=True)
     ]
 

@@ -1,22 +1,25 @@
 """One model's residuals against magnitude, distance and Vs30; and the bias of V/H."""
 
 from collections import defaultdict
+from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
 from analysis.measures.intensity import IntensityMeasure
-from archive.parameters.filters import QueryError
-from archive.search.observations import COMPONENTS
-from archive.studies.parameters import SPECTRUM
+from archive.charts.style import MOST_POINTS
+from archive.core.quantities import COMPONENTS
+from archive.parameters.errors import QueryError
+from archive.studies.parameters import MEASURES, MODELS, SPECTRUM, WITHIN_RANGE
 from archive.studies.reports import remedy
 from archive.studies.residuals import Residuals, residuals
 from dashboard import controls, menus, parts, tables
 from dashboard.address import Address
 from dashboard.figures import models as figures
-from dashboard.figures.style import MOST_POINTS
+from dashboard.figures.scatter import Dot
 from dashboard.pages.models import pieces
 
 USUAL_MODEL, USUAL_RATIO = "bssa14", "cb03-vh"
+_MODEL = replace(MODELS, label="Model", most=0)
 # Each variable's name, and its axis title.
 VARIABLES = {
     "magnitude": ("Magnitude", "Magnitude (Mw)"),
@@ -39,14 +42,15 @@ _SLOPES = {
 
 
 def filters(address: Address) -> list[Any]:
+    models, measures = pieces.model_options(), pieces.measure_options()
     return [
-        controls.one(address, "model", "Model", pieces.model_options(), USUAL_MODEL),
-        controls.one(address, "measure", "Measure", pieces.measure_options(), "PGA"),
-        pieces.range_switch(address),
+        controls.control(address, _MODEL, options=models, default=USUAL_MODEL),
+        controls.control(address, MEASURES, label="Measure", options=measures, most=0),
+        controls.control(address, WITHIN_RANGE),
     ]
 
 
-def _dot(rows: list[Any], residual: str, variable: str, owner: str) -> figures.Dot:
+def _dot(rows: list[Any], residual: str, variable: str, owner: str) -> Dot:
     """An earthquake or a station stands at the mean of its records."""
     first, several = rows[0], parts.counted(len(rows), "record")
     name = {
@@ -60,7 +64,7 @@ def _dot(rows: list[Any], residual: str, variable: str, owner: str) -> figures.D
     elif all(row["outside_range"] for row in rows):
         group = "Outside the model's range"
     x, path = fmean(row[variable] for row in rows), f"/{_PAGES[owner]}/{first[owner]}"
-    return figures.Dot(x, first[residual], name, path, group)
+    return Dot(x, first[residual], name, path, group)
 
 
 def _panel(found: Residuals, residual: str, against: str) -> Any:
@@ -143,10 +147,10 @@ def page(address: Address) -> list[Any]:
 
 def ratio_filters(address: Address) -> list[Any]:
     ratios = pieces.model_options(lambda model: model.component == "v/h")
-    return [
-        controls.one(address, "model", "Model of V/H", ratios, USUAL_RATIO),
-        pieces.range_switch(address),
-    ]
+    model = controls.control(
+        address, _MODEL, label="Model of V/H", options=ratios, default=USUAL_RATIO
+    )
+    return [model, controls.control(address, WITHIN_RANGE)]
 
 
 def ratio_page(address: Address) -> list[Any]:

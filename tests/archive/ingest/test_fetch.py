@@ -1,7 +1,6 @@
 """`fetch` against a small FDSN server on loopback."""
 
 import threading
-import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
@@ -84,11 +83,12 @@ class Handler(BaseHTTPRequestHandler):
         if code == "NONE":
             return 204, b""
         if code == "BBB" and self.server.trouble:
-            time.sleep(1.5 * (self.server.trouble == "slow"))
+            if self.server.trouble == "slow":
+                self.rfile.read()  # Until the client gives up.
             return 500, b"down"
         traces = [
-            seed.trace(one, f"HN{axis}", dt=0.01, station=code)
-            for one, axis in zip(three(), "NEZ", strict=True)
+            seed.trace(samples, f"HN{axis}", dt=0.01, station=code)
+            for samples, axis in zip(three(), "NEZ", strict=True)
         ]
         return 200, seed.miniseed(*traces)
 
@@ -106,15 +106,15 @@ def server():
 @pytest.mark.parametrize("trouble", ["down", "slow"])
 def test_a_failed_station_is_all_that_the_next_run_fetches(run, server, trouble):
     server.trouble = trouble
-    text = run("fetch", "xx0001", *server.options, "--timeout", "1")
+    text = run("fetch", "xx0001", *server.options, "--timeout", "5")
     assert "1 downloaded, 1 failed, 1 no data" in text and run.status == 1
     assert trouble == "down" or "timed out" in text.lower()
     server.trouble, server.asked = "", []
     assert "1 downloaded, 1 no data, 1 present" in run("fetch", "xx0001", *server.options)
     assert server.asked == [("station", "*"), ("dataselect", "BBB"), ("dataselect", "NONE")]
     found = [
-        (one.station.code, one.earthquake.event_id, one.summary.horizontal)
-        for one in Record.objects.order_by("pk")
+        (record.station.code, record.earthquake.event_id, record.summary.horizontal)
+        for record in Record.objects.order_by("pk")
     ]
     assert run.status == 0 and found == [("AAA", "xx0001", "rotd50"), ("BBB", "xx0001", "rotd50")]
 

@@ -1,15 +1,18 @@
 """Stored versions: what `process` redoes, and what it leaves alone."""
 
 import os
+from functools import partial
 
 import numpy as np
 import pytest
 from django.core.management import CommandError
+from django.db import IntegrityError
 from scipy.integrate import cumulative_trapezoid
 
-from archive.core.parallel import Workers
+from archive.core.parallel import DiedError, Workers
 from archive.models import Processing, Record, Spectrum
 from archive.processing import reviewing, versions
+from archive.storage.outages import CircuitBreaker, OutageError, StorageError
 from tests.samples import text_formats as agency
 from tests.samples.motions import three
 
@@ -31,7 +34,7 @@ def test_what_is_stored_for_a_record(network):
         motion.velocity, cumulative_trapezoid(motion.acceleration, dx=0.01, initial=0), atol=1e-12
     )
     assert version.measures["h1"]["pgd"] == np.abs(motion.displacement).max()
-    stored = {(one.direction, one.kind): one.arrays for one in version.spectra.all()}
+    stored = {(row.direction, row.kind): row.arrays for row in version.spectra.all()}
     assert {name: values.size for name, values in stored["v", "elastic"].items()} == dict.fromkeys(
         ("sd", "sv", "sa", "psv", "psa"), 111
     )
@@ -80,7 +83,9 @@ def test_a_late_component_gets_the_curators_recipe(run, put, process):
     run.ingest(put("n", agency.knet(north, "N-S", 0.01)))
     process("--record", Record.objects.get().pk, "--highpass", "0.4")
     run.ingest(put("e", agency.knet(east, "E-W", 0.01)))
-    assert [one.highpass_hz for one in Record.objects.get().summary.processing.waveforms.all()] == [
+    assert [
+        waveform.highpass_hz for waveform in Record.objects.get().summary.processing.waveforms.all()
+    ] == [
         0.4,
         0.4,
     ]
@@ -102,7 +107,7 @@ def test_a_recipe_that_does_not_fit_fails_and_leaves_the_record(network, process
         "--method",
         "near-fault",
     )
-    assert [(one.label, one.azimuth) for one in preferred(network["NEAR"]).waveforms.all()[:2]] == [
+    assert [(row.label, row.azimuth) for row in preferred(network["NEAR"]).waveforms.all()[:2]] == [
         ("Fault-normal", 120),
         ("Fault-parallel", 30),
     ]
@@ -121,12 +126,23 @@ def test_deleting_a_version_takes_its_spectra_only(network):
 
 
 def test_workers_keep_order_and_report_errors():
-    tasks = [(n, None if n == 3 else "x" if n == 5 else str(n)) for n in range(9)]
+    texts = [["0"], ["1", "2"], [], ["x"], ["4"], ["5"], ["6"]]
+    work = [(n, [partial(int, text) for text in own]) for n, own in enumerate(texts)]
     with Workers(2) as workers:
-        found = list(workers.map(int, tasks))
-    assert [tag for tag, _ in found] == list(range(9))
-    assert isinstance(found.pop(5)[1], ValueError)
-    assert [result for _, result in found] == [0, 1, 2, None, 4, 6, 7, 8]
+        found = dict(workers.run(work))
+        assert list(found) == list(range(7))
+        assert isinstance(found.pop(3)[0].exception(), ValueError)
+        results = [[future.result() for future in futures] for futures in found.values()]
+    assert results == [[0], [1, 2], [], [4], [5], [6]]
+
+
+@pytest.mark.parametrize(("jobs", "most"), [(1, 1), (2, 6)])
+def test_workers_take_only_a_few_items_ahead(jobs, most):
+    taken = []
+    with Workers(jobs) as workers:
+        for tag, _ in workers.run((taken.append(n) or n, [partial(abs, n)]) for n in range(40)):
+            assert len(taken) - tag <= most
+    assert len(taken) == 40
 
 
 class Fatal:
@@ -138,6 +154,22 @@ class Fatal:
 
 def test_a_task_that_kills_its_worker_costs_only_itself():
     with Workers(2) as workers:
-        found = dict(workers.map(int, [(n, Fatal() if n == 2 else str(n)) for n in range(7)]))
-    assert isinstance(found.pop(2), Exception)
+        work = [(n, [partial(int, Fatal() if n == 2 else str(n))]) for n in range(7)]
+        found = {n: future.exception() or future.result() for n, [future] in workers.run(work)}
+    assert isinstance(found.pop(2), DiedError)
     assert found == {n: n for n in (0, 1, 3, 4, 5, 6)}
+
+
+def test_a_circuit_breaker_refuses_every_write_after_an_outage_but_not_after_a_conflict():
+    breaker, written = CircuitBreaker(), []
+    with pytest.raises(StorageError, match="not unique"), breaker.guard():
+        raise IntegrityError("not unique")
+    with breaker.guard():
+        written.append("before")
+    with pytest.raises(StorageError) as first, breaker.guard():
+        raise OSError(28, "No space left on device")
+    with pytest.raises(OutageError) as later, breaker.guard():
+        written.append("after")
+    assert written == ["before"]
+    assert first.value.reason == "it could not be stored: No space left on device"
+    assert later.value.reason.startswith("left for a rerun, since nothing can be stored: No space")

@@ -10,7 +10,7 @@ from analysis.records.channel import Channel
 from analysis.records.contents import Contents
 from analysis.records.metadata import Event, Recording, Site
 
-LISTED = 20
+LISTED, FACTS_LISTED = 20, 60
 
 
 def _join(*parts: object) -> str:
@@ -82,6 +82,17 @@ def _recordings(contents: Contents) -> list[Recording]:
     ]
 
 
+def fact_lines(contents: Contents) -> list[str]:
+    """What the reader understood, and from which line."""
+    lines = [
+        f"{fact.name}: {fact.value[:200]}" + (f" (line {fact.line})" if fact.line else "")
+        for fact in contents.facts[:FACTS_LISTED]
+    ]
+    if len(contents.facts) > FACTS_LISTED:
+        lines.append(f"and {len(contents.facts) - FACTS_LISTED:,} more")
+    return lines
+
+
 def as_text(contents: Contents) -> str:
     recordings = _recordings(contents)
     events = [*contents.events, contents.subject, *(recording.event for recording in recordings)]
@@ -97,6 +108,10 @@ def as_text(contents: Contents) -> str:
         for spectrum in contents.spectra
     )
     lines += [f"note        {note}" for note in contents.notes]
+    lines += [
+        f"{'' if number else 'understood':<12}{fact}"
+        for number, fact in enumerate(fact_lines(contents))
+    ]
     return "\n".join(f"  {line}" for line in lines)
 
 
@@ -132,4 +147,5 @@ def as_data(contents: Contents) -> dict[str, Any]:
         },
         "subject": contents.subject and asdict(contents.subject),
         "notes": contents.notes,
+        "understood": [asdict(fact) for fact in contents.facts],
     }

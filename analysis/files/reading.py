@@ -20,6 +20,9 @@ from analysis.parsing.unrelated import refuse
 from analysis.records.channel import Channel
 from analysis.records.contents import Contents
 
+# Raise this when a reader is corrected, so that `shakebase verify` reads stored files again.
+REVISION = 1
+
 
 @cache
 def known_formats() -> dict[str, Format]:

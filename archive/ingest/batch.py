@@ -6,7 +6,8 @@ from functools import partial
 from pathlib import Path
 
 from analysis.core.errors import FormatError, UnrelatedFileError
-from analysis.files.reading import read_source
+from analysis.files.describing import fact_lines
+from analysis.files.reading import REVISION, read_source
 from analysis.parsing.containers import Entry, expand, walk
 from analysis.parsing.source import Hints, Source, read_bytes
 from analysis.records.contents import Contents
@@ -45,7 +46,8 @@ class Options:
 class Outcome:
     """`status` is "added", "unchanged", "skipped" (not a record) or "rejected" (not stored).
 
-    `earthquakes` are the keys of those whose maps the file may have changed.
+    `earthquakes` are the keys of those whose maps the file may have changed. `facts` say what
+    was understood, and from which line.
     """
 
     path: str
@@ -53,6 +55,7 @@ class Outcome:
     reason: str
     changes: tuple[str, ...] = ()
     earthquakes: frozenset[int] = frozenset()
+    facts: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -135,13 +138,14 @@ def _given(hints: Hints) -> dict[str, object]:
 def _stored_before(name: str, known: SourceFile, options: Options) -> Outcome:
     """A file that is stored already. `--event` still reaches its unassociated records."""
     given = _given(options.hints)
-    for option in ("units", "dt"):
-        if option in known.hints and given.get(option, known.hints[option]) != known.hints[option]:
+    for option in sorted(known.hints.keys() - {"encoding", "date_order", "decimal"}):
+        if given.get(option, known.hints[option]) != known.hints[option]:
             return Outcome(
                 name,
                 "rejected",
-                f"it was stored with --{option} {known.hints[option]}; "
-                "to change that, delete its record in the admin and ingest it again",
+                f"it was stored with --{option.replace('_', '-')} {known.hints[option]}; to change "
+                "that, delete its record in the admin and ingest it again, or for a catalog give "
+                "`import_catalog --force`",
             )
     reason = "stored before"
     waiting = Record.objects.filter(components__source_file=known, earthquake=None).distinct()
@@ -192,8 +196,11 @@ def store_file(
             source_file = _source_file(name, data, options)
             if source_file.imported and not options.force:
                 return _stored_before(name, source_file, options)
-            for path in contents.companions:
-                _source_file(path.name, read_bytes(path), options)
+            source_file.companions = [
+                (path.name, _source_file(path.name, read_bytes(path), options).sha256)
+                for path in contents.companions
+            ]
+            source_file.reader_revision = REVISION
             source_file.format, source_file.imported = contents.format, True
             hints = _given(options.hints)
             source_file.hints = {key: hints[key] for key in hints if key in contents.hints_used}
@@ -211,4 +218,5 @@ def store_file(
     if asked := changes.counts["question for the curator"]:
         notes.append(f"{asked} question(s) for the curator")
     reason = "; ".join([f"{contents.format}: {contents.summary() or 'nothing new'}", *notes])
-    return Outcome(name, "added", reason, tuple(changes.lines), frozenset(changes.remapped))
+    remapped, facts = frozenset(changes.remapped), tuple(fact_lines(contents))
+    return Outcome(name, "added", reason, tuple(changes.lines), remapped, facts)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
 from datetime import datetime
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -43,8 +44,8 @@ def start(
         raise
 
 
-def _store(step: Step) -> list[tuple[str, str, str]]:
-    """Each file's path, status and reason."""
+def _store(step: Step) -> list[tuple[Any, ...]]:
+    """Each file's path, status and reason; and for an upload, what was understood of it."""
     given = step.job.parameters
     until = given["embargo"] and given["embargo"]["until"]
     embargo = given["embargo"] and Embargoed(until and datetime.fromisoformat(until))
@@ -59,8 +60,9 @@ def _store(step: Step) -> list[tuple[str, str, str]]:
             for outcome in ingest_files(paths, options, step.workers, step.breaker):
                 step.breaker.check()
                 path = str(known / outcome.path.removeprefix(str(here))[1:])
+                name, facts = path.removeprefix(given["within"]), [outcome.facts]
                 outcomes.append(
-                    (path.removeprefix(given["within"]), outcome.status, outcome.reason)
+                    (name, outcome.status, outcome.reason, *(facts if given["within"] else ()))
                 )
                 step.report(len(outcomes) / total)
     return outcomes
@@ -77,7 +79,7 @@ STAGES = (
 )
 
 
-def files_of(job: Job) -> Iterator[tuple[str, str, str]]:
-    """The path, status and reason of each file that has been dealt with."""
-    yield from job.parameters["refusals"]
-    yield from control.items(job, 0)
+def files_of(job: Job) -> Iterator[tuple[str, str, str, list[str]]]:
+    """The path, status, reason and facts of each file that has been dealt with."""
+    for path, status, reason, *facts in chain(job.parameters["refusals"], control.items(job, 0)):
+        yield path, status, reason, facts[0] if facts else []

@@ -11,6 +11,13 @@ if TYPE_CHECKING:
     from analysis.parsing.source import Hints
 
 _AS_SAID = "as the file says"
+COMPONENT = Text(
+    "component",
+    "Components",
+    advice="The directions of the file's channels, in order.",
+    form="directions between commas, such as N,E,UP or 140",
+    hint="such as N,E,UP",
+)
 OF_WAVEFORMS = (
     Text(
         "units",
@@ -20,8 +27,27 @@ OF_WAVEFORMS = (
         unset=_AS_SAID,
     ),
     Number("dt", "Sample interval", unit=SECONDS, unset=_AS_SAID),
+    Choice(
+        "layout",
+        "Layout",
+        advice="Whether several numbers on a line are one series or several channels.",
+        options={"series": "One series, wrapped over lines", "columns": "A channel in each column"},
+        unset=_AS_SAID,
+    ),
+    Text("station", "Station", form="a code, NETWORK.CODE or a name", unset=_AS_SAID),
+    COMPONENT,
+    Number(
+        "gain", "Gain (counts per m/s2)", advice="For counts without a response file.", unset="none"
+    ),
 )
 OF_ANY_FILE = (
+    Text(
+        "time_zone",
+        "Time zone",
+        advice="Of times without one. Write a zone west of Greenwich as UTC-5.",
+        form="an offset such as +09:00, or a name such as Asia/Tokyo",
+        hint="+09:00 or Asia/Tokyo",
+    ),
     Text("encoding", "Encoding", form="a code page such as cp1254", unset="Unicode"),
     Choice(
         "date_order",

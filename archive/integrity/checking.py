@@ -8,7 +8,7 @@ from django.db import DatabaseError, connection
 from analysis.core.errors import log_unexpected
 from archive.catalog.summaries import batches
 from archive.core.parallel import Workers
-from archive.integrity import arrays, database, files, records, remaking
+from archive.integrity import arrays, database, files, misreadings, records, remaking
 from archive.integrity.damage import Damage, UnmendableError
 from archive.integrity.rereading import Originals
 from archive.models import AgencySpectrum, Processing
@@ -17,7 +17,7 @@ from archive.storage.outages import outage_in
 Check = Callable[[], Iterator[Damage]]
 
 
-def checks(deep: bool, workers: Workers) -> list[Check]:
+def checks(deep: bool, workers: Workers, repairing: bool = False) -> list[Check]:
     """What is derived comes after what it derives from, which is the order to mend them in."""
     derived: list[Check] = [partial(_derive_versions, workers), _derive_agency_spectra]
     found: list[Check] = [
@@ -33,6 +33,7 @@ def checks(deep: bool, workers: Workers) -> list[Check]:
         arrays.check_hazard,
         records.check_summaries,
         database.check_references,
+        partial(misreadings.check_readings, mark_sound=repairing),
     ]
     return [partial(_guarded, check) for check in found]
 

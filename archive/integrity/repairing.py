@@ -128,6 +128,10 @@ class Repair:
                         raise UnmendableError(outcome.reason)
             case "summary":
                 self._summary(key)
+            case "misread" | "misread-catalog":
+                raise UnmendableError(
+                    "reading it again would change its records, which only a curator may do"
+                )
             case "original" if self.backup:
                 raise UnmendableError("no sound copy of it could be taken from the backup")
             case _:

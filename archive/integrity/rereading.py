@@ -1,7 +1,7 @@
 """Reading stored originals again, with the files that lay beside them.
 
-Which files those were is not recorded. All were stored, though, so the likely ones are tried in
-turn, and the caller knows the right reading by its hash.
+Releases before 0.3.0 did not record which files those were. All were stored, though, so the likely
+ones are tried in turn, and the caller knows the right reading by its hash.
 """
 
 import re
@@ -64,7 +64,12 @@ class Originals:
         return {reported.inputs: reported for reported in values}
 
     def _neighbours(self, source: SourceFile) -> Iterator[Beside]:
-        if source.format == "miniseed":
+        if source.companions:
+            stored = SourceFile.objects.in_bulk(
+                dict(source.companions).values(), field_name="sha256"
+            )
+            yield tuple((name, stored[key]) for name, key in source.companions if key in stored)
+        elif source.format == "miniseed":
             data = source.read()
             heads = (_RECORD.match(data, start) for start in range(0, len(data), 64))
             codes = {head[1].strip(b" \0").decode() for head in heads if head}

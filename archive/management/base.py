@@ -6,6 +6,7 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +14,7 @@ from django.core.management import BaseCommand, CommandError
 from django.core.management.base import CommandParser, DjangoHelpFormatter
 
 from analysis.core.errors import InputError
-from archive.ingest.parameters import HINTS, OF_ANY_FILE, hints_of
+from archive.ingest.parameters import COMPONENT, HINTS, OF_ANY_FILE, hints_of
 from archive.management import flags
 from archive.parameters.types import Number
 
@@ -130,14 +131,17 @@ def given_dampings(options: dict[str, Any]) -> tuple[float, ...]:
     return tuple(sorted(set(options["damping"] or ())))
 
 
-def add_hints(parser: CommandParser, waveforms: bool = True) -> None:
+def add_hints(parser: CommandParser, waveforms: bool = True, component: bool = True) -> None:
+    """Without `component`, the command has that flag already, and this one is --file-component."""
     group = parser.add_argument_group("for files that do not say so themselves")
-    flags.add_values(group, *(HINTS if waveforms else OF_ANY_FILE))
+    for hint in HINTS if waveforms else OF_ANY_FILE:
+        renamed = hint is COMPONENT and not component
+        flags.add_values(group, replace(hint, name="file_component") if renamed else hint)
 
 
 def given_hints(options: dict[str, Any]) -> "Hints":
     with usage_errors():
-        return hints_of(options)
+        return hints_of({"component": options.get("file_component")} | options)
 
 
 def add_event(parser: CommandParser, purpose: str) -> None:

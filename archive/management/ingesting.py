@@ -71,7 +71,7 @@ def run_ingest_job(
     waiting.wait(job)
     _report(
         Report(command, as_json),
-        ingest_job.files_of(job),
+        (file[:3] for file in ingest_job.files_of(job)),
         processing_job.outcomes(job, 1) if request else None,
     )
 

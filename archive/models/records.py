@@ -29,6 +29,12 @@ class SourceFile(models.Model):
     size = models.PositiveBigIntegerField("size (bytes)")
     format = models.CharField(max_length=40, blank=True)
     hints = models.JSONField(default=dict, blank=True, help_text="The options it was read with.")
+    companions = models.JSONField(
+        default=list, blank=True, help_text="The name and SHA-256 of each file it was read with."
+    )
+    reader_revision = models.PositiveSmallIntegerField(
+        default=0, help_text="Of the readers, when it was last known to be read right."
+    )
     imported = models.BooleanField(
         default=False, help_text="Whether all it holds is in the archive."
     )

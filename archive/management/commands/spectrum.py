@@ -44,7 +44,7 @@ def _add_options(parser: CommandParser, kind: Kind) -> None:
             metavar="FILE",
             help=f"CSV or xlsx with {table.advice}",
         )
-    base.add_hints(parser)
+    base.add_hints(parser, component=False)
 
 
 def _subject(words: list[str], hints: Hints, raw: bool, version: int | None = None) -> Subject:

@@ -81,7 +81,7 @@ class Command(base.ArchiveCommand):
         with Workers(options["jobs"]) as workers:
             try:
                 home.open_archive()
-                checks = checking.checks(options["deep"], workers)
+                checks = checking.checks(options["deep"], workers, options["repair"])
             except home.DamagedError as error:
                 unopened = Damage("database", "the database", f"is corrupt: {error.__cause__}")
                 checks = [lambda: iter([unopened])]

@@ -5,8 +5,11 @@ from functools import partial
 
 from analysis.formats import exported
 from analysis.formats.esm import CREDIT
+from analysis.parsing.positions import known_position
 from analysis.parsing.source import Format, Source
-from analysis.parsing.tables import Row, encoding_notes, find_tables, has_table
+from analysis.parsing.station_rows import with_leading_zeros
+from analysis.parsing.tables import Row
+from analysis.parsing.title_rows import find_tables, has_table, table_notes
 from analysis.records.channel import Correction
 from analysis.records.contents import Amplitudes, Contents, ReportedRecord
 from analysis.records.metadata import Event, Recording, Site
@@ -31,14 +34,15 @@ def _recognised(names: set[str]) -> bool:
 
 
 def _read(source: Source) -> Contents:
-    contents = Contents()
-    for table in find_tables(source, _recognised):
+    contents, tables = Contents(), find_tables(source, _recognised)
+    for table in tables:
+        source.understood("unit", "cm/s2, cm/s and cm, as ESM defines them", table.line)
         spectral = (
             re.fullmatch(r"(?i)[a-z ]+\d*[_ ](T(\d+)[_ ](\d{3}))", title) for title in table.titles
         )
         periods = {match[1]: float(f"{match[2]}.{match[3]}") for match in spectral if match}
         contents.records += table.build(partial(_record, periods=periods))
-    contents.notes += encoding_notes(source)
+    contents.notes += table_notes(source, tables)
     return contents
 
 
@@ -54,7 +58,7 @@ def _record(row: Row, periods: dict[str, float]) -> ReportedRecord:
             {
                 period: value / 100
                 for column, period in periods.items()
-                if (value := row.number(f"{prefix}_{column}")) and value > 0
+                if (value := row.positive(f"{prefix}_{column}"))
             },
         )
         if found:
@@ -63,7 +67,7 @@ def _record(row: Row, periods: dict[str, float]) -> ReportedRecord:
         [value for side in "UV" if (value := row.number(f"{side}_{kind}"))] for kind in ("hp", "lp")
     )
     late = row.number("late_triggered_flag_01") == 1
-    distances = {name: row.number(column) for name, column in DISTANCES.items()}
+    distances = {name: row.number(f"{column} (km)") for name, column in DISTANCES.items()}
     # A spreadsheet strips location 00 to 0.
     location = row.code("location_code")
     recording = Recording(
@@ -87,18 +91,21 @@ def _record(row: Row, periods: dict[str, float]) -> ReportedRecord:
 
 def _event(row: Row) -> Event:
     sizes = {
-        "Mw": row.number("Mw") or row.number("EMEC_Mw"),
-        "ML": row.number("ML"),
-        "Ms": row.number("Ms"),
+        "Mw": row.positive("Mw") or row.positive("EMEC_Mw"),
+        "ML": row.positive("ML"),
+        "Ms": row.positive("Ms"),
     }
     strike, dip, rake = (row.number(f"es_{angle}") for angle in ("strike", "dip", "rake"))
-    time = row.time("event_time")
+    time = row.time("event_time (UTC)")
+    latitude, longitude = known_position(
+        row, row.number("ev_latitude", largest=90), row.number("ev_longitude", largest=360)
+    )
     return Event(
         ids=(row.text("event_id", "esm_event_id"), row.text("USGS_ev_id")),
         time=time,
         to_minute=bool(time and not time.second),
-        latitude=row.number("ev_latitude", largest=90),
-        longitude=row.number("ev_longitude", largest=360),
+        latitude=latitude,
+        longitude=longitude,
         depth_km=row.number("ev_depth_km", largest=800),
         magnitudes={kind: value for kind, value in sizes.items() if value},
         mechanism=mechanism_from_words(row.text("fm_type_code"))
@@ -112,16 +119,20 @@ def _event(row: Row) -> Event:
 
 
 def _site(row: Row) -> Site:
-    measured, inferred = row.number("vs30_m_sec", "vs30_m_s"), row.number("vs30_m_sec_WA")
+    measured, inferred = row.positive("vs30_m_sec", "vs30_m_s"), row.positive("vs30_m_sec_WA")
     ground = row.text("ec8_code").rstrip("*")
+    network = row.text("network_code")
+    latitude, longitude = known_position(
+        row, row.number("st_latitude", largest=90), row.number("st_longitude", largest=360)
+    )
     return Site(
-        network=row.text("network_code"),
-        code=row.code("station_code"),
+        network=network,
+        code=with_leading_zeros(row, network, row.code("station_code")),
         name=row.text("station_name"),
         agency="ESM",
-        latitude=row.number("st_latitude", largest=90),
-        longitude=row.number("st_longitude", largest=360),
-        elevation_m=row.number("st_elevation"),
+        latitude=latitude,
+        longitude=longitude,
+        elevation_m=row.number("st_elevation (m)"),
         vs30_m_s=measured or inferred,
         vs30_source="ESM, measured" if measured else "ESM, from slope" if inferred else "",
         classes={"ec8": ground} if ground in tuple("ABCDE") else {},

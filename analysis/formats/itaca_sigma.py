@@ -12,7 +12,8 @@ from analysis.parsing.accounting import AgencyHeader, accounted
 from analysis.parsing.contradictions import agreed_unit, mismatch, time_text
 from analysis.parsing.fortran import NUMBER, Cursor, Layout, checked_count
 from analysis.parsing.source import Format, Source
-from analysis.parsing.tables import Row, find_table
+from analysis.parsing.tables import Row
+from analysis.parsing.title_rows import find_tables
 from analysis.records.channel import Channel, Correction
 from analysis.records.contents import Contents, PublishedSpectrum
 from analysis.records.metadata import Event, Orientation, Recording, Site
@@ -23,10 +24,10 @@ CREDIT = "ITACA (INGV and the Italian Civil Protection Department), through SIGM
 
 
 def _metadata_row(source: Source) -> Row:
-    table = find_table(source, lambda names: "eventdatetime" in names)
-    if table is None or len(table.rows) != 1:
+    tables = find_tables(source, lambda names: "eventdatetime" in names)
+    if not tables or len(tables[0].rows) != 1:
         raise FormatError("expected one row of metadata under its header")
-    return table.rows[0]
+    return tables[0].rows[0]
 
 
 def metadata_name(file_name: str) -> str:

@@ -9,8 +9,11 @@ from analysis.core.units import G
 from analysis.formats import exported
 from analysis.formats.peer import AGENCY, CREDIT
 from analysis.parsing.headers import placement, utc
+from analysis.parsing.positions import known_position
 from analysis.parsing.source import Format, Source
-from analysis.parsing.tables import Row, encoding_notes, find_tables, has_table
+from analysis.parsing.tables import Row, Table
+from analysis.parsing.title_rows import find_tables, has_table, table_notes
+from analysis.parsing.titles import key
 from analysis.records.channel import Correction
 from analysis.records.contents import Amplitudes, Contents, ReportedRecord
 from analysis.records.metadata import Event, Recording, Site
@@ -38,36 +41,69 @@ _MECHANISMS: dict[int | None, str] = {
 
 
 def _recognised(names: set[str]) -> bool:
-    return {"recordsequencenumber", "earthquakename"} <= names
+    # PEER's search results have the first two titles as well.
+    return {"recordsequencenumber", "earthquakename"} <= names and not {"rjb", "rrup"} <= names
+
+
+def _percentile_in_name(table: Table) -> int | None:
+    """PEER names its files such as Updated_NGA_West2_Flatfile_RotD50_d050_public_version.xlsx."""
+    if table.index("RotD percentile") is not None:
+        return None
+    given = table.source.given("component") if table.source.hints.component else ""
+    for text in (f"{table.source.path.name} {table.sheet}", given):
+        if len(found := {*map(int, re.findall(r"(?i)rotd_?(\d+)", text))}) == 1:
+            table.remark(f"the values are taken as RotD{max(found):02d}, from {text.strip()!r}")
+            return found.pop()
+    raise table.error(
+        "no 'RotD percentile' column says which component this is; give --component RotD50 "
+        "if these are RotD50 values"
+    )
 
 
 def _read(source: Source) -> Contents:
-    contents = Contents()
-    for table in find_tables(source, _recognised):
-        if table.index("RotD percentile") is None:
-            raise FormatError(
-                "no 'RotD percentile' column says which component this is; add one, holding 50, "
-                "if these are RotD50 values"
+    contents, tables = Contents(), find_tables(source, _recognised)
+    for table in tables:
+        source.understood("unit", "g, cm/s and cm, as PEER defines them", table.line)
+        percentile = _percentile_in_name(table)
+        for title, _ in PEAKS.values():
+            if (index := table.index(title)) is not None and len(key(table.titles[index])) == 3:
+                option = table.renaming(index, title)
+                raise table.error(f"{table.titles[index]!r} has no unit; give {option} if it is so")
+        # By position, as titles compare without punctuation, in which T1.000S is T10.00S.
+        periods = {
+            table.only([i for i, other in enumerate(table.titles) if other == title]): float(
+                match[1].replace(",", ".")
             )
-        matches = (re.fullmatch(r"(?i)T(\d+[.,]\d+)S", title) for title in table.titles)
-        periods = {match[0]: float(match[1].replace(",", ".")) for match in matches if match}
-        # Titles compare without punctuation, in which T1.000S and T10.00S would be one.
-        table.columns.update({f"period{i}": [table.titles.index(t)] for i, t in enumerate(periods)})
-        contents.records += table.build(partial(_record, periods=list(periods.values())))
-    contents.notes += encoding_notes(source)
+            for title in table.titles
+            if (match := re.fullmatch(r"(?i)T(\d+[.,]\d+)S", title))
+        }
+        contents.records += table.build(partial(_record, periods=periods, percentile=percentile))
+    contents.notes += table_notes(source, tables)
     return contents
 
 
-def _record(row: Row, periods: list[float]) -> ReportedRecord:
+def _objections(row: Row) -> list[str]:
+    """PEER's own reasons to distrust a record."""
+    reasons = []
+    if row.code("Spectra Quality Flag") not in ("", "0"):
+        reasons.append("PEER flags the quality of these spectra.")
+    if row.code("Quality_Flag") not in ("", "0"):
+        reasons.append(f"PEER gives this record the quality flag {row.code('Quality_Flag')[:20]}.")
+    if row.code("Late S-trigger").upper().startswith(("Y", "1")):
+        reasons.append("PEER marks this record as triggered late, on the S wave.")
+    return reasons
+
+
+def _record(row: Row, periods: dict[int, float], percentile: int | None) -> ReportedRecord:
     rsn = row.integer("Record Sequence Number")
     ours = exported.is_ours(row)
     if rsn is None and not ours:
         raise FormatError("the row has no record sequence number")
-    percentile = row.integer("RotD percentile")
+    percentile = row.integer("RotD percentile") if percentile is None else percentile
     if percentile not in (None, 0, 50, 100):
         raise FormatError(f"the RotD percentile is {percentile}; expected 0, 50 or 100")
-    measures = {name: (row.number(title) or 0) * si for name, (title, si) in PEAKS.items()}
-    psa = {period: (row.number(f"period{i}") or 0) * G for i, period in enumerate(periods)}
+    measures = {name: (row.positive(title) or 0) * si for name, (title, si) in PEAKS.items()}
+    psa = {period: (row.positive(index) or 0) * G for index, period in periods.items()}
     amplitudes = Amplitudes(
         {name: value for name, value in measures.items() if value > 0},
         {period: value for period, value in psa.items() if value > 0},
@@ -76,26 +112,32 @@ def _record(row: Row, periods: list[float]) -> ReportedRecord:
         raise FormatError("the row has amplitudes but no RotD percentile")
     direction = f"rotd{percentile or 0:02d}"
     highpass, lowpass = (
-        [value for side in ("H1", "H2") if (value := row.number(f"{kind}-{side}"))]
+        [value for side in ("H1", "H2") if (value := row.number(f"{kind}-{side} (Hz)"))]
         for kind in ("HP", "LP")
     )
     where = row.text("INSTLOC")
     place = "structure" if re.search(r"(?i)base of", where) else placement(where)
-    flagged = row.code("Spectra Quality Flag") not in ("", "0")
-    distances = {name: row.number(title) for name, title in _DISTANCES.items()}
+    late = row.code("Late P-trigger").upper().startswith("Y")
+    distances = {name: row.number(f"{title} (km)") for name, title in _DISTANCES.items()}
     record = ReportedRecord(
         Recording(_site(row, where), _event(row), placement=place, rsn=rsn, credit=CREDIT),
         {direction: amplitudes} if amplitudes else {},
-        damping=(row.number("Damping") or 5) / 100,
+        damping=(row.number("Damping (%)") or 5) / 100,
         distances={name: value for name, value in distances.items() if value is not None},
         correction=Correction(
             max(highpass, default=None),
             min(lowpass, default=None),
-            row.number("Lowest Usable Freq - Ave. Component"),
+            row.number("Lowest Usable Freq - Ave. Component (Hz)"),
         ),
-        objections=((direction, "PEER flags the quality of these spectra."),) if flagged else (),
+        objections=tuple((direction, reason) for reason in _objections(row)),
+        notes=("PEER says that the recorder started after the P wave.",) if late else (),
     )
     return exported.with_appended(record, row) if ours else record
+
+
+def _position(row: Row, owner: str) -> tuple[float | None, float | None]:
+    latitude = row.number(f"{owner} Latitude (deg)", largest=90)
+    return known_position(row, latitude, row.number(f"{owner} Longitude (deg)", largest=360))
 
 
 def _event(row: Row) -> Event:
@@ -104,7 +146,9 @@ def _event(row: Row) -> Event:
         day = date(year, *divmod(month_day, 100)) if year and month_day else None
     except (ValueError, OverflowError):
         raise InputError(f"YEAR {year} and MODY {month_day} are not a date") from None
-    size, dip, rake = (row.number(name) for name in ("Earthquake Magnitude", "Dip", "Rake Angle"))
+    size = row.positive("Earthquake Magnitude")
+    strike, dip, rake = (row.number(f"{name} (deg)") for name in ("Strike", "Dip", "Rake Angle"))
+    latitude, longitude = _position(row, "Hypocenter")
     typed = row.table.index("Magnitude Type") is not None
     style, number = row.integer("Mechanism Based on Rake Angle"), row.integer("EQID")
     return Event(
@@ -116,14 +160,14 @@ def _event(row: Row) -> Event:
         to_minute=True,
         day=day,
         year=year,
-        latitude=row.number("Hypocenter Latitude", largest=90),
-        longitude=row.number("Hypocenter Longitude", largest=360),
-        depth_km=row.number("Hypocenter Depth", largest=800),
+        latitude=latitude,
+        longitude=longitude,
+        depth_km=row.number("Hypocenter Depth (km)", largest=800),
         magnitudes={magnitude_type(row.text("Magnitude Type")) if typed else "Mw": size}
         if size
         else {},
         mechanism=mechanism(rake, dip) if rake is not None else _MECHANISMS.get(style, ""),
-        strike=row.number("Strike"),
+        strike=strike,
         dip=dip,
         rake=rake,
         tectonic_setting="active-crust",
@@ -133,7 +177,7 @@ def _event(row: Row) -> Event:
 
 def _site(row: Row, where: str) -> Site:
     name, storeys = row.text("Station Name"), row.integer("STORIES")
-    code, vs30 = row.code("Station ID No."), row.number("Vs30 (m/s) selected for analysis")
+    code, vs30 = row.code("Station ID No."), row.positive("Vs30 (m/s) selected for analysis")
     housing = "building" if storeys else "free-field" if storeys == 0 else ""
     if re.search(r"(?i)\b(dam|res|reservoir)\b", name) and re.search(r"(?i)abut|toe|crest", where):
         housing = "dam"
@@ -150,12 +194,13 @@ def _site(row: Row, where: str) -> Site:
         )
         for level in ("Z1", "Z2.5")
     ]
+    latitude, longitude = _position(row, "Station")
     return Site(
         code="" if code in ("0", "99999") else code,
         name=name,
         agency=AGENCY,
-        latitude=row.number("Station Latitude", largest=90),
-        longitude=row.number("Station Longitude", largest=360),
+        latitude=latitude,
+        longitude=longitude,
         housing=housing,
         storeys=storeys or None,
         vs30_m_s=vs30,

@@ -1,62 +1,168 @@
-"""Columns that users' tables share: the titles they go by, and cells with angles or units."""
+"""Columns that users' tables share: finding one by its names, and lengths and speeds."""
 
 import re
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
 
 from analysis.core.errors import FormatError
-from analysis.core.text import simplified
-from analysis.core.units import parse_unit
 from analysis.parsing import cells
-from analysis.parsing.tables import Row
+from analysis.parsing.tables import Row, Table
+from analysis.parsing.titles import Reading, key, names, readings, words
+
+_FOOT = 0.3048
+# Sizes in metres, and in metres per second.
+LENGTHS = {
+    **dict.fromkeys(names("m meter meters metre metres metros metri masl msnm м 米"), 1.0),
+    **dict.fromkeys(names("km kms kilometer kilometers kilometre kilometres км 千米 公里"), 1e3),
+    **dict.fromkeys(names("ft feet foot"), _FOOT),
+    **dict.fromkeys(names("mi mile miles"), 1609.344),
+    "cm": 0.01,
+}
+SPEEDS = {
+    **dict.fromkeys(names("ms mps msec ms1 mseg msn мс"), 1.0),
+    **dict.fromkeys(names("kms kmps kmsec kms1"), 1e3),
+    **dict.fromkeys(names("fts ftps fps ftsec fts1"), _FOOT),
+    **dict.fromkeys(names("cms cmsec"), 0.01),
+}
+_FILLER = re.compile(
+    r"(?i)\b(in|en|a\.?m?\.?s\.?l|msl|b\.?s\.?l|(above|below) (mean )?sea level)\b"
+)
+_UNIT_IN_PROSE = r"\b(?:in|en) +([^\W\d]+(?:/[^\W\d]+)?)"
+VS30 = names("vs30 vs30value")
+_PLACEHOLDERS = (-99, -99.9, 9999, 99999)
+
+# Whether the words that qualify a name are all understood.
+Understands = Callable[[str], bool]
 
 
-def titles(words: str, *suffixes: str) -> tuple[str, ...]:
-    return tuple(word + suffix for word in words.split() for suffix in ("", *suffixes))
+@dataclass(frozen=True)
+class Column:
+    """`rest` is what the title says besides its `name`, and `clear` whether that is understood."""
+
+    index: int
+    name: str
+    rest: str
+    clear: bool = True
 
 
-LENGTH_UNITS, SPEED_UNITS = ("m", "km", "ft"), ("ms", "mps", "msec", "kms", "fts")
-LATITUDE = titles("latitude lat eventlatitude evlatitude stationlatitude latitud", "deg", "n")
-LONGITUDE = titles("longitude lon long lng eventlongitude evlongitude stationlongitude", "deg", "e")
-LONGITUDE += ("longitud",)
-VS30 = titles("vs30", *SPEED_UNITS)
+def candidates(
+    table: Table, wanted: Collection[str], understands: Understands | None
+) -> list[Column]:
+    """The columns with one of the `wanted` names, best first. None is marked as used.
+
+    With other words beside the name, as in `depth error`, a column is another. Words in brackets
+    only qualify the name. Without `understands`, they are taken as a remark.
+    """
+
+    def fits(reading: Reading) -> bool:
+        if not re.search(r"[^\s\-.,/°]", reading.beside):
+            return True
+        return understands is not None and understands(reading.beside)
+
+    found = []
+    for index, title in enumerate(table.titles):
+        ways = readings(title)
+        if fitting := [ways[name] for name in ways if name in wanted and fits(ways[name])]:
+            best = max(fitting, key=lambda reading: len(reading.name))
+            clear = understands is None or not best.rest or understands(best.rest)
+            found.append(Column(index, best.name, best.rest, clear))
+    order = list(wanted)
+    return sorted(found, key=lambda column: (not column.clear, order.index(column.name)))
 
 
-def _stated_unit(title: str, names: tuple[str, ...]) -> str | None:
-    """In brackets, or after the name however it is joined: `z1_km`, `Z1Km`, `Vs30/fts`."""
-    if bracketed := re.search(r"[(\[](.*?)[)\]]", title):
-        return re.sub(r"(?i)\b(a\.?s\.?l\.?|msl)|eters?|etres?", "", bracketed[1])
-    key = simplified(title)
-    for suffix in (*LENGTH_UNITS, *SPEED_UNITS):
-        if key.endswith(suffix) and key.removesuffix(suffix) in names:
-            return re.sub(r"p?s(ec)?$", "", suffix)
+def take(table: Table, column: Column, example: str) -> Column:
+    """Use a column, if its whole title is understood and no other has the same."""
+    if not column.clear:
+        raise table.not_understood(column.index, column.rest, example)
+    title = table.titles[column.index]
+    twins = [i for i, other in enumerate(table.titles) if other.lower() == title.lower()]
+    table.only([i for i in twins if len(title) > 2 or table.titles[i] == title])
+    return column
+
+
+def text_column(table: Table, wanted: Collection[str], meaning: str) -> int | None:
+    """The position of a column that has no unit."""
+    for column in candidates(table, wanted, None):
+        table.understood(take(table, column, meaning).index, meaning)
+        return column.index
     return None
 
 
-def quantity(row: Row, names: tuple[str, ...], unit: str, largest: float) -> float | None:
-    """A length or speed in `unit`, converted from the unit that the column's title gives."""
-    title = row.title(*names)
-    scale = 1.0
-    if (spelling := _stated_unit(title, names)) is not None:
-        kilo = spelling.lower().startswith("km")
-        found = parse_unit(spelling[kilo:].replace("ps", "/s"))
-        if found is None or found.quantity == "acceleration":
-            raise FormatError(f"the unit in the title {title!r} is not known")
-        scale = found.si * (1000 if kilo else 1) / (1000 if unit == "km" else 1)
-    value = row.number(*names, largest=largest / scale)
-    return None if value is None else value * scale
+def choice(row: Row, index: int | None, choices: tuple[str, ...]) -> str:
+    cell = row.text(index)
+    found = [word for word in choices if key(word) == key(cell)]
+    if cell and not found and index is not None:
+        raise FormatError(
+            f"{cell[:40]!r} under {row.title(index)!r} is none of {', '.join(choices)}; "
+            f"{row.table.renaming(index, '')} leaves the column out"
+        )
+    return "".join(found)
 
 
-def angle(row: Row, names: tuple[str, ...], negative: str) -> float | None:
-    """Degrees, signed or with a hemisphere, decimal or with minutes and seconds."""
-    cell = row.text(*names)
-    match = re.fullmatch(r"([NSEW]?)\s*([-−]?)([\d.,°º'′\"″:\s]+?)\s*([NSEW]?)", cell, re.I)
-    if not match or not re.search(r"[NSEW°º:]", cell, re.I):
-        value = row.number(*names, largest=360)
-    else:
-        parts = [cells.parse_number(p, None, 360) for p in re.findall(r"[\d.,]+", match[3])]
-        if None in parts or not 0 < len(parts) <= 3 or any((p or 0) >= 60 for p in parts[1:]):
-            raise FormatError(f"{cell!r} under {row.title(*names)!r} is not an angle")
-        value = sum((part or 0) / 60**power for power, part in enumerate(parts))
-        if match[2] or negative in (match[1] + match[4]).upper():
-            return -value
-    flipped = re.search(rf"[(\[][°º ]*(deg\w* )?{negative}[)\]]", row.title(*names), re.I)
-    return -value if value and value > 0 and flipped else value
+def sample_numbers(table: Table, index: int) -> list[float]:
+    """A column's plain numbers, to judge it by. They are not exact where thousands are marked."""
+    found = (cell for cell in table.column(index) if cells.is_number(cell))
+    values = (cells.parse_number(cell, ".", 0) for cell in found)
+    return [value for value in values if value is not None and value > -99]
+
+
+def _size(text: str, units: Mapping[str, float]) -> float | None:
+    """The size of the unit that `text` spells, once or twice over."""
+    text = _FILLER.sub(" ", text)
+    sizes = {units.get(key(part)) for part in text.split()}
+    return units.get(key(text)) or (sizes.pop() if len(sizes) == 1 else None)
+
+
+def has_unit(units: Mapping[str, float]) -> Understands:
+    return lambda text: not words(_FILLER.sub(" ", text)) or _size(text, units) is not None
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A column of lengths or speeds. `scale` turns its cells into the unit that was asked for."""
+
+    index: int | None = None
+    scale: float = 1.0
+    largest: float = float("inf")
+    stated: bool = False
+
+    def of(self, row: Row, least: float = float("-inf")) -> float | None:
+        """A value under `least` is a placeholder."""
+        value = row.number(self.index, largest=self.largest / self.scale)
+        if value is None:
+            return None
+        absurd = value > self.largest / self.scale or value < 0
+        placeholder = value < least or (absurd and value in _PLACEHOLDERS)
+        return row.unless(value * self.scale, placeholder, self.index)
+
+
+def _unit_in_prose(
+    table: Table, column: Column, units: Mapping[str, float]
+) -> tuple[str, int] | None:
+    """From a line such as `Depths in metres` or `All lengths are in feet`."""
+    for line, text in table.prose:
+        for clause in re.split(r"[,;]|\. |\band (?=\w+ (?:are |is )?in\b)", text):
+            said = words(clause)
+            about = any(word.removesuffix("s") in (column.name, "length") for word in said)
+            about |= len(column.name) > 2 and any(word.startswith(column.name) for word in said)
+            for unit in re.findall(_UNIT_IN_PROSE, clause) + re.findall(r"[(\[](.*?)[)\]]", clause):
+                if about and key(unit) in units:
+                    return unit, line
+    return None
+
+
+def quantity(
+    table: Table, wanted: Collection[str], meaning: str, unit: str, largest: float
+) -> Quantity:
+    """A length or speed in `unit`, from the unit that the title, or else a title line, gives."""
+    units = SPEEDS if unit == "m/s" else LENGTHS
+    for column in candidates(table, wanted, has_unit(units)):
+        take(table, column, f"{next(iter(wanted))} ({unit})")
+        spelling, line = column.rest, table.line
+        if _size(spelling, units) is None:
+            spelling, line = _unit_in_prose(table, column, units) or ("", line)
+        size = _size(spelling, units)
+        shown = spelling.strip(" /-") if size else f"{unit} (not stated)"
+        table.understood(column.index, f"{meaning}, in {shown}", line)
+        return Quantity(column.index, size / units[key(unit)] if size else 1.0, largest, bool(size))
+    return Quantity()

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
 
 from analysis.core.errors import FormatError, InputError
 from analysis.parsing.headers import MONTHS, ZONES, full_year
@@ -10,6 +11,8 @@ from analysis.parsing.headers import MONTHS, ZONES, full_year
 _NUMERIC = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?![\d:])")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)日?|(\d\d)(\d\d))")
 _CLOCK = re.compile(
+    # Not 19:53.0, which is how a spreadsheet saves minutes and seconds without their hour.
+    r"(?!\d+:\d+\.|\d+\.\d(?![\d.]))"
     r"(?:(\d\d?)[:h.](\d\d?)(?:[:m.](\d\d?(?:[.,]\d*)?)s?)?|(\d\d)(\d\d)(\d\d(?:\.\d*)?)?)"
     r" ?(?:([AP])\.?M\.?)? ?(?:\(?([A-Z]{1,4})\)?)? ?(?:([-+])(\d\d?):?(\d\d)?)?",
     re.I,
@@ -17,6 +20,17 @@ _CLOCK = re.compile(
 _MONTH_WORDS = MONTHS | {"MÄR": 3, "MRZ": 3, "MAI": 5, "OKT": 10, "DEZ": 12, "FÉV": 2, "AVR": 4}
 _MONTH_WORDS |= {"AOÛ": 8, "DÉC": 12, "JUIN": 6, "JUIL": 7}
 _EXCEL_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
+
+
+class Written(NamedTuple):
+    """A time as a cell has it, to the "day", "minute" or "second".
+
+    `clock` is not yet moved to UTC. `east` is the hours of the cell's own zone, if it names one.
+    """
+
+    clock: datetime
+    fineness: str
+    east: float | None = None
 
 
 def iso_time(text: str) -> datetime:
@@ -33,19 +47,30 @@ def date_order(cells: Iterable[str]) -> str | None:
 
 def parse_time(text: str, order: str | None = None) -> tuple[datetime, str]:
     """The time, and how finely it is given: "day", "minute" or "second"."""
+    clock, fineness, east = written_time(text, order)
+    try:
+        return clock - timedelta(hours=east or 0), fineness
+    except OverflowError as error:
+        raise FormatError(f"{text[:40]!r} is not a date and time ({error})") from None
+
+
+def written_time(text: str, order: str | None = None) -> Written:
+    """`order` is "dmy", "mdy" or "ymd", for a date that does not show its own."""
     text = " ".join(text.split())
     try:
         if re.fullmatch(r"\d{5}([.,]\d+)?", text):  # A spreadsheet's count of days.
             days = float(text.replace(",", "."))
             time = _EXCEL_EPOCH + timedelta(seconds=round(days * 86400, 2))
-            return time, "second" if days % 1 else "day"
+            return Written(time, "second" if days % 1 else "day")
         (year, month, day), rest = _split_date(text, order)
-        midnight = datetime(full_year(year), month, day, tzinfo=UTC)
+        midnight = datetime(
+            year if re.match(r"00\d\d", text) else full_year(year), month, day, tzinfo=UTC
+        )
         rest = re.sub(r"^(?:[T_,\s-]|at\b)+", "", rest)
         if not rest:
-            return midnight, "day"
-        offset, fineness = parse_clock(rest)
-        return midnight + offset, fineness
+            return Written(midnight, "day")
+        offset, fineness, east = written_clock(rest)
+        return Written(midnight + offset, fineness, east)
     except FormatError:
         raise
     except (ValueError, OverflowError) as error:
@@ -54,8 +79,19 @@ def parse_time(text: str, order: str | None = None) -> tuple[datetime, str]:
 
 def parse_clock(text: str) -> tuple[timedelta, str]:
     """A time of day as UTC past midnight, and whether it is to the "minute" or "second"."""
+    offset, fineness, east = written_clock(text)
+    return offset - timedelta(hours=east or 0), fineness
+
+
+def written_clock(text: str) -> tuple[timedelta, str, float | None]:
+    """A time of day past midnight, how fine it is, and the hours east of a zone that it names."""
     match = _CLOCK.fullmatch(text.strip())
     if not match:
+        if re.fullmatch(r"\d+:\d+\.\d*", text.strip()):
+            raise InputError(
+                f"{text!r} is minutes and seconds, as a spreadsheet saves a time without its hour; "
+                "save it again as hh:mm:ss"
+            )
         raise InputError("write it as 2019-07-06 03:19:53")
     hour, minute, second = match.group(1, 2, 3) if match[1] else match.group(4, 5, 6)
     half, zone, sign, zone_hours, zone_minutes = match.groups()[6:]
@@ -69,8 +105,8 @@ def parse_clock(text: str) -> tuple[timedelta, str]:
     east = ZONES[zone.upper()] if zone else 0.0
     if sign:
         east += (int(zone_hours) + int(zone_minutes or 0) / 60) * (1 if sign == "+" else -1)
-    offset = timedelta(hours=hours - east, minutes=int(minute), seconds=seconds)
-    return offset, "second" if second else "minute"
+    offset = timedelta(hours=hours, minutes=int(minute), seconds=seconds)
+    return offset, "second" if second else "minute", east if zone or sign else None
 
 
 def _split_date(text: str, order: str | None) -> tuple[tuple[int, int, int], str]:
@@ -79,6 +115,8 @@ def _split_date(text: str, order: str | None) -> tuple[tuple[int, int, int], str
         return (year, month, day), text[match.end() :]
     if match := _NUMERIC.match(text):
         first, second = int(match[1]), int(match[3])
+        if order == "ymd":
+            return (first, second, int(match[4])), text[match.end() :]
         order = order or date_order([text]) or ("dmy" if first == second else None)
         if order is None:
             raise FormatError(

@@ -8,7 +8,8 @@ from analysis.core.errors import FormatError
 from analysis.core.text import simplified
 from analysis.core.units import G
 from analysis.parsing.source import Source
-from analysis.parsing.tables import Row, Table, find_tables
+from analysis.parsing.tables import Row, Table
+from analysis.parsing.title_rows import find_tables
 
 _KIP, _INCH, _FOOT = 4448.2216152605, 0.0254, 0.3048
 # The size in SI of each unit that may follow a column's name, as `simplified` leaves it.
@@ -34,7 +35,7 @@ def _only_table(source: Source, words: tuple[str, ...], example: str) -> Table:
         found = [{key for key in keys if re.search(word, key)} for word in words]
         return all(found) and len(set.union(*found)) == sum(map(len, found))
 
-    tables = list(find_tables(source, wanted))
+    tables = find_tables(source, wanted)
     if not tables:
         raise FormatError(f"expected a table with the columns {example}")
     if len(tables) > 1:

@@ -37,7 +37,8 @@ class Hints:
     `date_order` is "dmy" or "mdy"; `decimal` is "." or ",". `layout` is "series" (one series,
     wrapped over lines) or "columns". `time_zone` is an offset such as "+09:00", or a name such as
     "Asia/Tokyo". `component` names the file's directions in order, between commas. `gain` is in
-    counts per m/s2.
+    counts per m/s2. `columns` gives a table's columns other titles ("Dep=depth (m); 7="), or gives
+    titles to a table that has none ("time,lat,lon,mag").
     """
 
     units: str | None = None
@@ -50,6 +51,7 @@ class Hints:
     station: str | None = None
     component: str | None = None
     gain: float | None = None
+    columns: str | None = None
 
     def __post_init__(self) -> None:
         unit = self.unit

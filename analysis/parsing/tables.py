@@ -1,234 +1,354 @@
-"""Tables with named columns, from CSV or xlsx as spreadsheets really save them."""
+"""Tables with named columns, from CSV or xlsx as spreadsheets really save them.
+
+A table keeps account of the lines, columns and cells that its reader did not use.
+"""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cached_property, lru_cache
-from itertools import islice, zip_longest
+from functools import cached_property
 from typing import TypeVar
 
 from analysis.core.errors import FormatError, InputError
-from analysis.core.text import simplified
 from analysis.parsing import cells, dates
 from analysis.parsing.source import Source
+from analysis.parsing.titles import in_brackets, key, listed, renaming, without_brackets
 
-# A header is looked for this far down, under any titles.
-HEADER_SEARCH = 30
-_MISSING = {"", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none", "unknown"}
-_NULL = re.compile(r"[-−]9{3,5}([.,]0*)?|-9[.,]99e\+?0*2")
-_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|##+)")
+_BLANK = {"", "-", "--", "---", "–", "—", "?", "na", "n/a", "nan", "nat", "null", "none", "unknown"}
+_PLACEHOLDER = re.compile(r"(?i)[-−]9{3,}([.,](0*|9+))?|-9[.,]9{2,}0*e\+?0*[2-9]|#N/[AD]|#NV")
+# Where a number should be, these say that there is none.
+_NO_NUMBER = re.compile(r"(?i)[-x*?./_]+|n\.? ?[acd]\.?|s/[di]|no ?data|no calculable|missing")
 _UNIT_CELL = re.compile(r"(?i)|-|°|deg\w*|utc|g|s|%|([ck]?m|ft)(/s2?)?")
-_key = lru_cache(maxsize=4096)(simplified)
+_SUMMARY = re.compile(r"([Tt]otal|Sum|[Mm]ean|[Aa]verage|[Mm]edian|Max|Min)(imum)?[.:]?")
+# Other spellings of the units that flatfiles have in their titles.
+_SAME_UNIT = {"degrees": "deg", "cms": "cmsec", "msec": "ms", "s": "sec"}
 
 Item = TypeVar("Item")
-Recogniser = Callable[[set[str]], bool]
+# A column, by its title or its position from 0.
+Name = str | int | None
 
 
-def _is_remark(row: list[str]) -> bool:
+def is_comment(row: list[str]) -> bool:
     """A spreadsheet's error also starts with #, and its row must not be lost as a comment."""
-    failed = _ERROR.fullmatch(row[0]) and any(row[1:])
-    return row[0].startswith(("#", "```")) and not failed
+    return row[0].startswith(("#", "```")) and not cells.ERROR.fullmatch(row[0])
 
 
-def _keys(title: str) -> list[str]:
-    """What a column answers to: its whole title, and its title without a bracketed unit."""
-    return [_key(title), _key(re.sub(r"[(\[].*?[)\]]", "", title))]
+def counts_rows(column: list[str]) -> bool:
+    """Whether cells go 1, 2, 3 or 0, 1, 2."""
+    return len(column) > 1 and any(
+        all(cell == str(number) for number, cell in enumerate(column, first)) for first in (0, 1)
+    )
 
 
 @dataclass
 class Table:
+    """`lines` are those under the titles, which are on `line`; `above` are those over them.
+
+    `written` has the file's titles, where the user has given `titles` others. `strays` are the
+    lines with a quote that is never closed, and `other_sheets` those without such a table.
+    """
+
     source: Source
     sheet: str
     titles: list[str]
     lines: list[cells.Line]
     delimiter: str = ""
+    line: int = 1
+    above: list[cells.Line] = field(default_factory=list)
+    written: list[str] = field(default_factory=list)
+    strays: list[int] = field(default_factory=list)
+    other_sheets: list[str] = field(default_factory=list)
+    _found: dict[str, int | None] = field(default_factory=dict)
     _orders: dict[int, str | None] = field(default_factory=dict)
     _used: set[int] = field(default_factory=set)
+    _unknown: dict[tuple[str, int], set[int]] = field(default_factory=dict)
+    _remarks: dict[str, list[int]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         """A row of units under the titles becomes part of them."""
+        self.written = self.written or self.titles
         first = self.lines[0][1] if self.lines else []
-        units = [cell.strip("([])") for cell in first]
-        if units and len(units) <= len(self.titles) and all(map(_UNIT_CELL.fullmatch, units)):
-            pairs = zip_longest(self.titles, units)
-            self.titles = [f"{t} ({u})" if u and u != "-" and "(" not in t else t for t, u in pairs]
+        units = [cell.strip("#([]) ") for cell in first]
+        bracketed = all(re.fullmatch(r"|[-#]|#? ?[(\[].*[)\]]", cell) for cell in first)
+        plain = sum(bool(unit and _UNIT_CELL.fullmatch(unit)) for unit in units)
+        worded = not any(re.match(r"[-+]?\d", unit) for unit in units)
+        if 0 < len(units) <= len(self.titles) and (
+            bracketed or all(map(_UNIT_CELL.fullmatch, units)) or (worded and plain > 1)
+        ):
+            self.titles = list(self.titles)
+            for index, (title, unit) in enumerate(zip(self.titles, units, strict=False)):
+                repeated = key(unit) == key(in_brackets(title))
+                if title == self.written[index] and not repeated and key(unit):
+                    self.titles[index] = f"{title} ({unit})"
             self.lines = self.lines[1:]
 
-    @cached_property
-    def columns(self) -> dict[str, list[int]]:
-        found: dict[str, list[int]] = {}
-        for which in (0, 1):
-            exact = set(found)
-            for index, title in enumerate(self.titles):
-                if (key := _keys(title)[which]) not in exact:
-                    found.setdefault(key, []).append(index)
-        return found
+    def _is_prose(self, row: list[str]) -> bool:
+        """A heading between rows, a footnote, or a row of totals."""
+        filled = [cell for cell in row if cell]
+        if len(filled) > 1:
+            return bool(_SUMMARY.fullmatch(filled[0]))
+        return len(self.titles) > 1 and bool(re.search(r"[^\W\d]{2}.*[ :]|^\*", filled[0]))
 
     @cached_property
-    def rows(self) -> list["Row"]:
-        """The rows of data: not comments or Markdown fences, nor the header repeated."""
-        return [
-            Row(self, number, row)
-            for number, row in self.lines
-            if row != self.titles and not _is_remark(row)
-        ]
+    def _sorted_lines(self) -> tuple[list["Row"], list[cells.Line]]:
+        rows, others = [], []
+        for number, row in self.lines:
+            if row == self.written or all(re.fullmatch(r"|:?[-=_]{3,}:?", cell) for cell in row):
+                continue
+            if is_comment(row) or self._is_prose(row):
+                others.append((number, row))
+            else:
+                rows.append(Row(self, number, row))
+        return rows, others
 
     @property
-    def commented_out(self) -> list[int]:
-        """The lines that start with # and yet are as wide as a row."""
-        return [n for n, row in self.lines if _is_remark(row) and len(row) == len(self.titles)]
+    def rows(self) -> list["Row"]:
+        """The rows of data: not comments, rules or footnotes, nor the header repeated."""
+        return self._sorted_lines[0]
+
+    @cached_property
+    def prose(self) -> list[tuple[int, str]]:
+        """The lines around the rows, which may say something about them."""
+        joint = ", " if self.delimiter == "," else " "
+        lines = (*self.above, *self._sorted_lines[1])
+        return [(number, joint.join(cell for cell in row if cell)) for number, row in lines]
 
     @cached_property
     def decimal(self) -> str | None:
         mark = self.source.hints.decimal or cells.decimal_mark(
-            cell for _, row in self.lines[:2000] for cell in row
+            cell for row in self.rows[:2000] for cell in row.cells
         )
         return mark or ("." if self.delimiter in (",", "") else None)
 
+    def column(self, index: int) -> list[str]:
+        """A column's cells, as they stand."""
+        return [row.cell(index) for row in self.rows]
+
     def date_order(self, index: int) -> str | None:
         if index not in self._orders:
-            column = (row[index] for _, row in self.lines if index < len(row))
-            self._orders[index] = dates.date_order(column) or self.source.hints.date_order
+            self._orders[index] = (
+                dates.date_order(self.column(index)) or self.source.hints.date_order
+            )
         return self._orders[index]
 
-    def index(self, *names: str) -> int | None:
-        """The column of the first of `names` that the table has."""
+    def index(self, *names: Name) -> int | None:
+        """The column of the first of `names` that the table has.
+
+        A title may leave out the unit that a name has in brackets, but may not give another.
+        """
         for name in names:
-            if found := self.columns.get(_key(name)):
-                if len(found) > 1:
-                    raise FormatError(f"{len(found)} columns are titled {self.titles[found[0]]!r}")
-                self._used.add(found[0])
-                return found[0]
+            if isinstance(name, str) and name not in self._found:
+                self._found[name] = self._look_up(name)
+            found = self._found[name] if isinstance(name, str) else name
+            if found is not None:
+                self._used.add(found)
+                return found
         return None
 
+    def _look_up(self, name: str) -> int | None:
+        if found := [i for i, title in enumerate(self.titles) if key(title) == key(name)]:
+            return self.only(found)
+        bare = key(without_brackets(name))
+        found = [i for i, title in enumerate(self.titles) if key(without_brackets(title)) == bare]
+        expected = key(in_brackets(name))
+        for index in found:
+            unit = key(in_brackets(self.titles[index]))
+            if not unit or _SAME_UNIT.get(unit, unit) == _SAME_UNIT.get(expected, expected):
+                return index
+        if found:
+            raise self.not_understood(found[0], in_brackets(self.titles[found[0]]), name)
+        return None
+
+    def only(self, found: list[int]) -> int:
+        """The first of columns with one title, which must then hold the same cells."""
+        if any(self.column(index) != self.column(found[0]) for index in found[1:]):
+            raise self.error(
+                f"{len(found)} columns are titled {self.titles[found[0]]!r}, and they differ; "
+                f"leave one out by its number, as in {renaming(str(found[-1] + 1), '')}"
+            )
+        self._used.update(found)
+        return found[0]
+
+    def error(self, cause: str, line: int | None = None) -> FormatError:
+        sheet = f"sheet {self.sheet!r}: " if self.sheet else ""
+        return FormatError(sheet + cause.removeprefix(sheet), line=line or self.line)
+
+    def renaming(self, index: int, example: str) -> str:
+        written = self.written[index]
+        plain = written and self.written.count(written) == 1 and not re.search('[;"\n]', written)
+        return renaming(written if plain else str(index + 1), example)
+
+    def not_understood(self, index: int, left_over: str, example: str) -> FormatError:
+        return self.error(
+            f"{left_over[:40]!r} in the title {self.titles[index][:60]!r} is not understood; say "
+            f"what the column holds, as in {self.renaming(index, example)}"
+        )
+
+    def understood(self, index: int, meaning: str, line: int | None = None) -> None:
+        sheet = f" of sheet {self.sheet!r}" if self.sheet else ""
+        title = self.written[index] or index + 1
+        self.source.understood(f"column {title!r}{sheet}", meaning, line or self.line)
+
+    def remark(self, text: str, line: int = 0) -> None:
+        """Report something once, with the lines of which it is true."""
+        self._remarks.setdefault(text, []).extend([line] if line else [])
+
+    def taken_as_unknown(self, row: "Row", index: int) -> None:
+        self._unknown.setdefault((row.cell(index), index), set()).add(row.line)
+
     def unused(self) -> list[str]:
-        """The titles that no reader has asked for."""
-        return [title for i, title in enumerate(self.titles) if title and i not in self._used]
+        """The titles that no reader has asked for. An untitled column counts if it holds cells."""
+        return [
+            title or f"column {index + 1} (no title)"
+            for index, title in enumerate(self.written)
+            if index not in self._used and (title or any(self.column(index)))
+        ]
+
+    def line_notes(self) -> list[str]:
+        """What became of the lines and cells that gave no values."""
+        notes = []
+        others = self._sorted_lines[1]
+        hashed = [n for n, row in others if is_comment(row) and len(row) >= len(self.titles) > 1]
+        if hashed:
+            notes.append(
+                f"{len(hashed)} row(s) from line {hashed[0]} start with # and are comments"
+            )
+        if texts := [f"{n} ({text[:50]!r})" for n, text in self.prose if n not in hashed]:
+            notes.append(f"lines that are not rows: {listed(texts, 4)}")
+        if self._unknown:
+            shown = (
+                f"{cell} under {self.titles[index]} ({len(lines):,})"
+                for (cell, index), lines in self._unknown.items()
+            )
+            notes.append(f"taken as unknown, with the number of rows: {listed(shown, 8)}")
+        for text, places in self._remarks.items():
+            numbers = list(dict.fromkeys(places))
+            where = f"line{'s' if len(numbers) > 1 else ''} {listed(numbers, 5)}: "
+            notes.append(where + text if numbers else text)
+        return notes
+
+    def notes(self) -> list[str]:
+        """Everything that was not used. Call it after the rows are read."""
+        unused = self.unused()
+        notes = [f"columns not used: {listed(unused, 40)}"] if unused else []
+        notes += self.line_notes()
+        notes = [f"sheet {self.sheet!r}: {note}" if self.sheet else note for note in notes]
+        if self.other_sheets:
+            notes.append(f"sheets not used: {listed(map(repr, self.other_sheets))}")
+        return notes
+
+    def _check_row(self, row: "Row") -> None:
+        if row.line in self.strays:
+            if self.source.given("layout") != "columns":
+                raise FormatError(
+                    'a quote (") is not closed, and would swallow the cells after it; close it, '
+                    "or give --layout columns to read each line as one row"
+                )
+            self.remark("a quote that is not closed was dropped", row.line)
+        width = max(i for i, cell in enumerate(row.cells, 1) if cell)
+        if width > len(self.titles):
+            raise FormatError(f"{width} cells stand under {len(self.titles)} titles")
+        if self.delimiter and len(row.cells) < len(self.titles):
+            if self.delimiter == " " or (
+                width == 1 and re.search(r"[,;\t|].*[,;\t|]", row.cell(0))
+            ):
+                raise FormatError(
+                    f"{len(row.cells)} cell(s) stand under {len(self.titles)} titles, "
+                    "and nothing shows which are missing"
+                )
+            if any(self.titles[len(row.cells) :]):
+                self.remark("fewer cells than titles; the last are taken as empty", row.line)
 
     def build(self, make: Callable[["Row"], Item]) -> list[Item]:
         """One item per row; an error names the row."""
         if not self.rows:
-            raise FormatError("the table has a header but no rows")
+            raise self.error("the table has a header but no rows")
         items = []
         for row in self.rows:
             try:
-                width = max(i for i, cell in enumerate(row.cells, 1) if cell)
-                if width > len(self.titles):
-                    raise FormatError(f"{width} cells stand under {len(self.titles)} titles")
+                self._check_row(row)
                 items.append(make(row))
+            except FormatError as error:
+                raise self.error(error.cause, error.line or row.line) from None
             except InputError as error:
-                cause = error.cause if isinstance(error, FormatError) else str(error)
-                sheet = f"sheet {self.sheet!r}: " if self.sheet else ""
-                raise FormatError(f"{sheet}{cause}", line=row.line) from None
+                raise self.error(str(error), row.line) from None
         return items
 
 
 @dataclass(frozen=True)
 class Row:
-    """Cells by column title. Of several names, the first that the table has is used."""
+    """Cells by column. Of several names, the first that the table has is used."""
 
     table: Table
     line: int
     cells: list[str]
 
-    def text(self, *names: str) -> str:
+    def cell(self, index: int) -> str:
+        return self.cells[index] if index < len(self.cells) else ""
+
+    def text(self, *names: Name) -> str:
         """The cell, or empty text if it marks a missing value."""
         index = self.table.index(*names)
-        cell = self.cells[index] if index is not None and index < len(self.cells) else ""
+        cell = "" if index is None else self.cell(index)
         # NA is a network code and may be a station's.
-        absent = cell != "NA" and (cell.lower() in _MISSING or _NULL.fullmatch(cell.lower()))
-        if not absent and cell.startswith("#") and _ERROR.fullmatch(cell):
-            raise FormatError(f"{self.title(*names)!r} holds the spreadsheet error {cell!r}")
-        return "" if absent else cell
+        if index is None or (cell != "NA" and cell.lower() in _BLANK):
+            return ""
+        if _PLACEHOLDER.fullmatch(cell):
+            self.table.taken_as_unknown(self, index)
+            return ""
+        if cell[0] in "#E" and cells.ERROR.fullmatch(cell):
+            what = f"the spreadsheet error {cell!r}"
+            if cell == cells.UNCALCULATED:
+                what = "a formula that was never calculated"
+            raise self._refusal(index, f"{self.title(index)!r} holds {what}")
+        return cell
 
-    def code(self, *names: str) -> str:
+    def _refusal(self, index: int, cause: str) -> FormatError:
+        return FormatError(f"{cause}; {self.table.renaming(index, '')} leaves the column out")
+
+    def code(self, *names: Name) -> str:
         """An identifier, which pandas writes as 77.0 if its column has gaps."""
         return re.sub(r"^(\d+)[.,]0$", r"\1", self.text(*names))
 
-    def title(self, *names: str) -> str:
+    def title(self, *names: Name) -> str:
         index = self.table.index(*names)
         return "" if index is None else self.table.titles[index]
 
-    def number(self, *names: str, largest: float = float("inf")) -> float | None:
-        cell = self.text(*names)
-        if cell in ("", "NA"):
+    def number(self, *names: Name, largest: float = float("inf")) -> float | None:
+        index, cell = self.table.index(*names), self.text(*names)
+        if index is None or cell in ("", "NA"):
             return None
         value = cells.parse_number(cell, self.table.decimal, largest)
-        if value is None:
-            raise FormatError(
-                f"expected a number under {self.title(*names)!r}, found {cell[:40]!r}"
-            )
+        if value is None and _NO_NUMBER.fullmatch(cell):
+            self.table.taken_as_unknown(self, index)
+        elif value is None:
+            cause = f"expected a number under {self.title(index)!r}, found {cell[:40]!r}"
+            raise self._refusal(index, cause)
         return value
 
-    def integer(self, *names: str) -> int | None:
+    def unless(self, value: float | None, placeholder: bool, name: Name) -> float | None:
+        """`value`, which came from this column; None, and reported, if it is a placeholder."""
+        index = self.table.index(name)
+        if value is None or index is None or not placeholder:
+            return value
+        self.table.taken_as_unknown(self, index)
+        return None
+
+    def positive(self, *names: Name) -> float | None:
+        """A number that cannot be zero or less, unless as a placeholder."""
+        value = self.number(*names)
+        return self.unless(value, (value or 0) <= 0, self.table.index(*names))
+
+    def integer(self, *names: Name) -> int | None:
         value = self.number(*names)
         if value is not None and not value.is_integer():
             raise FormatError(f"expected a whole number under {self.title(*names)!r}, not {value}")
         return None if value is None else int(value)
 
-    def moment(self, *names: str, clock: str = "") -> tuple[datetime, str] | None:
-        """A date with its time, or with `clock` from another column, and how fine it is."""
+    def time(self, *names: Name) -> datetime | None:
+        """A date and time in a column that its format defines as UTC."""
         index, cell = self.table.index(*names), self.text(*names)
         if index is None or not cell:
             return None
-        time, fineness = dates.parse_time(cell, self.table.date_order(index))
-        if clock and (fineness == "day" or time.time() == datetime.min.time()):
-            offset, fineness = dates.parse_clock(clock)
-            time += offset
-        return time, fineness
-
-    def time(self, *names: str) -> datetime | None:
-        found = self.moment(*names)
-        return found[0] if found else None
-
-
-def _header(lines: list[cells.Line], wanted: Recogniser) -> int | None:
-    for position, (_, row) in enumerate(lines[:HEADER_SEARCH]):
-        if wanted({key for title in row for key in _keys(title)}):
-            return position
-    return None
-
-
-def find_tables(source: Source, wanted: Recogniser, *, peek: bool = False) -> Iterator[Table]:
-    """Tables whose header `wanted` recognises: one per sheet, or the one in a CSV file.
-
-    With `peek`, only their first rows are read.
-    """
-    if cells.is_workbook(source):
-        for name, lines in cells.sheets(source, HEADER_SEARCH if peek else None):
-            if (at := _header(lines, wanted)) is not None:
-                yield Table(source, name, lines[at][1], lines[at + 1 :])
-    elif not source.binary:
-        for delimiter in cells.DELIMITERS:
-            try:
-                lines = list(islice(cells.delimited(source.head, delimiter), HEADER_SEARCH))
-            except FormatError:
-                continue
-            if (at := _header(lines, wanted)) is not None:
-                if not peek:
-                    lines = list(cells.delimited(source.text, delimiter))
-                    at = _header(lines, wanted) or 0
-                yield Table(source, "", lines[at][1], lines[at + 1 :], delimiter)
-                return
-
-
-def find_table(source: Source, wanted: Recogniser) -> Table | None:
-    return next(find_tables(source, wanted), None)
-
-
-def has_table(source: Source, wanted: Recogniser) -> bool:
-    return any(find_tables(source, wanted, peek=True))
-
-
-def encoding_notes(source: Source) -> list[str]:
-    if not source.assumed_encoding:
-        return []
-    # Western words have few accented letters in a row; another script read this way is all of them.
-    if garbled := re.search(r"[^\0-\x7f]{3,}", source.text):
-        raise FormatError(
-            f"the text is in an unknown code page, in which {garbled[0][:20]!r} stands for "
-            "something else; give --encoding, such as cp1251 or gbk, or save it as UTF-8",
-            line=source.text.count("\n", 0, garbled.start()) + 1,
-        )
-    return [f"text read as {source.assumed_encoding}; give --encoding if accents look wrong"]
+        return dates.parse_time(cell, self.table.date_order(index))[0]

@@ -129,6 +129,8 @@ class Contents:
     notes: list[str] = field(default_factory=list)
     hints_used: set[str] = field(default_factory=set)
     facts: list[Fact] = field(default_factory=list)
+    # Events that their agency says did not happen. They only correct an archive that has them.
+    withdrawn: list[Event] = field(default_factory=list)
 
     def summary(self) -> str:
         """Counts in words, such as "3 channels"."""

@@ -62,6 +62,8 @@ class Event:
     `ids` are agencies' ids, the file's own first. `to_minute` marks a time given without seconds.
     `day` and `year` stand in where there is no time. `magnitudes` maps a type ("Mw", "ML", "Ms",
     "mb", or "M" when unstated) to a value, the file's preferred one first.
+    `preferred_magnitude` is its type, if a catalog has chosen it. `event_type` is QuakeML's word,
+    such as "quarry blast".
     """
 
     ids: tuple[str, ...] = ()
@@ -81,6 +83,8 @@ class Event:
     tectonic_setting: str = ""
     rupture: Rupture | None = None
     authority: Authority = "header"
+    preferred_magnitude: str = ""
+    event_type: str = ""
 
     def __post_init__(self) -> None:
         _settle_position(self)

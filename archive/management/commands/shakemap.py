@@ -89,8 +89,8 @@ class Command(base.ArchiveCommand):
 
         own = sum(not math.isnan(one) for one in points.vs30)
         self.say(f"{own:,} of {points.vs30.size:,} points have a Vs30 of their own.")
-        if points.unused_columns:
-            self.say(f"Columns of the points not used: {', '.join(points.unused_columns)}.")
+        for note in points.notes:
+            self.say(f"In the table of points, {note}.")
         yield text.line(_POINT_COLUMNS)
         places = list(zip(points.latitudes.tolist(), points.longitudes.tolist(), strict=True))
         warnings: dict[str, None] = {}

@@ -1,0 +1,62 @@
+"""What every catalog is checked for: ids that identify, placeholder sizes, and event types."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+
+from analysis.parsing.titles import listed
+from analysis.records.contents import Contents
+from analysis.records.metadata import Event
+from analysis.seismology.event_types import OTHER_TYPES, WITHDRAWN
+
+# No two scales differ by this much for one earthquake.
+PLACEHOLDER_GAP = 1.5
+# Two solutions for one earthquake are closer in time than this.
+_SAME_SECONDS = 120
+
+
+def without_placeholders(magnitudes: dict[str, float]) -> dict[str, float]:
+    """A magnitude of 0 beside a far larger one was not computed."""
+    largest = max(magnitudes.values(), default=0)
+    return {kind: size for kind, size in magnitudes.items() if size or largest < PLACEHOLDER_GAP}
+
+
+def count_other_types(events: Iterable[Event]) -> str:
+    """Such as "200 quarry blast, 1 landslide"; empty if all are earthquakes."""
+    counts = Counter(event.event_type for event in events if event.event_type in OTHER_TYPES)
+    return ", ".join(f"{count:,} {kind}" for kind, count in counts.most_common())
+
+
+def _apart(event: Event, other: Event) -> bool:
+    if event.time and other.time:
+        return abs((event.time - other.time).total_seconds()) > _SAME_SECONDS
+    return bool(event.day and other.day and abs((event.day - other.day).days) > 1)
+
+
+def add_events(contents: Contents, events: list[Event]) -> Contents:
+    """Add a catalog's events. An id that it gives to different earthquakes is no id."""
+    first: dict[str, Event] = {}
+    shared = {
+        name: None
+        for event in events
+        for name in event.ids
+        if _apart(first.setdefault(name, event), event)
+    }
+    if shared:
+        contents.notes.append(
+            f"ids not used, as different earthquakes share them: {listed(shared)}"
+        )
+        events = [
+            replace(event, ids=tuple(name for name in event.ids if name not in shared))
+            for event in events
+        ]
+    withdrawn = [event for event in events if event.event_type == WITHDRAWN]
+    kept = [event for event in events if event.event_type != WITHDRAWN]
+    contents.events += kept
+    contents.withdrawn += withdrawn
+    if withdrawn:
+        shown = listed(event.ids[0] if event.ids else event.time for event in withdrawn)
+        contents.notes.append(f"left out, as withdrawn by the agency ({WITHDRAWN}): {shown}")
+    if others := count_other_types(kept):
+        contents.notes.append(f"not earthquakes, and kept out of statistics: {others}")
+    return contents

@@ -1,0 +1,218 @@
+"""A user's or an agency's table with a row for each earthquake."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from itertools import pairwise
+
+from analysis.core.errors import FormatError
+from analysis.parsing.columns import (
+    LENGTHS,
+    Column,
+    candidates,
+    choice,
+    has_unit,
+    quantity,
+    sample_numbers,
+    take,
+    text_column,
+)
+from analysis.parsing.magnitude_columns import Magnitudes
+from analysis.parsing.origin_times import OriginTimes
+from analysis.parsing.positions import EARTHQUAKES, Positions
+from analysis.parsing.tables import Row, Table, counts_rows
+from analysis.parsing.titles import key, names
+from analysis.records.metadata import TECTONIC_SETTINGS, Event
+from analysis.seismology.event_types import event_type
+from analysis.seismology.mechanisms import mechanism, mechanism_from_planes, mechanism_from_words
+
+EVENT_ID = names("eventid evid publicid eqid earthquakeid eventcode cuspid depremkodu")
+_NAME = names(
+    "name eventname earthquakename place eventlocationname region earthquake event location "
+    "locationname epicentralarea yer lugar referenciadelocalizacion"
+)
+_DEPTH = names(
+    "depth eventdepth evdepth focaldepth hypocenterdepth hypocentredepth hypocentraldepth hypdepth "
+    "dep depdef profundidad prof profundidade profondeur profondità tiefe derinlik der kedalaman "
+    "глубина 深さ 深度"
+)
+_TYPE = names("eventtype evtype etype typeofevent type tip tipo")
+_ELLIPSE = re.compile(r"smaj|smin|semim|ellip|m(aj|in)orax")
+_ANGLES = {"strike": ("strike", "str", "stk"), "dip": ("dip",), "rake": ("rake", "slip")}
+_DEGREES = names("deg degree degrees o")
+_FLATFILE = (
+    "Shakebase reads the flatfiles of NGA-West2, ESM and GeoNet, whose titles --columns can give"
+)
+
+
+def depth_columns(table: Table) -> list[Column]:
+    return candidates(table, _DEPTH, has_unit(LENGTHS))
+
+
+def unknown_flatfile(table: Table, evidence: str) -> FormatError:
+    return table.error(
+        f"this is a flatfile, with a row for each record ({evidence}), in a layout that is not "
+        f"known. {_FLATFILE}"
+    )
+
+
+def _id_column(table: Table) -> int | None:
+    """Row numbers are no ids, as every other table has the same, unless titled `event_id`."""
+    for column in candidates(table, (*EVENT_ID, "id"), None):
+        title = table.titles[column.index]
+        if title == "event_id" or not counts_rows(table.column(column.index)):
+            table.understood(take(table, column, "event_id").index, "event id")
+            return column.index
+        table.remark(f"{title!r} only counts the rows, so it gives no ids")
+    return None
+
+
+def _type_column(table: Table) -> int | None:
+    for column in candidates(table, _TYPE, None):
+        if any(map(event_type, set(table.column(column.index)))):
+            table.understood(column.index, "event type")
+            return column.index
+    return None
+
+
+def _plane_columns(table: Table, number: str) -> list[int | None]:
+    """Strike, dip and rake. A strike that goes with an error ellipse is not the fault's."""
+    found: list[Column | None] = []
+    for angle, spellings in _ANGLES.items():
+        wanted = [name + number for name in spellings] if number else [angle]
+        columns = candidates(table, wanted, lambda text: key(text) in ("", *_DEGREES))
+        if angle == "strike" and not number and any(_ELLIPSE.search(key(t)) for t in table.titles):
+            following = [*map(key, table.titles[1:]), ""]
+            columns = [column for column in columns if following[column.index].startswith("dip")]
+        found.append(take(table, columns[0], angle + number) if columns else None)
+        if columns:
+            table.understood(columns[0].index, f"{angle} of plane {number}" if number else angle)
+    return [column.index if column else None for column in found]
+
+
+def _plane(row: Row, columns: list[int | None]) -> list[float | None]:
+    angles = [row.number(index, largest=360) for index in columns]
+    unset = angles[1] is not None and not any(angles)
+    return [
+        row.unless(angle, unset or angle == 999, index)
+        for angle, index in zip(angles, columns, strict=True)
+    ]
+
+
+class _Columns:
+    """What each column of a table of earthquakes holds."""
+
+    def __init__(self, table: Table) -> None:
+        isc_gem = {"smajax", "moauth"} <= {*map(key, table.titles)}
+        self.times = OriginTimes(table)
+        self.positions = Positions(table, EARTHQUAKES)
+        self.magnitudes = Magnitudes(table, "Mw" if isc_gem else "")
+        self.depth = quantity(table, _DEPTH, "depth", "km", 800)
+        self.ids = _id_column(table)
+        self.types = _type_column(table)
+        self.names = text_column(table, _NAME, "name")
+        self.mechanisms = text_column(table, ("mechanism",), "mechanism")
+        self.settings = text_column(table, ("tectonicsetting",), "tectonic setting")
+        self.fault, *self.planes = (_plane_columns(table, number) for number in ("", "1", "2"))
+        if self.depth.index is not None:
+            depths = sample_numbers(table, self.depth.index)
+            if depths and max(depths) <= 0 and min(depths) * self.depth.scale < -5:
+                self.depth = replace(self.depth, scale=-self.depth.scale)
+                table.remark("no depth is positive, so they are taken as heights")
+
+    def _id(self, row: Row) -> str:
+        code = row.code(self.ids)
+        if re.fullmatch(r"\d([.,]\d+)?E\+\d+", code):
+            row.table.remark("a spreadsheet has rounded the id, which is not used", row.line)
+            return ""
+        return code
+
+    def _type(self, row: Row) -> str:
+        kind = event_type(cell := row.text(self.types))
+        if kind is None:
+            row.table.remark(
+                f"the type {cell[:30]!r} is not known; taken as an earthquake", row.line
+            )
+        return kind or ""
+
+    def _mechanism(self, row: Row, dip: float | None, rake: float | None) -> str:
+        cell = row.text(self.mechanisms)
+        planes = [_plane(row, columns) for columns in self.planes]
+        if rake is not None:
+            return mechanism(rake, dip)
+        if cell and not mechanism_from_words(cell):
+            row.table.remark(f"the mechanism {cell[:30]!r} is not known", row.line)
+        return mechanism_from_words(cell) or mechanism_from_planes(
+            [(a, b, c) for a, b, c in planes if a is not None and b is not None and c is not None]
+        )
+
+    def event(self, row: Row) -> Event | None:
+        when = self.times.of(row)
+        if when.year is not None and 0 < when.year < 1000:
+            row.table.remark("left out, as it is before the year 1000", row.line)
+            return None
+        latitude, longitude = self.positions.known(row)
+        strike, dip, rake = _plane(row, self.fault)
+        magnitudes, depth = self.magnitudes.of(row), self.depth.of(row)
+        event = Event(
+            ids=(self._id(row),),
+            name=row.text(self.names),
+            time=when.time,
+            # Spreadsheets show a time cut to the minute with :00 seconds.
+            to_minute=bool(when.time and not when.time.second and not when.time.microsecond),
+            day=when.day,
+            year=when.year,
+            latitude=latitude,
+            longitude=longitude,
+            depth_km=row.unless(depth, depth in (-9, -9.9, -9.99, 999), self.depth.index),
+            magnitudes=magnitudes,
+            preferred_magnitude=next(iter(magnitudes), "") if self.magnitudes.preferred else "",
+            event_type=self._type(row),
+            mechanism=self._mechanism(row, dip, rake),
+            strike=strike,
+            dip=dip,
+            rake=rake,
+            tectonic_setting=choice(row, self.settings, TECTONIC_SETTINGS),
+            authority="catalog",
+        )
+        if event.identifiable:
+            return event
+        if event.year and self.magnitudes.has_columns:
+            row.table.remark("left out, as it has only a year, and no id or name", row.line)
+            return None
+        raise FormatError("an earthquake needs an id, a name or a date")
+
+
+def _check_not_samples(table: Table, events: list[Event]) -> None:
+    times = [event.time for event in events if event.time]
+    steps = {round((after - before).total_seconds(), 3) for before, after in pairwise(times)}
+    if len(times) > 9 and len(steps) <= 2 and max(steps) > 0 and max(map(abs, steps)) <= 1:
+        raise table.error(
+            f"the rows are {max(steps):g} s apart, so they are samples and not earthquakes"
+        )
+
+
+def _without_repeats(table: Table, events: list[tuple[Row, Event]]) -> list[Event]:
+    """Rows that repeat an earthquake, and differ in what else they say, are a flatfile's."""
+    first: dict[str, Row] = {}
+    kept, repeats = [], Counter[bool]()
+    for row, event in events:
+        same = first.setdefault(repr(event), row)
+        if same is row or not (event.ids or event.time or event.name):
+            kept.append(event)
+        else:
+            repeats[same.cells[1:] != row.cells[1:]] += 1
+            table.remark("left out, as it repeats an earthquake", row.line)
+    if repeats[True] and 4 * repeats[True] >= len(events):
+        raise unknown_flatfile(table, f"{len(events):,} rows hold {len(kept):,} earthquakes")
+    return kept
+
+
+def read_earthquakes(table: Table) -> list[Event]:
+    columns = _Columns(table)
+    built = table.build(lambda row: (row, columns.event(row)))
+    events = _without_repeats(table, [(row, event) for row, event in built if event])
+    if not events:
+        raise table.error("no row has a date after the year 999, an id or a name")
+    _check_not_samples(table, events)
+    return events

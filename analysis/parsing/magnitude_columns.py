@@ -1,0 +1,117 @@
+"""Magnitudes in a user's table, with their types from a title, a cell or another column."""
+
+import re
+from dataclasses import dataclass
+
+from analysis.core.errors import FormatError
+from analysis.parsing import cells
+from analysis.parsing.catalogs import PLACEHOLDER_GAP
+from analysis.parsing.columns import Column, candidates, sample_numbers, take, text_column
+from analysis.parsing.origin_times import part_columns
+from analysis.parsing.tables import Row, Table
+from analysis.parsing.titles import key, names, words
+from analysis.seismology.magnitudes import magnitude_type, moment_magnitude
+
+_GENERAL = names(
+    "magnitude mag magnitud magnitudo xm büyüklük магнитуда マグニチュード 震级 規模 규모 m"
+)
+# In the order in which they are preferred.
+_SCALES = {
+    **dict.fromkeys(names("mw mww mwc mwb mwr mwdef moment"), "Mw"),
+    **dict.fromkeys(names("ml mlv mlh local richter"), "ML"),
+    **{"ms": "Ms", "mb": "mb", "mj": "Mj", "mjma": "Mj", "jma": "Mj", "md": "Md"},
+    **{"mwp": "Mwp", "mblg": "mbLg", "mi": "Mi"},
+}
+_TITLES = (*_GENERAL, *(name for name in _SCALES if name.startswith("m") and name != "moment"))
+_REMARKS = names("preferred pref value scale usgs neic gcmt cmt isc emsc ingv afad koeri geonet")
+_TYPE = names("magnitudetype magtype typeofmagnitude mtype magnitudescale magscale tipomagnitud")
+_WITH_TYPE = re.compile(r"(?i)(m[a-z_]{0,5})? ?=? ?([-\d.,]+) ?\(?(m[a-z_]{0,5})?\)?")
+
+
+def _understands(text: str) -> bool:
+    said = [word for word in words(text) if word not in (*_REMARKS, *_GENERAL)]
+    return not said or "".join(said) in _SCALES
+
+
+def magnitude_columns(table: Table) -> list[Column]:
+    """Not an M that is the month or the minute, nor an ms that is milliseconds."""
+    parts = part_columns(table).values()
+    return [found for found in candidates(table, _TITLES, _understands) if found.index not in parts]
+
+
+@dataclass(frozen=True)
+class _Sizes:
+    """`kind` is empty if the title has no type. `smallest` is the column's least above zero."""
+
+    index: int
+    kind: str
+    smallest: float
+
+
+class Magnitudes:
+    """`unstated` is the type of a column that has none, where the catalog is known."""
+
+    def __init__(self, table: Table, unstated: str = "") -> None:
+        self._columns: list[_Sizes] = []
+        self._unstated = unstated
+        found = magnitude_columns(table)
+        for column in found:
+            said = [word for word in words(column.rest) if word not in (*_REMARKS, *_GENERAL)]
+            kind = _SCALES.get(column.name) or _SCALES.get("".join(said), "")
+            general = column.name in _GENERAL
+            held = [sizes.kind for sizes in self._columns]
+            if kind in held or (general and not column.clear and "" in held):
+                continue
+            if not column.clear and column.name == "m" and len(found) > 1:
+                continue
+            take(table, column, kind or "magnitude")
+            table.understood(column.index, f"magnitude {kind}".strip())
+            above = [value for value in sample_numbers(table, column.index) if value > 0]
+            self._columns.append(_Sizes(column.index, kind, min(above, default=0)))
+        self.has_columns = bool(found)
+        self.preferred = bool(found) and found[0].name in _GENERAL
+        self._types = self._type_column(table) if self.preferred else None
+        moments = candidates(table, names("momentnm m0nm"), lambda text: not key(text))
+        self._moments = take(table, moments[0], "moment_nm").index if moments else None
+
+    @staticmethod
+    def _type_column(table: Table) -> int | None:
+        if (index := text_column(table, _TYPE, "magnitude type")) is not None:
+            return index
+        for column in candidates(table, names("type tipo tip scale unit"), None):
+            said = {cell for cell in table.column(column.index) if key(cell)}
+            if any(key(cell) in _SCALES for cell in said) and all(len(cell) < 8 for cell in said):
+                table.understood(column.index, "magnitude type")
+                return column.index
+        return None
+
+    def _size(self, row: Row, column: _Sizes) -> tuple[str, float | None]:
+        cell = row.text(column.index)
+        typed = _WITH_TYPE.fullmatch(cell)
+        if typed and (typed[1] or typed[3]):
+            return magnitude_type(typed[1] or typed[3]), cells.parse_number(typed[2], None, 10)
+        size = row.number(column.index, largest=10)
+        stated = row.text(self._types) if column is self._columns[0] else ""
+        kind = magnitude_type(stated) if stated else column.kind or self._unstated or "M"
+        if column.kind and kind not in (column.kind, "M") and size is not None:
+            raise FormatError(
+                f"{row.title(column.index)!r} is {column.kind}, but the row says {stated}; give "
+                + row.table.renaming(column.index, "magnitude")
+            )
+        return column.kind or kind, size
+
+    def of(self, row: Row) -> dict[str, float]:
+        """The preferred one first. A 0 or -1 far below all the others is a placeholder."""
+        sizes = [(column, *self._size(row, column)) for column in self._columns]
+        largest = max((size for _, _, size in sizes if size and size < 9.9), default=0)
+        found: dict[str, float] = {}
+        for column, kind, size in sizes:
+            if size is None:
+                continue
+            far = size in (0, -1) and max(largest, column.smallest) >= PLACEHOLDER_GAP
+            placeholder = far or size in (-9, -9.9, -9.99, -99, -99.9, 9.9, 9.99, 99, 99.9, 999)
+            if row.unless(size, placeholder, column.index) is not None:
+                found.setdefault(kind, size)
+        if (moment := row.positive(self._moments)) and "Mw" not in found:
+            found["Mw"] = round(moment_magnitude(moment), 2)
+        return found

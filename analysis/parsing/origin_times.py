@@ -1,0 +1,295 @@
+"""Origin times in a user's table: in one column, in two, or in a column for each part."""
+
+import re
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta, tzinfo
+
+from analysis.core.errors import FormatError, InputError
+from analysis.parsing import cells, dates, stated_zones
+from analysis.parsing.columns import Column, candidates, sample_numbers, take
+from analysis.parsing.dates import Written
+from analysis.parsing.headers import full_year, utc
+from analysis.parsing.stated_zones import Stated, about_time, same_zone
+from analysis.parsing.tables import Row, Table
+from analysis.parsing.titles import key, names, without_brackets
+from analysis.parsing.zones import parse_zone, to_utc
+
+ORIGIN = names(
+    "origintime eventtime origindatetime eventdatetime otime ot origin 发震时刻 発震時刻"
+)
+_WHEN = (*ORIGIN, *names("datetime dateandtime timestamp fechahora fechayhora"))
+_DATE = names("date origindate eventdate fecha datum tarih olustarihi tanggal дата 日付 日期")
+_CLOCK = names("time hora ora heure uhrzeit zeit saat oluszamani waktu время 時刻 时间")
+_YEAR = names("year yr yyyy año anio ano anno année jahr yıl год 年")
+# Each part's names, and the short ones that mean it only next after the part before.
+_PARTS = {
+    "month": (names("month mes mese mois monat месяц 月"), names("mo mon mm m ay")),
+    "day": (names("day día giorno jour tag gün день 日"), names("da dy dd d")),
+    "hour": (names("hour hours hr час 時"), names("ho hh h hora")),
+    "minute": (names("minute minutes minuto dakika 分"), names("min mi mn mm m")),
+    "second": (names("second seconds segundo saniye 秒"), names("sec se sc ss s seg")),
+    "millisecond": (names("millisecond milliseconds msec"), names("ms")),
+}
+_ZONE = names("timezone tz utcoffset")
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_OPTION = "give --time-zone, such as +09:00 or Asia/Tokyo"
+
+
+@dataclass(frozen=True)
+class When:
+    """As much as a row says of its time."""
+
+    time: datetime | None = None
+    day: date | None = None
+    year: int | None = None
+
+
+def time_columns(table: Table) -> list[Column]:
+    """Those that could date a row, best first."""
+    return candidates(table, (*_DATE, *_WHEN, *_CLOCK, *_YEAR), about_time)
+
+
+def part_columns(table: Table) -> dict[str, int]:
+    """The columns of the year, month and so on, as far as they go."""
+    years = candidates(table, _YEAR, about_time)
+    found = {"year": years[0].index} if years else {}
+    for part, (long, short) in _PARTS.items():
+        if not found:
+            break
+        after = list(found.values())[-1] + 1
+        title = without_brackets(table.titles[after]) if after < len(table.titles) else ""
+        # Ms is a magnitude, and so is an M that no day or second follows.
+        follows = key("".join(table.titles[after + 1 : after + 2]))[:1]
+        size = title.strip() in ("Ms", "MS") or (key(title) == "m" and follows not in ("d", "s"))
+        if named := candidates(table, long, about_time):
+            found[part] = named[0].index
+        elif key(title) in short and not size:
+            found[part] = after
+        else:
+            break
+    if "millisecond" in found:
+        values = sample_numbers(table, found["millisecond"])
+        if not all(value.is_integer() for value in values) or max(values, default=0) < 10:
+            del found["millisecond"]
+    return found
+
+
+def _utc_first(columns: list[Column]) -> list[Column]:
+    def rank(column: Column) -> int:
+        stated = stated_zones.in_title(column.rest)
+        return 2 if stated is None else 0 if stated.is_utc else 1 if stated.zone else 3
+
+    return sorted(columns, key=rank)
+
+
+class OriginTimes:
+    """Times are UTC, unless a cell, a column, a title, a title line or the user says otherwise."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self._said: list[tuple[Column, Stated | None]] = []
+        self._parts: dict[str, int] = {}
+        self._date: Column | None = None
+        self._clock: Column | None = None
+        self._choose_columns()
+        zones = candidates(table, _ZONE, None)
+        titled = any(stated for _, stated in self._said)
+        self._zones = zones[0].index if zones and not titled else None
+        self._stated = self._statements()
+        clocks = table.column(self._clock.index) if self._clock else []
+        self._digits = max((len(re.split("[.,]", cell)[0]) for cell in clocks), default=0)
+        years = sample_numbers(table, self._parts["year"]) if self._parts else []
+        self._short_years = all(year < 100 for year in years)
+
+    def _use(self, column: Column, meaning: str) -> Column:
+        """Words left over in the title may name a zone, which the user can then give."""
+        take(self.table, Column(column.index, column.name, column.rest), meaning)
+        self.table.understood(column.index, meaning)
+        self._said.append((column, stated_zones.in_title(column.rest)))
+        return column
+
+    def _choose_columns(self) -> None:
+        table = self.table
+        days = _utc_first(candidates(table, _DATE, about_time))
+        times = _utc_first(candidates(table, (*_WHEN, *_CLOCK), about_time))
+        dated = [column for column in times if self._holds_dates(column)]
+        clocks = [column for column in times if column not in dated]
+        if dated and _utc_first([*dated[:1], *days[:1]])[0] in dated:
+            self._date = self._use(dated[0], "origin time")
+        elif days:
+            self._date = self._use(days[0], "date")
+        else:
+            self._parts = part_columns(table)
+            for part, index in self._parts.items():
+                named = candidates(table, _PARTS.get(part, (_YEAR,))[0], about_time)
+                self._use(named[0] if named else Column(index, part, ""), part)
+        if clocks and self._date not in dated and "minute" not in self._parts:
+            self._clock = self._use(clocks[0], "time of day")
+            others = [stated_zones.in_title(column.rest) for column in clocks[1:]]
+            if self._date and not self._said[0][1] and self._said[-1][1] and any(others):
+                example = f"date ({self._clock.rest})"
+                raise table.error(
+                    f"times are given in two zones, and {table.titles[self._date.index]!r} does not "
+                    f"say which it is in; give {table.renaming(self._date.index, example)}"
+                )
+
+    def _holds_dates(self, column: Column) -> bool:
+        """Rather than times of day alone."""
+        sample = [cell for cell in self.table.column(column.index)[:200] if re.search(r"\d", cell)]
+        alone = bool(candidates(self.table, (*_DATE, *_YEAR), about_time))
+        clock = r"\d\d?[:h].*|\d\d?\.\d\d?(\.\d\d(\.\d+)?)?|0[.,]\d+|-9+"
+        clock += r"|\d{1,6}([.,]\d{1,3})?" if alone else ""
+        return not sample or not all(re.fullmatch(clock, cell) for cell in sample)
+
+    def _statements(self) -> list[Stated]:
+        """What the titles say of the zone, or else what the lines around the table say."""
+        table = self.table
+        found = [
+            Stated(table.titles[column.index], stated.zone, table.line)
+            for column, stated in self._said
+            if stated
+        ]
+        lines = [*table.prose, (table.line, table.sheet)]
+        return found or [said for line, text in lines for said in stated_zones.in_prose(text, line)]
+
+    def _given(self) -> tzinfo | None:
+        given = self.table.source.given("time_zone")
+        if given:
+            self.table.source.understood("time zone", f"{given}, as given")
+        return parse_zone(given) if given else None
+
+    def _zone(self, row: Row) -> tzinfo:
+        """Of a time that does not name its own."""
+        table, stated = self.table, self._stated
+        if named := row.text(self._zones):
+            zone = (stated_zones.in_title(named) or Stated(named, None)).zone or self._given()
+            if zone is None:
+                raise FormatError(f"the time zone {named[:30]!r} is not clear; {_OPTION}")
+            return zone
+        zone = stated[0].zone if stated else None
+        if zone and all(said.zone and same_zone(said.zone, zone) for said in stated):
+            table.source.understood("time zone", zone, stated[0].line)
+            return zone
+        if zone := self._given():
+            if len({said.zone for said in stated if said.zone}) > 1:
+                table.remark("the file names different zones; --time-zone is used")
+            return zone
+        if not stated:
+            table.source.understood("time zone", "UTC (not stated)")
+            return UTC
+        quoted = " and ".join(dict.fromkeys(repr(said.words[:50]) for said in stated))
+        cause = "disagree about the zone"
+        if len({said.words for said in stated}) == 1 or not any(said.zone for said in stated):
+            cause = "is not UTC, and does not say which zone it is"
+        raise table.error(f"{quoted} {cause}; {_OPTION}", stated[0].line)
+
+    def _written_date(self, row: Row, column: Column) -> Written | None:
+        cell = row.text(column.index)
+        if cell in ("", "NA"):
+            return None
+        if re.fullmatch(r"-?\d{9,13}(\.\d+)?", cell) and (
+            re.search(r"(?i)unix|epoch", column.rest) or re.fullmatch(r"\d{13}", cell)
+        ):
+            seconds = float(cell) / (1000 if abs(float(cell)) > 1e10 else 1)
+            return Written(_EPOCH + timedelta(seconds=seconds), "second", 0.0)
+        order = stated_zones.date_layout(column.rest) or self.table.date_order(column.index)
+        if order is None:
+            said = (stated_zones.date_layout(text) for _, text in self.table.prose)
+            order = next(filter(None, said), None)
+        return dates.written_time(cell, order)
+
+    def _written_parts(self, row: Row) -> Written | int | None:
+        """The year alone, if that is all there is."""
+        known: list[float] = []
+        for part, index in self._parts.items():
+            value = row.number(index, largest=3000)
+            unset = (value or 0) <= 0 if part in ("month", "day") else (value or 0) < 0
+            if (
+                row.unless(value, unset or (value == 99 and len(known) in range(1, 6)), index)
+                is None
+            ):
+                break
+            known.append(value or 0.0)
+        if not known:
+            return None
+        year = full_year(known[0]) if self._short_years else int(known[0])
+        if len(known) == 1 and known[0] % 1:
+            self.table.remark("decimal years are read to the day")
+            return Written(utc(year, 1, 1) + timedelta(days=int(known[0] % 1 * 365.25)), "day")
+        if len(known) < 3 or year < 100:
+            if len(known) == 2:
+                self.table.remark("a month without its day: only the year is kept", row.line)
+            return year
+        if any(part % 1 for part in known[:5]):
+            raise FormatError("only the seconds of a time may have a fraction")
+        if len(known) == 4:
+            self.table.remark("an hour without its minute: only the day is kept", row.line)
+            known.pop()
+        clock = utc(year, *known[1:6]) + timedelta(milliseconds=sum(known[6:]))
+        return Written(clock, {3: "day", 5: "minute"}.get(len(known), "second"))
+
+    def _with_clock(self, row: Row, written: Written, column: Column) -> Written:
+        cell = row.text(column.index)
+        if not re.search(r"\d", cell):
+            row.unless(0, bool(cell), column.index)
+            return written
+        if (
+            re.fullmatch(r"0[.,]\d{3,}", cell) and self._digits == 1
+        ):  # A spreadsheet's part of a day.
+            seconds = round(86400 * float(cell.replace(",", ".")), 1)
+            offset, fineness, east = timedelta(seconds=seconds), "second", None
+        else:
+            # A spreadsheet drops the leading zeros of 001953 and 0319.
+            if cells.is_number(cell) and self._digits > 2:
+                whole, point, fraction = cell.replace(",", ".").partition(".")
+                cell = whole.zfill(6 if self._digits > 4 else 4) + point + fraction
+            try:
+                offset, fineness, east = dates.written_clock(cell)
+            except InputError as error:
+                raise FormatError(
+                    f"{cell[:40]!r} under {row.title(column.index)!r} is not a time of day "
+                    f"({error}); {self.table.renaming(column.index, '')} leaves the column out"
+                ) from None
+        midnight = written.clock.replace(hour=0, minute=0, second=0, microsecond=0)
+        if (
+            written.clock != midnight
+            and abs(written.clock - midnight - offset).total_seconds() >= 60
+        ):
+            raise FormatError(
+                f"the date has the time {written.clock:%H:%M}, but {row.title(column.index)!r} has "
+                f"{cell}; {self.table.renaming(column.index, '')} leaves that column out"
+            )
+        if written.clock != midnight and written.fineness == "second":
+            return written
+        return Written(midnight + offset, fineness, east)
+
+    def of(self, row: Row) -> When:
+        written = self._written_date(row, self._date) if self._date else self._written_parts(row)
+        if written is None and self._date and (years := candidates(self.table, _YEAR, None)):
+            written = row.integer(years[0].index)
+        if not isinstance(written, Written):
+            return When(year=written)
+        if self._clock:
+            written = self._with_clock(row, written, self._clock)
+        if written.fineness == "day" or written.clock.year < 1000:
+            return When(day=written.clock.date(), year=written.clock.year)
+        time = self._in_utc(row, written)
+        return When(time, (time or written.clock).date(), (time or written.clock).year)
+
+    def _in_utc(self, row: Row, written: Written) -> datetime | None:
+        if written.east is not None:
+            # Programs add a Z to times of any zone.
+            others = [said for said in self._stated if said.line == self.table.line]
+            if written.east or all(said.is_utc for said in others):
+                return written.clock - timedelta(hours=written.east)
+            if (zone := self._given()) is None:
+                raise FormatError(
+                    f"the time is marked as UTC, but is titled {others[0].words[:50]!r}; {_OPTION}"
+                )
+        else:
+            zone = self._zone(row)
+        try:
+            return to_utc(written.clock, zone)
+        except FormatError:
+            self.table.remark("the clocks changed in this hour: only the day is kept", row.line)
+            return None

@@ -99,7 +99,7 @@ def _obspy_catalog(data: bytes, obspy_format: str) -> Any:
             catalog, cause = None, str(error) or "ObsPy cannot read it"
     for warning in caught:
         if re.search(r"(?i)\bskipped\b|set to zero", str(warning.message)):
-            cause = str(warning.message).strip().splitlines()[-1]
+            cause = re.sub(r"^[\w.]+: ", "", str(warning.message).strip().splitlines()[-1])
     if cause:
         raise InputError(" ".join(cause.split())[:200])
     return catalog
@@ -157,7 +157,9 @@ def _isf_text(entry: _Entry) -> str:
     """Without phases, references, and magnitudes that are only bounds."""
     kept, wanted = [], True
     for line in re.split(r"(?m)^STOP\b", entry.text)[0].splitlines():
-        if block := re.match(r"(?i) *(date +time|magnitude +err|sta +dist|year +volume|effects)", line):
+        if block := re.match(
+            r"(?i) *(date +time|magnitude +err|sta +dist|year +volume|effects)", line
+        ):
             wanted = block[1][0].lower() in "dm"
         if wanted and not re.match(r"[\w ]{5}[<>]| \((?!#PRIME|#CENTROID)", line):
             kept.append(line)
@@ -236,17 +238,19 @@ def _read_seiscomp(source: Source) -> Contents:
     written = root.findall("{*}EventParameters/{*}event")
     if not written:
         raise FormatError("the SeisComP XML has no events; origins and picks alone are not read")
-    for unused in ("{*}EventParameters/{*}pick", "{*}EventParameters/{*}amplitude", ".//{*}arrival"):
-        for element in root.findall(unused):
+    # ObsPy skips or renames an event of a type of SeisComP's own, such as "not locatable".
+    types = [xml_text(element, "type") for element in written]
+    for unused in ("{*}event/{*}type", "{*}pick", "{*}amplitude", "{*}origin/{*}arrival"):
+        for element in root.findall(f"{{*}}EventParameters/{unused}"):
             element.getparent().remove(element)
     events, notes = quakeml.events_in(_as_quakeml(_obspy_catalog(etree.tostring(root), "SCML")))
     if len(events) != len(written):
         raise FormatError(f"only {len(events):,} of its {len(written):,} events can be read")
-    # ObsPy changes SeisComP's own types, such as "outside of network interest", to "other event".
-    types = (event_type(xml_text(element, "type")) for element in written)
+    if strange := {text for text in types if event_type(text) is None}:
+        notes.append(f"types that are not known, taken as earthquakes: {listed(sorted(strange))}")
     events = [
-        event if kind is None else replace(event, event_type=kind)
-        for event, kind in zip(events, types, strict=True)
+        replace(event, event_type=event_type(text) or "")
+        for event, text in zip(events, types, strict=True)
     ]
     if root.find("{*}Inventory/{*}network") is not None:
         notes.append("the inventory in this file is not used")

@@ -45,9 +45,9 @@ def _motions(table: Table) -> list[_Motion]:
     found = []
     for index, title in enumerate(table.titles):
         spectral = re.fullmatch(r"(?i)f(\d+[.,]\d+)SA_(\w+)", title)
-        if spectral and (direction := _DIRECTIONS.get(spectral[2].lower())):
-            if frequency := float(spectral[1].replace(",", ".")):
-                found.append(_Motion(index, direction, period=float(f"{1 / frequency:.3g}")))
+        frequency = float(spectral[1].replace(",", ".")) if spectral else 0
+        if spectral and frequency and (direction := _DIRECTIONS.get(spectral[2].lower())):
+            found.append(_Motion(index, direction, period=float(f"{1 / frequency:.3g}")))
     # The file of vertical motions does not say so in the titles of its peaks.
     only = "vert" if {motion.direction for motion in found} == {"v"} else ""
     for index, title in enumerate(table.titles):

@@ -29,7 +29,7 @@ def _recognised(names: set[str]) -> bool:
 
 
 def _heading(row: list[str]) -> str:
-    """A section's title. A spreadsheet splits it at its comma, or takes its dashes for a formula."""
+    """A section's title. A spreadsheet splits it at its comma, and may put = before it."""
     found = re.fullmatch(r"[='\s]*--\s*(\w.*?)[\s-]*", " ".join(filter(None, row)))
     return found[1] if found else ""
 

@@ -50,7 +50,8 @@ def described_event(values: dict[str, Any]) -> Event:
         latitude=json_number(values, "lat"),
         longitude=json_number(values, "lon"),
         depth_km=json_number(values, "depth"),
-        magnitudes={"M": size} if size else {},
+        # Where the position is 0 too, all are placeholders.
+        magnitudes={"M": size} if size or (size == 0 and json_number(values, "lat")) else {},
         mechanism=mechanism_from_words(style) or (mechanism(rake) if rake else ""),
         authority="compilation",
     )

@@ -5,12 +5,14 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from analysis.core.errors import FormatError, InputError
+from analysis.parsing.catalogs import add_events, without_placeholders
 from analysis.parsing.dates import iso_time
 from analysis.parsing.fortran import to_number
 from analysis.parsing.markup import is_json, json_number, json_position, json_text, parse_json
 from analysis.parsing.source import Format, Source
 from analysis.records.contents import Contents
 from analysis.records.metadata import Event
+from analysis.seismology.event_types import WITHDRAWN, event_type
 from analysis.seismology.magnitudes import magnitude_type
 from analysis.seismology.mechanisms import mechanism_from_planes
 
@@ -33,7 +35,7 @@ def _read(source: Source) -> Contents:
         except (KeyError, TypeError, OverflowError, InputError) as error:
             cause = f"{error} is missing" if isinstance(error, KeyError) else error
             raise FormatError(f"feature {number}: {cause}") from None
-    return Contents(events=events)
+    return add_events(Contents(), events)
 
 
 def _event(feature: dict[str, Any]) -> Event:
@@ -42,6 +44,8 @@ def _event(feature: dict[str, Any]) -> Event:
     magnitudes = {}
     if (size := json_number(properties, "mag")) is not None:
         magnitudes[magnitude_type(json_text(properties, "magType"))] = size
+    preferred = "".join(magnitudes)
+    deleted = json_text(properties, "status").lower() == "deleted"
     products = properties.get("products") or {}
     planes = []
     for product in [*products.get("moment-tensor", []), *products.get("focal-mechanism", [])]:
@@ -63,7 +67,9 @@ def _event(feature: dict[str, Any]) -> Event:
         latitude=to_number(str(latitude), "latitude"),
         longitude=to_number(str(longitude), "longitude"),
         depth_km=to_number(str(depth[0]), "depth") if depth and depth[0] is not None else None,
-        magnitudes=magnitudes,
+        magnitudes=without_placeholders(magnitudes),
+        preferred_magnitude=preferred,
+        event_type=WITHDRAWN if deleted else event_type(json_text(properties, "type")) or "",
         mechanism=mechanism_from_planes(planes[:2]),
         authority="catalog",
     )
@@ -79,13 +85,14 @@ def _detect_summary(source: Source) -> bool:
 def _read_summary(source: Source) -> Contents:
     values = parse_json(source)
     size = json_number(values, "magnitude", "mag")
+    kind = magnitude_type(json_text(values, "magnitude_type"))
     event = Event(
         ids=(json_text(values, "id"),),
         time=iso_time(json_text(values, "time")),
         latitude=json_number(values, "lat", "latitude"),
         longitude=json_number(values, "lon", "longitude"),
         depth_km=json_number(values, "depth", "depth_km"),
-        magnitudes={magnitude_type(json_text(values, "magnitude_type")): size} if size else {},
+        magnitudes={} if size is None else {kind: size},
         authority="catalog",
     )
     return Contents(events=[event])

@@ -1,7 +1,6 @@
 """The cells of a CSV file or workbook as text, and numbers however a locale writes them."""
 
 import csv
-import io
 import re
 import unicodedata
 import zipfile

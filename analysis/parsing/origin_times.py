@@ -129,8 +129,8 @@ class OriginTimes:
             if self._date and not self._said[0][1] and self._said[-1][1] and any(others):
                 example = f"date ({self._clock.rest})"
                 raise table.error(
-                    f"times are given in two zones, and {table.titles[self._date.index]!r} does not "
-                    f"say which it is in; give {table.renaming(self._date.index, example)}"
+                    f"times are given in two zones, and {table.titles[self._date.index]!r} does "
+                    f"not say which it is in; give {table.renaming(self._date.index, example)}"
                 )
 
     def _holds_dates(self, column: Column) -> bool:

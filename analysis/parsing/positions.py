@@ -59,8 +59,8 @@ LATITUDE = Axis(
 LONGITUDE = Axis(
     "longitude",
     names(
-        "longitude lon longitud long lng longitudine boylam länge bujur долгота 経度 经度 經度 경도 "
-        "londef"
+        "longitude lon longitud long lng longitudine boylam länge bujur долгота 経度 经度 "
+        "經度 경도 londef"
     ),
     names("e east este est ost eastern d 東 东"),
     names("w west oeste ouest ovest western 西"),

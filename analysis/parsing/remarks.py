@@ -31,6 +31,7 @@ from analysis.records.metadata import (
     clean_text,
 )
 from analysis.records.simulated import MARK, SimulatedEvent, SimulatedSite
+from analysis.seismology.event_types import EVENT_TYPES
 from analysis.seismology.magnitudes import magnitude_type
 from analysis.seismology.rupture import Rupture
 
@@ -92,6 +93,7 @@ EVENT = {
     "mechanism": _chosen("mechanism", MECHANISMS),
     **{f"{angle}_deg": _measured(angle) for angle in ("strike", "dip", "rake")},
     "tectonic_setting": _chosen("tectonic_setting", TECTONIC_SETTINGS),
+    "event_type": _chosen("event_type", EVENT_TYPES),
     "rupture": _Key("rupture", _rupture, None),
 }
 SITE = {

@@ -14,7 +14,7 @@ _ROOT = "smi:shakebase"
 
 
 def event_type(event: Event) -> str:
-    return "other event" if isinstance(event, SimulatedEvent) else "earthquake"
+    return "other event" if isinstance(event, SimulatedEvent) else event.event_type or "earthquake"
 
 
 def event_title(event: Event) -> str:

@@ -198,7 +198,7 @@ def _author(item: Any) -> str:
 
 def _detect_nordic(source: Source) -> bool:
     """The head has lost the blank with which the first line starts."""
-    first = source.head.partition("\n")[0].rstrip()
+    first = re.sub(r"\A(#.*\n)+", "", source.head).lstrip().partition("\n")[0].rstrip()
     return 22 < len(first) < 80 and any(
         _NORDIC.fullmatch((blanks + first).ljust(80)) for blanks in (" ", "   ")
     )
@@ -206,10 +206,11 @@ def _detect_nordic(source: Source) -> bool:
 
 def _read_nordic(source: Source) -> Contents:
     """Events end at a blank line. A compact file has only first lines, one for each event."""
-    lines = [line.rstrip().ljust(80) for line in source.lines]
-    if not lines[source.first_line].startswith(" "):
-        lines[source.first_line] = f" {lines[source.first_line]}"[:80]
-    compact = all(_NORDIC.fullmatch(line) for line in lines[source.first_line :])
+    lines = [re.sub(r"^ *#.*[^3\s]\s*$", "", line).rstrip().ljust(80) for line in source.lines]
+    start = next(at for at, line in enumerate(lines) if line.strip())
+    if not lines[start].startswith(" "):
+        lines[start] = f" {lines[start]}"[:80]
+    compact = all(_NORDIC.fullmatch(line) for line in lines[start:])
     blocks: list[tuple[int, list[str]]] = []
     for number, (above, line) in enumerate(zip(["", *lines], lines, strict=False), 1):
         if line.strip() and (compact or not above.strip()):

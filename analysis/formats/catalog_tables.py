@@ -99,7 +99,8 @@ def _kind(table: Table) -> str | None:
             return "stations"
     both = all(candidates(table, axis.titles, axis.understands) for axis in (LATITUDE, LONGITUDE))
     filled = 2 * sum(len(row.cells) >= len(keys) for row in table.rows) > len(table.rows)
-    return "places" if both and filled and not candidates(table, STATION, None) else None
+    samples = candidates(table, STATION, None) or (time_columns(table) and not dated)
+    return "places" if both and filled and not samples else None
 
 
 def _known(table: Table) -> bool:

@@ -49,14 +49,17 @@ def _percentile_in_name(table: Table) -> int | None:
     """PEER names its files such as Updated_NGA_West2_Flatfile_RotD50_d050_public_version.xlsx."""
     if table.index("RotD percentile") is not None:
         return None
-    given = table.source.given("component") if table.source.hints.component else ""
+    given = "".join(re.findall(r"(?i)RotD percentile ?= ?\d+", table.source.given("columns") or ""))
     for text in (f"{table.source.path.name} {table.sheet}", given):
-        if len(found := {*map(int, re.findall(r"(?i)rotd_?(\d+)", text))}) == 1:
+        if (
+            len(found := {*map(int, re.findall(r"(?i)rotd(?:_| percentile ?= ?)?(\d+)", text))})
+            == 1
+        ):
             table.remark(f"the values are taken as RotD{max(found):02d}, from {text.strip()!r}")
             return found.pop()
     raise table.error(
-        "no 'RotD percentile' column says which component this is; give --component RotD50 "
-        "if these are RotD50 values"
+        "no 'RotD percentile' column says which component this is; if these are RotD50 values, "
+        'give --columns "RotD percentile=50"'
     )
 
 

@@ -133,7 +133,7 @@ class Quantity:
             return None
         absurd = value > self.largest / self.scale or value < 0
         placeholder = value < least or (absurd and value in _PLACEHOLDERS)
-        return row.unless(value * self.scale, placeholder, self.index)
+        return row.unless(value * self.scale or 0.0, placeholder, self.index)
 
 
 def _unit_in_prose(

@@ -40,6 +40,7 @@ _TYPE = names("eventtype evtype etype typeofevent type tip tipo")
 _ELLIPSE = re.compile(r"smaj|smin|semim|ellip|m(aj|in)orax")
 _ANGLES = {"strike": ("strike", "str", "stk"), "dip": ("dip",), "rake": ("rake", "slip")}
 _DEGREES = names("deg degree degrees o")
+_NO_DEPTH = (-9, -9.9, -9.99, 999)
 _FLATFILE = (
     "Shakebase reads the flatfiles of NGA-West2, ESM and GeoNet, whose titles --columns can give"
 )
@@ -91,6 +92,8 @@ def _plane_columns(table: Table, number: str) -> list[int | None]:
 
 
 def _plane(row: Row, columns: list[int | None]) -> list[float | None]:
+    if columns == [None] * 3:
+        return [None] * 3
     angles = [row.number(index, largest=360) for index in columns]
     unset = angles[1] is not None and not any(angles)
     return [
@@ -115,8 +118,8 @@ class _Columns:
         self.settings = text_column(table, ("tectonicsetting",), "tectonic setting")
         self.fault, *self.planes = (_plane_columns(table, number) for number in ("", "1", "2"))
         if self.depth.index is not None:
-            depths = sample_numbers(table, self.depth.index)
-            if depths and max(depths) <= 0 and min(depths) * self.depth.scale < -5:
+            depths = {*sample_numbers(table, self.depth.index)} - {*_NO_DEPTH}
+            if len(depths) > 1 and max(depths) <= 0 and min(depths) * self.depth.scale < -5:
                 self.depth = replace(self.depth, scale=-self.depth.scale)
                 table.remark("no depth is positive, so they are taken as heights")
 
@@ -164,7 +167,7 @@ class _Columns:
             year=when.year,
             latitude=latitude,
             longitude=longitude,
-            depth_km=row.unless(depth, depth in (-9, -9.9, -9.99, 999), self.depth.index),
+            depth_km=row.unless(depth, depth in _NO_DEPTH, self.depth.index),
             magnitudes=magnitudes,
             preferred_magnitude=next(iter(magnitudes), "") if self.magnitudes.preferred else "",
             event_type=self._type(row),
@@ -194,10 +197,14 @@ def _check_not_samples(table: Table, events: list[Event]) -> None:
 
 def _without_repeats(table: Table, events: list[tuple[Row, Event]]) -> list[Event]:
     """Rows that repeat an earthquake, and differ in what else they say, are a flatfile's."""
-    first: dict[str, Row] = {}
+    first: dict[tuple[object, ...], Row] = {}
     kept, repeats = [], Counter[bool]()
     for row, event in events:
-        same = first.setdefault(repr(event), row)
+        place = event.latitude, event.longitude, event.depth_km
+        when = event.time, event.day, event.year
+        same = first.setdefault(
+            (event.ids, event.name, when, place, *event.magnitudes.items()), row
+        )
         if same is row or not (event.ids or event.time or event.name):
             kept.append(event)
         else:

@@ -9,7 +9,7 @@ from analysis.core.text import simplified
 from analysis.core.units import G
 from analysis.parsing.source import Source
 from analysis.parsing.tables import Row, Table
-from analysis.parsing.title_rows import find_tables
+from analysis.parsing.title_rows import find_tables, table_notes
 
 _KIP, _INCH, _FOOT = 4448.2216152605, 0.0254, 0.3048
 # The size in SI of each unit that may follow a column's name, as `simplified` leaves it.
@@ -26,6 +26,8 @@ _SIGNS = str.maketrans({"%": "pct", "µ": "u", "μ": "u"})
 _STOREY = ("storey", "story", "floor", "level")
 _UNITS = {"", "s", "sec", "g", "ms2", "cms2", *_MASS, *_WEIGHT, *_STIFFNESS, *_HEIGHT}
 
+NOT_USED = "not used"
+
 Names = Mapping[str, Mapping[str, float]]
 
 
@@ -39,7 +41,7 @@ def _only_table(source: Source, words: tuple[str, ...], example: str) -> Table:
     if not tables:
         raise FormatError(f"expected a table with the columns {example}")
     if len(tables) > 1:
-        raise FormatError(f"{len(tables)} sheets hold such a table; keep one")
+        raise FormatError(f"{len(tables)} sheets hold such a table; keep one, or save it as CSV")
     table = tables[0]
     first = table.lines[0][1] if table.lines else []
     if 1 < len(first) <= len(table.titles) and all(simplified(cell) in _UNITS for cell in first):
@@ -47,6 +49,17 @@ def _only_table(source: Source, words: tuple[str, ...], example: str) -> Table:
         table.titles = [f"{title} ({unit})" if simplified(unit) else title for title, unit in units]
         table.lines = table.lines[1:]
     return table
+
+
+def _account(table: Table) -> None:
+    """What was not used goes among the source's facts, where `notes` finds it."""
+    for note in table_notes(table.source, [table], names_matter=False):
+        table.source.understood(NOT_USED, note)
+
+
+def notes(source: Source) -> list[str]:
+    """What was not used of a table that has been read."""
+    return [fact.value for fact in source.facts if fact.name == NOT_USED]
 
 
 def _spelling(title: str, names: Names) -> str:
@@ -72,8 +85,10 @@ def _column(table: Table, names: Names, example: str) -> tuple[str, float]:
     if len(found) != 1:
         titles = ", ".join(repr(title[:30]) for title in table.titles[:12])
         raise FormatError(
-            f"expected one column that names its unit, such as {example}, in {titles}"
+            f"expected one column that names its unit, such as {example}, in {titles}; "
+            "--columns can give it such a title"
         )
+    table.understood(table.titles.index(found[0]), f"{next(iter(names))}, in the title's unit")
     return found[0], sizes[_spelling(found[0], names)]
 
 
@@ -102,6 +117,7 @@ def read_storey_table(source: Source) -> tuple[list[float], list[float], list[fl
     if table.index(*_STOREY) is None:
         raise FormatError("expected a column titled storey that numbers them from 1 at the ground")
     rows = table.build(lambda row: (row.integer(*_STOREY) or 0, *(_value(row, c) for c in columns)))
+    _account(table)
     rows.sort()
     if [row[0] for row in rows] != list(range(1, len(rows) + 1)):
         raise FormatError(f"expected the storeys 1 to {len(rows)}, each once")
@@ -119,6 +135,7 @@ def read_spectrum_table(source: Source) -> tuple[list[float], list[float]]:
     period = _column(table, {"period": seconds, "t": seconds}, "period_s")
     psa = _column(table, {"psa": units, "sa": units}, "psa_g or Sa (m/s2)")
     rows = sorted(table.build(lambda row: (_value(row, period, zero=True), _value(row, psa))))
+    _account(table)
     periods = [row[0] for row in rows]
     if len(set(periods)) < max(len(periods), 2):
         raise FormatError("expected two or more periods, each once")

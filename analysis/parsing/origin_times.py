@@ -92,10 +92,12 @@ class OriginTimes:
         self._date: Column | None = None
         self._clock: Column | None = None
         self._choose_columns()
+        self._order = self._date_order(self._date) if self._date else None
         zones = candidates(table, _ZONE, None)
         titled = any(stated for _, stated in self._said)
         self._zones = zones[0].index if zones and not titled else None
         self._stated = self._statements()
+        self._settled: tzinfo | None = None
         clocks = table.column(self._clock.index) if self._clock else []
         self._digits = max((len(re.split("[.,]", cell)[0]) for cell in clocks), default=0)
         years = sample_numbers(table, self._parts["year"]) if self._parts else []
@@ -103,7 +105,8 @@ class OriginTimes:
 
     def _use(self, column: Column, meaning: str) -> Column:
         """Words left over in the title may name a zone, which the user can then give."""
-        take(self.table, Column(column.index, column.name, column.rest), meaning)
+        if len(self.table.titles[column.index]) > 2:  # M may be both month and minute.
+            take(self.table, Column(column.index, column.name, column.rest), meaning)
         self.table.understood(column.index, meaning)
         self._said.append((column, stated_zones.in_title(column.rest)))
         return column
@@ -160,12 +163,16 @@ class OriginTimes:
 
     def _zone(self, row: Row) -> tzinfo:
         """Of a time that does not name its own."""
-        table, stated = self.table, self._stated
         if named := row.text(self._zones):
             zone = (stated_zones.in_title(named) or Stated(named, None)).zone or self._given()
             if zone is None:
                 raise FormatError(f"the time zone {named[:30]!r} is not clear; {_OPTION}")
             return zone
+        self._settled = self._settled or self._zone_of_table()
+        return self._settled
+
+    def _zone_of_table(self) -> tzinfo:
+        table, stated = self.table, self._stated
         zone = stated[0].zone if stated else None
         if zone and all(said.zone and same_zone(said.zone, zone) for said in stated):
             table.source.understood("time zone", zone, stated[0].line)
@@ -192,11 +199,13 @@ class OriginTimes:
         ):
             seconds = float(cell) / (1000 if abs(float(cell)) > 1e10 else 1)
             return Written(_EPOCH + timedelta(seconds=seconds), "second", 0.0)
+        return dates.written_time(cell, self._order)
+
+    def _date_order(self, column: Column) -> str | None:
+        """From the title, else the dates themselves or the user, else a title line."""
+        said = (stated_zones.date_layout(text) for _, text in self.table.prose)
         order = stated_zones.date_layout(column.rest) or self.table.date_order(column.index)
-        if order is None:
-            said = (stated_zones.date_layout(text) for _, text in self.table.prose)
-            order = next(filter(None, said), None)
-        return dates.written_time(cell, order)
+        return order or next(filter(None, said), None)
 
     def _written_parts(self, row: Row) -> Written | int | None:
         """The year alone, if that is all there is."""

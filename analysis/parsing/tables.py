@@ -20,6 +20,7 @@ _PLACEHOLDER = re.compile(r"(?i)[-−]9{3,}([.,](0*|9+))?|-9[.,]9{2,}0*e\+?0*[2-
 # Where a number should be, these say that there is none.
 _NO_NUMBER = re.compile(r"(?i)[-x*?./_]+|n\.? ?[acd]\.?|s/[di]|no ?data|no calculable|missing")
 _UNIT_CELL = re.compile(r"(?i)|-|°|deg\w*|utc|g|s|%|([ck]?m|ft)(/s2?)?")
+_RULE = re.compile(r"|:?[-=_]{3,}:?")
 _SUMMARY = re.compile(r"([Tt]otal|Sum|[Mm]ean|[Aa]verage|[Mm]edian|Max|Min)(imum)?[.:]?")
 # Other spellings of the units that flatfiles have in their titles.
 _SAME_UNIT = {"degrees": "deg", "cms": "cmsec", "msec": "ms", "s": "sec"}
@@ -94,7 +95,7 @@ class Table:
     def _sorted_lines(self) -> tuple[list["Row"], list[cells.Line]]:
         rows, others = [], []
         for number, row in self.lines:
-            if row == self.written or all(re.fullmatch(r"|:?[-=_]{3,}:?", cell) for cell in row):
+            if row == self.written or all(map(_RULE.fullmatch, row)):
                 continue
             if is_comment(row) or self._is_prose(row):
                 others.append((number, row))
@@ -316,8 +317,8 @@ class Row:
         return "" if index is None else self.table.titles[index]
 
     def number(self, *names: Name, largest: float = float("inf")) -> float | None:
-        index, cell = self.table.index(*names), self.text(*names)
-        if index is None or cell in ("", "NA"):
+        index = self.table.index(*names)
+        if index is None or (cell := self.text(index)) in ("", "NA"):
             return None
         value = cells.parse_number(cell, self.table.decimal, largest)
         if value is None and _NO_NUMBER.fullmatch(cell):
@@ -329,8 +330,7 @@ class Row:
 
     def unless(self, value: float | None, placeholder: bool, name: Name) -> float | None:
         """`value`, which came from this column; None, and reported, if it is a placeholder."""
-        index = self.table.index(name)
-        if value is None or index is None or not placeholder:
+        if value is None or not placeholder or (index := self.table.index(name)) is None:
             return value
         self.table.taken_as_unknown(self, index)
         return None

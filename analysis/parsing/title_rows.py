@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from itertools import islice
 
 from analysis.core.errors import FormatError
 from analysis.parsing import cells
-from analysis.parsing.source import Source
+from analysis.parsing.source import HEAD_BYTES, Source
 from analysis.parsing.tables import Table, counts_rows, is_comment
 from analysis.parsing.titles import key, without_brackets
 
@@ -14,7 +15,7 @@ from analysis.parsing.titles import key, without_brackets
 HEADER_SEARCH = 40
 # This many lines are enough to tell what a table is.
 _PEEK = 250
-_SAMPLE_ROWS = 12
+_SAMPLE_ROWS = 40
 _BLANKS = " "
 
 # Tests of a line's titles, as `key` spells them, and of a table's first rows.
@@ -94,10 +95,10 @@ def _table(
     lines = _under_given_titles(source, lines)
     plain = [at for at, (_, row) in enumerate(lines[:_PEEK]) if not row[0].startswith(("#", "%"))]
     end = plain[HEADER_SEARCH] if len(plain) > HEADER_SEARCH else _PEEK
-    hashed = [at for at in range(min(end, len(lines))) if at not in plain]
+    hashed = sorted({*range(min(end, len(lines)))} - {*plain})
     for at in (*plain[:HEADER_SEARCH], *reversed(hashed)):
         number, row = lines[at]
-        written = _titles(row, lines[at + 1 : at + 1 + _PEEK], delimiter)
+        written = _titles(row, lines[at + 1 : at + 1 + _SAMPLE_ROWS], delimiter)
         if written is None:
             continue
         titles = written if any(map(cells.is_number, row)) else _renamed(source, written)
@@ -106,8 +107,10 @@ def _table(
         below = lines[at + 1 :]
         if delimiter == _BLANKS:
             below = _with_names_joined(below, titles)
-        sample = Table(source, sheet, titles, below[:_PEEK], delimiter, number, written=written)
-        fitting = [len(row.cells) == len(titles) for row in sample.rows[:_SAMPLE_ROWS]]
+        sample = Table(
+            source, sheet, titles, below[:_SAMPLE_ROWS], delimiter, number, written=written
+        )
+        fitting = [len(row.cells) == len(titles) for row in sample.rows]
         if (delimiter != _BLANKS or 2 * sum(fitting) > len(fitting)) and (
             suits is None or suits(sample)
         ):
@@ -121,6 +124,12 @@ def _split(text: str, delimiter: str, strays: list[int] | None = None) -> Iterat
     if delimiter == _BLANKS:
         return cells.blank_separated(text)
     return cells.delimited(text, delimiter, strays)
+
+
+@lru_cache(maxsize=8)
+def _first_lines(start: str, delimiter: str) -> list[cells.Line]:
+    """Kept, as every reader of tables asks for them."""
+    return list(islice(_split(start, delimiter), _PEEK)) if delimiter in start else []
 
 
 def find_tables(
@@ -143,14 +152,10 @@ def find_tables(
         return tables
     if source.binary or source.head.startswith(("<?xml", "{")):
         return []
+    # Not the source's head, which has lost the tab of a first column without a title.
+    start = source.decode(limit=HEAD_BYTES)
     for delimiter in (*cells.DELIMITERS, _BLANKS):
-        if delimiter not in source.head:
-            continue
-        try:
-            lines = list(islice(_split(source.head, delimiter), _PEEK))
-        except FormatError:
-            continue
-        table = _table(source, "", lines, delimiter, tests)
+        table = _table(source, "", _first_lines(start, delimiter), delimiter, tests)
         if table and not peek:
             strays: list[int] = []
             lines = list(_split(source.text, delimiter, strays))

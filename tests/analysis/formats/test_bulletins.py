@@ -199,7 +199,7 @@ def test_peers_search_results_give_only_what_was_recorded():
 def test_a_flatfiles_component_may_come_from_its_name_or_the_user():
     text = catalogs.NGA.replace("RotD percentile", "Other")
     assert "rotd100" in read(text, "Flatfile_RotD100_d050.csv").records[0].amplitudes
-    assert "rotd50" in read(text, component="RotD50").records[0].amplitudes
+    assert "rotd50" in read(text, columns="RotD percentile=50").records[0].amplitudes
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from analysis.formats.geonet import CREDIT
 from analysis.parsing.source import Format, Source
 from analysis.parsing.tables import Row, Table
 from analysis.parsing.title_rows import find_tables, has_table, table_notes
+from analysis.parsing.titles import key
 from analysis.records.channel import Correction
 from analysis.records.contents import Amplitudes, Contents, ReportedRecord
 from analysis.records.metadata import Event, Recording, Site
@@ -44,16 +45,16 @@ def _recognised(names: set[str]) -> bool:
 def _motions(table: Table) -> list[_Motion]:
     found = []
     for index, title in enumerate(table.titles):
-        spectral = re.fullmatch(r"(?i)f(\d+[.,]\d+)SA_(\w+)", title)
+        spectral = re.fullmatch(r"(?i)f(\d+[.,]\d+)SA_?(\w+)", title.replace(" ", ""))
         frequency = float(spectral[1].replace(",", ".")) if spectral else 0
         if spectral and frequency and (direction := _DIRECTIONS.get(spectral[2].lower())):
             found.append(_Motion(index, direction, period=float(f"{1 / frequency:.3g}")))
     # The file of vertical motions does not say so in the titles of its peaks.
     only = "vert" if {motion.direction for motion in found} == {"v"} else ""
     for index, title in enumerate(table.titles):
-        named = re.fullmatch(r"(pga|pgv|d5_75|d5_95)(?:_([a-z\d]+))?(?:_sec)?", title.lower())
+        named = re.fullmatch(r"(pga|pgv|d575|d595)(\w*?)(?:sec)?", key(title))
         if named and (direction := _DIRECTIONS.get(named[2] or only)):
-            found.append(_Motion(index, direction, named[1]))
+            found.append(_Motion(index, direction, named[1].replace("d5", "d5_")))
     return found
 
 
@@ -141,7 +142,7 @@ def _event(row: Row) -> Event:
         strike=strike,
         dip=dip,
         rake=rake,
-        tectonic_setting=_SETTINGS.get(row.text("TectClass").lower(), ""),
+        tectonic_setting=_SETTINGS.get(key(row.text("TectClass")), ""),
         authority="compilation",
     )
 

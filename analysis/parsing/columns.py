@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from analysis.core.errors import FormatError
 from analysis.parsing import cells
@@ -125,13 +125,19 @@ class Quantity:
     scale: float = 1.0
     largest: float = float("inf")
     stated: bool = False
+    # The scale that each unit would have.
+    units: Mapping[str, float] = field(default_factory=dict)
 
     def of(self, row: Row, least: float = float("-inf")) -> float | None:
         """A value under `least` is a placeholder."""
-        value = row.number(self.index, largest=self.largest / self.scale)
+        cell = re.fullmatch(r"([-+]?[\d.,]+) ?([^\W\d][\w/]*)", row.text(self.index))
+        if cell and self.units.get(key(cell[2])) == abs(self.scale):  # Such as 12.5 km.
+            value = cells.parse_number(cell[1], row.table.decimal, self.largest / abs(self.scale))
+        else:
+            value = row.number(self.index, largest=self.largest / abs(self.scale))
         if value is None:
             return None
-        absurd = value > self.largest / self.scale or value < 0
+        absurd = value > self.largest / abs(self.scale) or value < 0
         placeholder = value < least or (absurd and value in _PLACEHOLDERS)
         return row.unless(value * self.scale or 0.0, placeholder, self.index)
 
@@ -164,5 +170,7 @@ def quantity(
         size = _size(spelling, units)
         shown = spelling.strip(" /-") if size else f"{unit} (not stated)"
         table.understood(column.index, f"{meaning}, in {shown}", line)
-        return Quantity(column.index, size / units[key(unit)] if size else 1.0, largest, bool(size))
+        scales = {name: metres / units[key(unit)] for name, metres in units.items()}
+        scale = size / units[key(unit)] if size else 1.0
+        return Quantity(column.index, scale, largest, bool(size), scales)
     return Quantity()

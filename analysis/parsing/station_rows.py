@@ -79,7 +79,7 @@ class _Identities:
             )
 
     def of(self, row: Row) -> dict[str, Any]:
-        network, code = row.text(self.networks).upper(), row.code(self.codes)
+        network, code = row.text(self.networks).upper().rstrip("."), row.code(self.codes)
         if _SPOILT_CODE.fullmatch(code):
             raise FormatError(f"a spreadsheet has turned the station's code into {code!r}")
         if re.fullmatch(r"\w{1,2}\.\w+", code) and not re.fullmatch(r"[\d.]+", code):

@@ -13,7 +13,7 @@ from typing import TypeVar
 from analysis.core.errors import FormatError, InputError
 from analysis.parsing import cells, dates
 from analysis.parsing.source import Source
-from analysis.parsing.titles import in_brackets, key, listed, renaming, without_brackets
+from analysis.parsing.titles import in_brackets, key, listed, renaming, without_brackets, words
 
 _BLANK = {"", "-", "--", "---", "–", "—", "?", "na", "n/a", "nan", "nat", "null", "none", "unknown"}
 _PLACEHOLDER = re.compile(r"(?i)[-−]9{3,}([.,](0*|9+))?|-9[.,]9{2,}0*e\+?0*[2-9]|#N/[AD]|#NV")
@@ -79,7 +79,7 @@ class Table:
         ):
             self.titles = list(self.titles)
             for index, (title, unit) in enumerate(zip(self.titles, units, strict=False)):
-                repeated = key(unit) == key(in_brackets(title))
+                repeated = key(unit) in (key(in_brackets(title)), *words(title)[1:][-1:])
                 if title == self.written[index] and not repeated and key(unit):
                     self.titles[index] = f"{title} ({unit})"
             self.lines = self.lines[1:]
@@ -321,9 +321,10 @@ class Row:
         if index is None or (cell := self.text(index)) in ("", "NA"):
             return None
         value = cells.parse_number(cell, self.table.decimal, largest)
-        if value is None and _NO_NUMBER.fullmatch(cell):
+        if value in (-999, -9999, -99999) or (value is None and _NO_NUMBER.fullmatch(cell)):
             self.table.taken_as_unknown(self, index)
-        elif value is None:
+            return None
+        if value is None:
             cause = f"expected a number under {self.title(index)!r}, found {cell[:40]!r}"
             raise self._refusal(index, cause)
         return value

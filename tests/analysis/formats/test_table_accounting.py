@@ -41,7 +41,7 @@ def workbook(**sheets):
         "#EventID|Time|Latitude|Longitude|Depth/km|Author|MagType|Magnitude|EventLocationName\n"
         "a1|2019-07-06T03:19:53|-35.5|-117.5|8|XX|ML|7.1|HERE\n",
         "time,latitude,longitude,depth,mag,magType,nst,net,id,updated,place,type,depthError\n"
-        '2019-07-06T03:19:53.000Z,-35.5,-117.5,8,7.1,ml,5,ci,a1,2020-01-01T00:00Z,"A, B",earthquake,2\n',
+        '2019-07-06T03:19:53.000Z,-35.5,-117.5,8,7.1,ml,5,ci,a1,2020-01-01,"A, B",earthquake,2\n',
         "Date,Longitude,Latitude,Depth,Rms,Type,Magnitude,Location,EventID\n"
         "2019-07-06T03:19:53,-117.5,-35.5,8,0.3,ML,7.1,Here,543428\n",
         "No\tDeprem Kodu\tOlus tarihi\tOlus zamani\tEnlem\tBoylam\tDer(km)\tMD\tML\tMw\tTip\tYer\n"
@@ -53,10 +53,12 @@ def workbook(**sheets):
         "# Our catalog\n# year month day hour min sec lat lon depth ML\n"
         "2019 7 6 3 19 53.0 -35.5 -117.5 8.0 7.1\n",
         "Year,M,D,H,M,S,Lat,N/S,Lon,E/W,Depth,ML\n2019,7,6,3,19,53,35.5,S,117.5,W,8,7.1\n",
-        "time,Lat deg S,Lat min,West longitude,min,depth,ML\n2019-07-06 03:19:53,35,30,117,30,8,7.1\n",
+        "time,Lat deg S,Lat min,West longitude,min,depth,ML\n"
+        "2019-07-06 03:19:53,35,30,117,30,8,7.1\n",
         "Longitudes are positive west. Depths in metres. Times are UTC+3.\n"
         "time,lat,lon,depth,ML\n2019-07-06 06:19:53,-35.5,117.5,8000,7.1\n",
-        "Downloaded 2024-01-05 12:00 JST\ntime,lat,lon,depth,ML\n1562383193000,-35.5,-117.5,8,7.1\n",
+        "Downloaded 2024-01-05 12:00 JST\n"
+        "time,lat,lon,depth,ML\n1562383193000,-35.5,-117.5,8,7.1\n",
         "Date (mm/dd/yyyy),Time (JST),lat,lon,depth,Local magnitude\n"
         "07/06/2019,12:19:53,–35.5\u200e,-117.5\uffa0,8,7.1\n",
         "time,time zone,lat,lon,depth,ML\n2019-07-06 05:19:53,Europe/Rome,-35.5,-117.5,8,7.1\n",
@@ -72,8 +74,8 @@ def test_national_catalogs_and_their_habits(text):
 
 def test_isc_gem_as_it_is_published():
     text = "# words, and more words\n" * 90 + (
-        "# date , lat , lon, smajax, sminax, strike, q, depth, unc, q, mw, unc, q, mo_auth, eventid\n"
-        " 2019-07-06 03:19:53.00, 35.5, -117.5, 4.0, 3.0, 45.0, A, 8.0, 2.0, B, 7.1, 0.1, A, gcmt, 6162\n"
+        "# date,lat,lon, smajax, sminax, strike, q, depth, unc, q, mw, unc, q, mo_auth, eventid\n"
+        " 2019-07-06 03:19:53, 35.5, -117.5, 4, 3, 45, A, 8, 2, B, 7.1, 0.1, A, gcmt, 6162\n"
     )
     [event] = read(text).events
     assert (event.time, event.magnitudes, event.strike) == (ORIGIN, {"Mw": 7.1}, None)

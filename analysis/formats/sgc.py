@@ -15,6 +15,8 @@ from analysis.records.contents import Contents
 from analysis.records.metadata import Event, Recording, Site
 
 CREDIT = "Servicio Geológico Colombiano, Red Nacional de Acelerógrafos"
+# What the header gives in the place of the geology, for a sensor in a structure.
+_HOUSINGS = {"EDIFICIO": "building", "PUENTE": "bridge", "PRESA": "dam"}
 _TITLE = r"^\s*SISMO(?: DEL?\b)?(.*?)(\d{4}[-/]\d\d?[-/]\d\d?\s+\d\d?:[\d:.]+)(.*)"
 
 
@@ -94,12 +96,14 @@ def _position(header: AgencyHeader, of: str) -> tuple[float | None, float | None
 def _site(header: AgencyHeader) -> Site:
     latitude, longitude = _position(header, "DE LA ESTACION")
     name = re.split(r"(?i)\b(?:Geol|Topo)\w*:", header.text("Estacion"))[0].replace("_", " ")
+    ground = re.search(r"(?i)\bGeol\w*:\s*(\w+)", header.text("Estacion"))
     return Site(
         code=header.require("CODIGO DE LA ESTACION"),
         name=name.title(),
         agency="SGC",
         latitude=latitude,
         longitude=longitude,
+        housing=_HOUSINGS.get(ground[1].upper(), "") if ground else "",
     )
 
 

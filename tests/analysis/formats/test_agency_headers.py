@@ -325,6 +325,10 @@ def test_sgc_station_on_soil_may_have_a_second_sensor_in_the_rock():
     np.testing.assert_allclose(channels[5].acceleration, NORTH / 3, atol=1e-8)
 
 
+def test_sgc_station_may_be_in_a_building():
+    assert read(changed(more.sgc(), "ROCA", "EDIFICIO"))[0].recording.site.housing == "building"
+
+
 def test_kiknet_csv_has_the_borehole_first():
     channels = read(more.knet_csv(borehole=True))
     assert [channel.recording.location for channel in channels] == ["borehole"] * 3 + [""] * 3

@@ -2,6 +2,7 @@
 
 Its sections start ` -- Title --`. One describes the records, one has their spectra scaled to the
 user's target, and one has their spectra as recorded. Nothing that is scaled is read.
+It says less than PEER's flatfile, so it has only the authority of a header.
 """
 
 import re
@@ -120,14 +121,12 @@ def _record(row: Row) -> ReportedRecord:
         year=row.integer("Year"),
         magnitudes={"Mw": size} if size else {},
         mechanism=_MECHANISMS.get(row.text("Mechanism").lower()[:6], ""),
-        authority="compilation",
     )
     site = Site(
         name=_name(row, "Station Name"),
         agency=AGENCY,
         vs30_m_s=vs30,
         vs30_source="PEER search results" if vs30 else "",
-        authority="compilation",
     )
     distances = {name: row.number(f"{name} (km)") for name in ("rjb", "rrup")}
     return ReportedRecord(

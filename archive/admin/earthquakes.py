@@ -45,11 +45,11 @@ class RuptureInline(admin.StackedInline):
 @admin.register(Earthquake)
 class EarthquakeAdmin(RecordedAdmin):
     list_display = ["event_id", "name", "origin_time", "year", "size", "mechanism", "record_count"]
-    list_filter = ["mechanism", "tectonic_setting", "magnitude_type", "simulated"]
+    list_filter = ["event_type", "mechanism", "tectonic_setting", "magnitude_type", "simulated"]
     search_fields = ["event_id", "name", "aliases__alias"]
     ordering = ["-year", "-origin_time", "pk"]
     fieldsets = [
-        (None, {"fields": ["event_id", "name", "simulated", "curated"]}),
+        (None, {"fields": ["event_id", "name", "event_type", "simulated", "curated"]}),
         (
             "Origin",
             {

@@ -18,6 +18,9 @@ from archive.models import Earthquake, EarthquakeAlias, Magnitude, Rupture
 from archive.models.base import outranks
 
 _GENERATED_ID = re.compile(r"(\d{8}T\d{6}|\d{4}-\d\d-\d\d)(-\d+)?")
+_SINGLE_FIELDS = (
+    *("depth_km", "mechanism", "strike", "dip", "rake", "tectonic_setting", "event_type"),
+)
 
 
 def by_id(identifier: str) -> Earthquake | None:
@@ -169,7 +172,7 @@ def update(earthquake: Earthquake, event: Event, changes: Changes) -> list[str]:
     changed += offer(
         earthquake, {"latitude": event.latitude, "longitude": event.longitude}, authority
     )
-    for name in ("depth_km", "mechanism", "strike", "dip", "rake", "tectonic_setting"):
+    for name in _SINGLE_FIELDS:
         changed += offer(earthquake, {name: getattr(event, name)}, authority)
 
     stored = {size.type: size for size in earthquake.magnitudes.all()} if earthquake.pk else {}
@@ -182,6 +185,14 @@ def update(earthquake: Earthquake, event: Event, changes: Changes) -> list[str]:
             if (size.value, size.authority) != (value, authority):
                 size.value, size.authority = value, authority
                 sizes.append(size)
+    chosen = stored.get(event.preferred_magnitude)
+    if chosen and chosen.authority == authority:
+        for size in stored.values():
+            if size.preferred != (size is chosen) and (
+                size is chosen or size.authority == authority
+            ):
+                size.preferred = size is chosen
+                sizes += [] if size in sizes else [size]
     if choose_magnitude(earthquake, list(stored.values())) and not changed:
         changed.append(f"magnitude -> {earthquake.size}")
     save_if_changed(earthquake, changed, before)

@@ -10,13 +10,15 @@ _SCALES = ("Mw", "M", "Mj", "ML", "Ms", "mb")
 def choose_magnitude(earthquake: Earthquake, sizes: list[Magnitude]) -> bool:
     """Prefer the best-sourced magnitude, unless a curator chose. Says whether that changed it.
 
-    A magnitude of unstated type gives way to an Mw that agrees with it.
+    Without an Mw, the choice of the catalog stands. A magnitude of unstated type gives way to an
+    Mw that agrees with it.
     """
     if earthquake.curated("magnitude") or not sizes:
         return False
 
-    def merit(size: Magnitude) -> tuple[int, int]:
-        return rank(size.authority), -_SCALES.index(size.type) if size.type in _SCALES else -9
+    def merit(size: Magnitude) -> tuple[int, bool, int]:
+        scale = -_SCALES.index(size.type) if size.type in _SCALES else -9
+        return rank(size.authority), size.type == "Mw" or size.preferred, scale
 
     best = max(sizes, key=merit)
     moment = next((size for size in sizes if size.type == "Mw"), None)

@@ -16,7 +16,7 @@ from archive.storage.transactions import writing
 
 _EARTHQUAKE_FIELDS = [
     *(("origin_time", "to_minute"), ("latitude", "longitude"), ("magnitude", "magnitude_type")),
-    *zip(("name", "day", "year", "depth_km", "tectonic_setting")),
+    *zip(("name", "day", "year", "depth_km", "tectonic_setting", "event_type")),
     *zip(("mechanism", "strike", "dip", "rake")),
 ]
 _STATION_FIELDS = [

@@ -180,3 +180,12 @@ def classify(station: Station) -> None:
         for scheme, site_class in derived.items()
         if scheme not in held or held[scheme].pk in outdated
     )
+
+
+def offer_vs30(station: Station, site: Site, changes: Changes) -> None:
+    """Give a station the Vs30 of a site that is known to be it, whatever the site is called."""
+    before, values = dict(station.authorities), {"vs30_m_s": site.vs30_m_s}
+    if changed := offer(station, values | {"vs30_source": site.vs30_source}, site.authority):
+        save_if_changed(station, changed, before)
+        changes.stations.add(station.pk)
+        changes.add("station updated", f"{station}: {'; '.join(changed)}")

@@ -24,6 +24,8 @@ from archive.models.summaries import PSA_COLUMNS
 
 BATCH = 400
 # What stands for "the horizontal", best first.
+# Editions without RotD50 that only add to a flatfile's, whose flags must still count.
+_SUPPLEMENTS = ("peer_search_results", "flatfile_geonet ")
 _HORIZONTALS = ("rotd50", "geomean", "larger", "h1", "h2")
 _UNORIENTED = ("u1", "u2", "u3")
 _UPDATED = [field.name for field in RecordSummary._meta.concrete_fields if not field.primary_key]
@@ -83,6 +85,7 @@ def preferred(record: Record) -> Processing | None:
         return (
             any(direction in version.measures for direction in _HORIZONTALS[:3]),
             version.method != "reported",
+            not version.edition.startswith(_SUPPLEMENTS),
             not version.flagged("rotd50"),
             # PEER's VT2 and DT2 hold the same motion as the AT2, less exactly.
             not version.edition.startswith(("peer_vt2", "peer_dt2")),
@@ -121,7 +124,7 @@ def _summarise(record: Record, has_waveform: bool) -> RecordSummary:
         row.quality = "pending" if not processing else "flagged" if processing.findings else "good"
     if processing:
         _set_horizontal(row, processing, accepted=record.review == "accepted")
-        row.usable &= record.review != "rejected"
+        row.usable &= record.review != "rejected" and not (earthquake and earthquake.is_other_event)
     return row
 
 

@@ -22,7 +22,7 @@ from archive.models.stations import SCHEMES
 REJECTED = ("rejected", "A curator rejected this record.")
 _EVENT_FIELDS = (
     *("name", "to_minute", "day", "year", "latitude", "longitude", "depth_km", "mechanism"),
-    *("strike", "dip", "rake", "tectonic_setting"),
+    *("strike", "dip", "rake", "tectonic_setting", "event_type"),
 )
 _SITE_FIELDS = (
     *("network", "code", "name", "agency", "latitude", "longitude", "elevation_m", "housing"),

@@ -6,6 +6,7 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.http import HttpResponseBase
 
 from analysis.records.metadata import Event
+from analysis.seismology.event_types import EVENT_TYPES
 from analysis.writing import quakeml
 from archive.catalog import earthquakes
 from archive.core.chunking import chunks
@@ -75,8 +76,9 @@ def _selected(values: Values) -> QuerySet[Earthquake]:
         rows = rows.filter(origin_time__isnull=False, latitude__isnull=False)
         rows = rows if values["includesimulated"] else rows.filter(simulated=False)
     if types := values["eventtype"]:
-        kinds = {False: "earthquake", True: "other event"}
-        rows = rows.filter(simulated__in=[key for key, one in kinds.items() if types.admits(one)])
+        kinds = [kind for kind in ("", *EVENT_TYPES) if types.admits(kind or "earthquake")]
+        real = Q(simulated=False, event_type__in=kinds)
+        rows = rows.filter(real | Q(simulated=True) if types.admits("other event") else real)
     if since := values["updatedafter"]:
         rows = rows.filter(
             Q(pk__in=Earthquake.history.filter(history_date__gt=since).values("id"))
@@ -131,7 +133,7 @@ SERVICE = Service(
         Number("minmagnitude", "Least magnitude", aliases=("minmag",)),
         Number("maxmagnitude", "Greatest magnitude", aliases=("maxmag",)),
         text_parameter("magnitudetype", "Such as Mw; or all, or preferred", "magtype"),
-        codes_parameter("eventtype", "earthquake; a simulation is an 'other event'"),
+        codes_parameter("eventtype", "Such as earthquake; a simulation is an 'other event'"),
         Flag("includeallorigins", "No effect: an earthquake has one origin here", "false"),
         Flag("includeallmagnitudes", "Give every magnitude, not only the preferred", "false"),
         Flag("includearrivals", "No effect: the archive keeps no arrivals", "false"),

@@ -16,8 +16,10 @@ from analysis.files.reading import detect, read_source
 from analysis.hazard import polygons
 from analysis.hazard.seismicity import Catalog, RecurrenceFit, fit_recurrence, mainshocks
 from analysis.hazard.sphere import Position
+from analysis.parsing.catalogs import count_other_types
 from analysis.parsing.source import Hints, Source
 from analysis.records.metadata import Event
+from analysis.seismology.event_types import OTHER_TYPES
 from archive.hazard import runs
 from archive.hazard.outline import Outline
 from archive.hazard.parameters import FIT
@@ -25,7 +27,10 @@ from archive.models import Earthquake
 from archive.parameters.errors import QueryError
 from archive.parameters.reading import Query, Values, read_query
 
-_CATALOG_FORMATS = ("catalog_table", "quakeml", "usgs_geojson")
+_CATALOG_FORMATS = (
+    *("catalog_table", "quakeml", "usgs_geojson"),
+    *("ndk", "cmtsolution", "isf", "nordic", "seiscomp_events"),
+)
 _FEW = 50
 
 
@@ -75,7 +80,7 @@ class Fitted:
 def read_events(
     data: bytes, name: str, hints: Hints | None = None
 ) -> tuple[list[Event], list[str]]:
-    """The earthquakes of a table, QuakeML or USGS GeoJSON, and the reader's remarks."""
+    """The earthquakes of a catalog, and the reader's remarks."""
     # No reader is to look beside this file for others.
     source = Source(Path(os.devnull, "catalog"), data, hints or Hints())
     try:
@@ -83,7 +88,7 @@ def read_events(
         contents = read_source(source) if known and known.name in _CATALOG_FORMATS else None
         if not (contents and contents.events):
             raise FormatError(
-                "expected earthquakes: QuakeML, USGS GeoJSON, or a table of times and sizes"
+                "expected earthquakes: a catalog such as QuakeML, or a table of times and sizes"
             )
     except FormatError as error:
         raise FormatError(error.cause, name, error.line) from None
@@ -95,10 +100,19 @@ def _stored() -> Iterator[Event]:
         moment=Max("magnitudes__value", filter=Q(magnitudes__type="Mw"))
     )
     fields = "origin_time", "day", "year", "latitude", "longitude", "magnitude", "magnitude_type"
-    for time, day, year, north, east, size, kind, moment in rows.values_list(*fields, "moment"):
+    for *values, event_type in rows.values_list(*fields, "moment", "event_type"):
+        time, day, year, north, east, size, kind, moment = values
         sizes = {"Mw": moment} if moment is not None else {}
         sizes |= {} if size is None else {kind: size}
-        yield Event(time=time, day=day, year=year, latitude=north, longitude=east, magnitudes=sizes)
+        yield Event(
+            time=time,
+            day=day,
+            year=year,
+            latitude=north,
+            longitude=east,
+            magnitudes=sizes,
+            event_type=event_type,
+        )
 
 
 def _polygon(given: Values, outline: Outline | None) -> list[Position]:
@@ -137,6 +151,8 @@ def fit_catalog(
     completeness, decluster = given["completeness"], given["decluster"]
     last, largest, step = given["end_year"], given["max_magnitude"], given["magnitude_step"]
     events, notes = (read[0], list(read[1])) if read else (list(_stored()), [])
+    others = count_other_types(events)
+    events = [event for event in events if event.event_type not in OTHER_TYPES]
     try:
         whole = Catalog.of(events)
         if not len(whole):
@@ -165,6 +181,7 @@ def fit_catalog(
         f"{count:,} of {len(events):,} earthquakes are used, to the end of {end - 1}"
         + " so far" * (stop < end),
         *(f"left out: {lost:,} {why}" for why, lost in left.items() if lost),
+        *([f"left out: {others}, which are not earthquakes"] if others else []),
         f"magnitudes are taken as rounded to {step:g}",
     ]
     first, since = whole.years.min(), min(year for year, _ in completeness)

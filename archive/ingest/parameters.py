@@ -37,6 +37,12 @@ OF_ANY_FILE = (
         options={"point": "Point", "comma": "Comma"},
         unset=_AS_SAID,
     ),
+    Text(
+        "columns",
+        "Titles of a table's columns",
+        form="OLD=NEW; OLD=NEW, or all the titles between commas",
+        unset=_AS_SAID,
+    ),
 )
 HINTS = (*OF_WAVEFORMS, *OF_ANY_FILE)
 

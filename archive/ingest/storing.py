@@ -51,6 +51,9 @@ class Importer:
     def store(self, contents: Contents, packed: list[bytes]) -> None:
         for event in contents.events:
             self._earthquake(event)
+        for event in contents.withdrawn:
+            if earthquake := next(filter(None, map(earthquakes.by_id, event.ids)), None):
+                self._update(earthquake, Event(event_type=event.event_type, authority="catalog"))
         for site in contents.sites:
             self._station(site)
         if contents.subject is not None:
@@ -192,6 +195,10 @@ class Importer:
             elif held != earthquake:
                 record.earthquake = earthquake
                 record.save()
+        elif event and held and held.year == event.year:
+            self._update(held, event)  # PEER's search results and AT2 files complete each other.
+        if not thorough and recording.site.vs30_m_s:
+            stations.offer_vs30(record.station, recording.site, self.changes)
         if thorough and not record.curated("station"):
             placeholder = record.station if record.station.latitude is None else None
             station = self._station(recording.site, placeholder)

@@ -1,5 +1,6 @@
 """The parameters of targets and selections as the options of a command."""
 
+import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,7 @@ def add_target_options(parser: CommandParser) -> None:
 
 def parameters(options: dict[str, Any]) -> QueryDict:
     """As the API would get them. A target that is not one's name is a table's file."""
+    from analysis.parsing.engineering import notes
     from archive.design.tables import table_parameters
 
     given, target = flags.given_query(options), options["target"]
@@ -49,4 +51,5 @@ def parameters(options: dict[str, Any]) -> QueryDict:
                 if key in given:
                     raise InputError(f"{key}: give this or the file {path}, not both")
                 given[key] = value
+            sys.stderr.writelines(f"{path}: {note}\n" for note in notes(source))
     return given

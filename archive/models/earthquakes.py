@@ -14,6 +14,7 @@ from analysis.records.metadata import (
     NAME_LENGTH,
     TECTONIC_SETTINGS,
 )
+from analysis.seismology.event_types import EVENT_TYPES, OTHER_TYPES
 from analysis.seismology.magnitudes import equivalent_magnitude
 from analysis.seismology.rupture import Rupture as Geometry
 from archive.models.base import Sourced, choices, one_of, position_constraints, unique, within
@@ -48,6 +49,12 @@ class Earthquake(Sourced):
     rake = models.FloatField("rake (degrees)", null=True, blank=True)
     tectonic_setting = models.CharField(
         max_length=20, blank=True, choices=choices(TECTONIC_SETTINGS)
+    )
+    event_type = models.CharField(
+        max_length=40,
+        blank=True,
+        choices=choices(EVENT_TYPES),
+        help_text="Blasts and other events that are not earthquakes stay out of statistics.",
     )
     simulated = models.BooleanField(default=False)
     history = HistoricalRecords()
@@ -84,6 +91,11 @@ class Earthquake(Sourced):
         else:
             title = f"{self.origin_time:%Y-%m-%d %H:%M}" if self.origin_time else self.event_id
         return f"{title} (simulated)" if self.simulated else title
+
+    @property
+    def is_other_event(self) -> bool:
+        """Whether it is known not to be an earthquake, as a quarry blast is."""
+        return self.event_type in OTHER_TYPES
 
     @property
     def size(self) -> str:
@@ -124,6 +136,9 @@ class Magnitude(models.Model):
     earthquake = models.ForeignKey(Earthquake, models.CASCADE, related_name="magnitudes")
     type = models.CharField(max_length=10, help_text="Mw, ML, Ms, mb, Mj, ...; M if not stated.")
     value = models.FloatField()
+    preferred = models.BooleanField(
+        "preferred by its catalog", default=False, help_text="It counts where there is no Mw."
+    )
     authority = models.CharField(max_length=20, choices=choices(AUTHORITIES), default="curator")
     history = HistoricalRecords()
 

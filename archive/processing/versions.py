@@ -157,8 +157,11 @@ class Reported:
         return {direction: values.measures for direction, values in self.amplitudes.items()}
 
     def edition(self, source_file: SourceFile) -> str:
-        """PEER publishes a flatfile for each percentile and damping; the usual one is unmarked."""
-        if self.damping == 0.05 and {*self.amplitudes} not in ({"rotd00"}, {"rotd100"}):
+        """PEER and GeoNet have a flatfile for each component and damping; one is unmarked."""
+        usual = {*self.amplitudes} not in ({"rotd00"}, {"rotd100"})
+        if source_file.format == "flatfile_geonet":
+            usual = "rotd50" in self.amplitudes
+        if self.damping == 0.05 and usual:
             return source_file.format
         return f"{source_file.format} {' '.join(self.amplitudes)} {100 * self.damping:g} %"
 

@@ -15,6 +15,7 @@ from analysis.gmm.model import GroundMotionModel, ModelError, Scenario
 from analysis.measures.intensity import IntensityMeasure
 from analysis.measures.registry import all_measures
 from analysis.seismology.distances import DISTANCES
+from analysis.seismology.event_types import OTHER_TYPES
 from analysis.seismology.geodesy import project
 from archive.core.quantities import COMPONENTS
 from archive.models import Earthquake, FeltReport
@@ -192,10 +193,12 @@ class RecordSet:
         quality, free = self._column("quality", str), self._column("free_field")
         is_simulated, band = self._column("simulated", bool), amplitudes.band_of(measure)
         name = f"{measure.label} ({COMPONENTS[component]})"
+        other_event = np.isin(self._of_event("event_type", ""), OTHER_TYPES)
         rules = [
             ("simulated", "is simulated", is_simulated & (not simulated)),
             ("rejected", "was rejected by a curator", quality == "rejected"),
             ("no-earthquake", "has no earthquake", self._earthquake_id == 0),
+            ("other-event", "is of a blast or other event that is no earthquake", other_event),
             ("not-free-field", "is not free field", free == 0),
             ("flagged", "is flagged by a quality check", reading.flagged),
             ("no-value", f"has no {name}", np.isnan(reading.value)),

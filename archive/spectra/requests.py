@@ -1,5 +1,6 @@
 """Reading what someone asks for: a kind, and its parameters as text."""
 
+import sys
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -48,14 +49,20 @@ def find_kind(name: str) -> Kind:
 
 
 def table_parameters(kind: Kind, given: Mapping[str, Any], hints: Hints) -> dict[str, Any]:
-    """For commands: `given`, with the path of each table replaced by what the table holds."""
+    """For commands: `given`, with the path of each table replaced by what the table holds.
+
+    What a table holds besides is reported on standard error.
+    """
+    from analysis.parsing.engineering import notes
+
     found = dict(given)
     for table in (one for one in kind.tables if one.name in given):
         path = Path(texts_of({table.name: found.pop(table.name)}, table.name)[-1])
         try:
-            values = table.parameters(Source.open(path, hints))
+            values = table.parameters(source := Source.open(path, hints))
         except FormatError as error:
             raise FormatError(error.cause, str(path), error.line) from None
+        sys.stderr.writelines(f"{path}: {note}\n" for note in notes(source))
         if twice := [key for key in values if texts_of(found, key)]:
             raise QueryError({twice[0]: [f"Give this or {table.name}, not both."]})
         found |= values

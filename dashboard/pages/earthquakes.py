@@ -101,6 +101,11 @@ def _listing(address: Address) -> list[Any]:
     ]
 
 
+def _event_type(earthquake: Earthquake) -> str:
+    kind = earthquake.event_type.capitalize()
+    return f"{kind}; left out of statistics" if earthquake.is_other_event else kind
+
+
 def _facts(earthquake: Earthquake) -> Any:
     sizes = [
         str(one) for one in earthquake.magnitudes.all() if one.type != earthquake.magnitude_type
@@ -112,6 +117,7 @@ def _facts(earthquake: Earthquake) -> Any:
     return parts.facts(
         [
             ("Origin time (UTC)", when(earthquake)),
+            ("Event type", _event_type(earthquake)),
             ("Magnitude", earthquake.size),
             ("Other magnitudes", ", ".join(sizes)),
             ("Equivalent Mw", f"≈ {equivalent:.1f}" if equivalent != size else None),

@@ -5,6 +5,7 @@ from typing import Any
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
 from analysis.core.errors import InputError
+from analysis.parsing.engineering import notes
 from analysis.parsing.source import Source
 from archive.catalog.gmm import known_models
 from archive.design import tables
@@ -129,7 +130,9 @@ def register(app: Dash) -> None:
         content = texts[prefixes.index(prefix)] if kind == "paste" else ctx.triggered[0]["value"]
         problem = ""
         try:
-            values = tables.table_parameters(_source(kind, content or ""), prefix, MOST_ROWS)
+            source = _source(kind, content or "")
+            values = tables.table_parameters(source, prefix, MOST_ROWS)
+            problem = " ".join(f"In the table, {note}." for note in notes(source))
             set_props("url", {"search": Address("", query).query(**values)})
         except InputError as error:
             problem = f"This cannot be used: {error}."

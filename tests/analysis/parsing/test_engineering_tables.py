@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from analysis.core.errors import FormatError
-from analysis.parsing.engineering import read_spectrum_table, read_storey_table
+from analysis.parsing.engineering import notes, read_spectrum_table, read_storey_table
 from analysis.parsing.source import Source
 
 HEADER = "storey,mass_kg,stiffness_n_m,height_m\n"
@@ -89,3 +89,13 @@ def test_per_cent_of_g_is_not_taken_for_g(header):
 def test_a_spectrum_in_a_doubtful_unit_is_refused(header):
     with pytest.raises(FormatError, match="names its unit"):
         read_spectrum_table(source(f"{header}\n0.2,80\n1,35\n"))
+
+
+def test_what_a_spectrum_does_not_use_is_reported():
+    table = source("Site B\n#T (s),Sa (g),Sd\n0.2,0.8,1\n#0.5,0.6,2\n1,0.35,3\n")
+    assert read_spectrum_table(table) == ([0.2, 1], [0.8, 0.35])
+    assert notes(table) == [
+        "columns not used: Sd",
+        "1 row(s) from line 4 start with # and are comments",
+        "lines that are not rows: 1 ('Site B')",
+    ]

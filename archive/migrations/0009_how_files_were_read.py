@@ -4,7 +4,7 @@ from django.db import migrations, models
 class Migration(migrations.Migration):
 
     dependencies = [
-        ('archive', '0007_search_indexes'),
+        ('archive', '0008_event_types'),
     ]
 
     operations = [

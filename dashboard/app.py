@@ -109,7 +109,7 @@ def build() -> Dash:
         use_async=False,
         csrf_token_name="csrftoken",
     )
-    titles = {name: one.title for name, one in SECTIONS.items() if one.title}
+    titles = {name: section.title for name, section in SECTIONS.items() if section.title}
     app.layout = lambda: frame.layout(titles)
     path = Input("url", "pathname")
     app.callback(Output("filters", "children"), path, State("url", "search"))(show_filters)

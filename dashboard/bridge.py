@@ -35,7 +35,7 @@ def forward(request: HttpRequest, *_: str) -> HttpResponse:
 
 
 def not_found(request: HttpRequest) -> HttpResponse:
-    """The dashboard's frame, which goes on to say that there is no such page."""
+    """The dashboard's frame, which then shows its own "Not found" message."""
     response = forward(request)
     response.status_code = 404
     return response

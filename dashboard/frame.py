@@ -1,4 +1,4 @@
-"""What surrounds every page: navigation, search, units, the login, and room for trouble."""
+"""What surrounds every page: navigation, search, units, the login, and a place for errors."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -27,8 +27,8 @@ def _search() -> html.Form:
 
 def _units() -> html.Div:
     buttons = [
-        html.Button(one.symbol, id={"units": name}, **attributes(data_units=name))
-        for name, one in UNITS.items()
+        html.Button(units.symbol, id={"units": name}, **attributes(data_units=name))
+        for name, units in UNITS.items()
     ]
     words = "Unit of acceleration"
     return html.Div(buttons, id="units", role="group", title=words, **attributes(aria_label=words))

@@ -24,11 +24,12 @@ def _group(title: str, *children: Any) -> html.Div:
 
 
 def _call(title: str, path: str, form: str = "{}") -> html.Div:
-    """The browser, which knows the host, writes `form` with the whole URL for its braces."""
+    """The browser knows the host, so it puts the full URL in place of the braces in `form`."""
     code = html.Code(**attributes(data_path=path, data_form=form))
-    tools = [html.Button("Copy", className="button copy")]
-    opening = [html.A("Open", href=path, className="button")] * (form == "{}")
-    return _group(title, code, html.Div([*tools, *opening], className="tools"))
+    tools: list[Any] = [html.Button("Copy", className="button copy")]
+    if form == "{}":
+        tools.append(html.A("Open", href=path, className="button"))
+    return _group(title, code, html.Div(tools, className="tools"))
 
 
 def api_call(*paths: str, table: str = "") -> html.Details:
@@ -64,8 +65,8 @@ def _flatfile(filters: Mapping[str, str], convention: str, title: str) -> html.L
 
 
 def record_downloads(filters: Mapping[str, str]) -> html.Details:
-    """Every form of the records that /api/v1/records/ gives for these filters."""
-    flatfiles = [_flatfile(filters, *one) for one in CONVENTIONS.items()]
+    """The downloads, in every format, of the records that match these filters."""
+    flatfiles = [_flatfile(filters, *convention) for convention in CONVENTIONS.items()]
     zips = [
         html.Li(
             html.A(

@@ -34,11 +34,11 @@ def position(latitude: float | None, longitude: float | None) -> str | None:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def sample_note(count: int, most: int) -> str:
-    return f"An even sample of the {count:,} is drawn; the API has all." * (count > most)
+    return f"An even sample of the {count:,} is drawn; the API has all." if count > most else ""
 
 
 def words(code: str) -> str:
@@ -74,8 +74,8 @@ def stay(children: Any, href: str, current: bool | None = None, **properties: An
 
 
 def switch(links: Iterable[tuple[str, str, bool]]) -> html.Div:
-    """Of links, each with its words, its address, and whether it is the current one."""
-    return html.Div([stay(*one) for one in links], className="choices")
+    """A row of links. Each is its text, its address, and whether it is the current choice."""
+    return html.Div([stay(*link) for link in links], className="choices")
 
 
 def choices(
@@ -90,8 +90,8 @@ def choices(
 
 
 def tabs(links: Iterable[tuple[str, str, bool]]) -> html.Nav:
-    """Like a `switch`, for the whole of a page."""
-    shown = [stay(*one) for one in links]
+    """Links between the views of a page. They take the same items as `switch`."""
+    shown = [stay(*link) for link in links]
     return html.Nav(shown, className="tabs", **attributes(aria_label="Views"))
 
 
@@ -110,7 +110,7 @@ def card(title: str, *children: Any, tools: Iterable[Any] = ()) -> html.Section:
 
 
 def columns(*cards: Any) -> html.Div | None:
-    present = [one for one in cards if one is not None]
+    present = [card for card in cards if card is not None]
     return html.Div(present, className="columns") if present else None
 
 
@@ -119,13 +119,13 @@ def note(*children: Any) -> html.P:
 
 
 def notice(title: str, text: str, *more: Any, whole: bool = True) -> html.Section:
-    """In place of the `whole` page, or of the part under its heading."""
+    """A message that replaces the `whole` page, or only the part under its heading."""
     top = html.H1(title) if whole else html.H2(title)
     return html.Section([top, html.P(text), html.Div(list(more))], className="card notice")
 
 
 def none_found(plural: str, address: Address, *more: Any) -> html.Section:
-    """In place of a list that is empty."""
+    """The message that replaces an empty list."""
     if address.without("page", "ordering"):
         clear = dcc.Link("Clear all filters", href=address.path, className="button")
         return notice(f"No {plural} match", "Widen or remove a filter.", clear, *more)
@@ -140,12 +140,12 @@ def refusal(error: QueryError, address: Address) -> html.Section:
 
 def warning(lines: Iterable[Any], kind: str = "", role: str = "status") -> html.Div | None:
     """A paragraph for each line, if there are any. `kind` is a further class of the box."""
-    shown = [html.P(one) for one in lines if one]
+    shown = [html.P(line) for line in lines if line]
     return html.Div(shown, className=f"warning {kind}".strip(), role=role) if shown else None
 
 
 def named_values(pairs: Iterable[tuple[str, Any]], kind: str = "") -> html.Dl | None:
-    """Leaving out the unknown."""
+    """A list of names and values. Unknown values are left out."""
     known = [
         html.Div([html.Dt(name), html.Dd(value)])
         for name, value in pairs

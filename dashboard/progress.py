@@ -13,8 +13,18 @@ from dashboard import parts
 def _state(job: Job) -> list[Any]:
     if job.state == "waiting":
         return [html.Progress(), " Waiting for a worker"]
-    share: dict[str, Any] = {"value": f"{job.progress:.3f}"} if job.progress else {}
-    return [html.Progress(**share), f" {job.activity}" + f", {job.progress:.0%}" * bool(share)]
+    if not job.progress:
+        return [html.Progress(), f" {job.activity}"]
+    return [html.Progress(value=f"{job.progress:.3f}"), f" {job.activity}, {job.progress:.0%}"]
+
+
+def bar(job: Job) -> list[Any]:
+    """It follows the job, and reloads the page when the job ends."""
+    return [
+        html.P(_state(job), id="job-state", role="status"),
+        dcc.Store(id="job-key", data=job.pk),
+        dcc.Interval(id="job-clock", interval=1000),
+    ]
 
 
 def card(job: Job) -> html.Section:
@@ -22,13 +32,8 @@ def card(job: Job) -> html.Section:
         return parts.notice("It failed", f"{job.error}.", whole=False)
     if job.state == "cancelled":
         return parts.notice("It was cancelled", "Ask again in a few minutes.", whole=False)
-    return parts.card(
-        "This takes a while",
-        html.P(_state(job), id="job-state", role="status"),
-        parts.note("It goes on if you leave this page."),
-        dcc.Store(id="job-key", data=job.pk),
-        dcc.Interval(id="job-clock", interval=1000),
-    )
+    note = parts.note("It goes on if you leave this page.")
+    return parts.card("This takes a while", *bar(job), note)
 
 
 def register(app: Dash) -> None:

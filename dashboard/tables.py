@@ -27,10 +27,14 @@ class Column:
     numeric: bool = False
     unseen: bool = False
 
+    @property
+    def style(self) -> str:
+        return "number" if self.numeric else ""
+
 
 def table(shown: Sequence[Column], rows: Iterable[Any], address: Address | None = None) -> html.Div:
     def title(column: Column) -> html.Th:
-        properties: dict[str, Any] = {"className": "number" * column.numeric, "scope": "col"}
+        properties: dict[str, Any] = {"className": column.style, "scope": "col"}
         if column.unseen:
             return html.Th(html.Span(column.title, className="unseen"), **properties)
         if not (address and column.ordering):
@@ -39,25 +43,27 @@ def table(shown: Sequence[Column], rows: Iterable[Any], address: Address | None 
         falling = current == f"-{column.ordering}"
         sorting = falling or current == column.ordering
         # Numbers are first sorted from the largest, names from A.
-        wanted = "-" * (not falling if sorting else column.numeric) + column.ordering
+        descend = not falling if sorting else column.numeric
+        wanted = f"-{column.ordering}" if descend else column.ordering
+        text = column.title
         if sorting:
             properties["aria-sort"] = "descending" if falling else "ascending"
-        text = column.title + (" ↓" if falling else " ↑") * sorting
+            text += " ↓" if falling else " ↑"
         return html.Th(stay(text, address.href(ordering=wanted, page=None)), **properties)
 
     body = [
         html.Tr(
             [
                 html.Td(
-                    UNKNOWN if (value := one.cell(row)) in (None, "") else value,
-                    className="number" * one.numeric,
+                    UNKNOWN if (value := column.cell(row)) in (None, "") else value,
+                    className=column.style,
                 )
-                for one in shown
+                for column in shown
             ]
         )
         for row in rows
     ]
-    tree = html.Table([html.Thead(html.Tr([title(one) for one in shown])), html.Tbody(body)])
+    tree = html.Table([html.Thead(html.Tr([title(column) for column in shown])), html.Tbody(body)])
     # Drawn by tables.js, so a cell cannot take part in a callback.
     plain: Any = {"namespace": "shakebase", "type": "Plain", "props": {"tree": tree}}
     return html.Div(plain, className="scroll", tabIndex="0")

@@ -1,4 +1,4 @@
-"""What the admin's pages share: curated edits that carry through, merging, read-only rows."""
+"""Base classes of the admin: curators' edits and what they update, merging, read-only rows."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -25,16 +25,16 @@ MOST_MERGED = 20
 
 
 class CuratedAdmin(SimpleHistoryAdmin):
-    """Rows with a history. What a curator changes is marked as theirs, and carried through."""
+    """Rows with a history. A curator's changes are marked, and derived values are updated."""
 
-    def carry_through(self, row: Any, changes: Changes) -> None:
+    def update_derived(self, row: Any, changes: Changes) -> None:
         """Update what follows from `row`, and note in `changes` whose records it affects."""
 
     def settle(self, *rows: Model) -> None:
         changes = Changes()
         with writing():
             for row in rows:
-                self.carry_through(row, changes)
+                self.update_derived(row, changes)
             refreshing.settle(changes)
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
@@ -47,9 +47,9 @@ class CuratedAdmin(SimpleHistoryAdmin):
             self.settle(obj)
 
     def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
-        for one in formset.forms:
-            if one.has_changed():
-                claim(one.instance, one)
+        for inline in formset.forms:
+            if inline.has_changed():
+                claim(inline.instance, inline)
         super().save_formset(request, form, formset, change)
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
@@ -97,14 +97,14 @@ def claim(row: Any, form: Any) -> None:
 
 
 def outdate_maps(earthquakes: Iterable[int | None]) -> None:
-    """For earthquakes that have lost a record, or whose felt reports have changed."""
+    """Mark maps as stale, after their earthquake lost a record or its felt reports changed."""
     changes = Changes()
     changes.remapped.update(filter(None, earthquakes))
     refreshing.settle(changes)
 
 
 class ReadOnly:
-    """Rows that are derived, or are the originals."""
+    """For derived rows and original files, which cannot be edited."""
 
     def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
@@ -119,8 +119,8 @@ class ReadOnly:
 def links(rows: Iterable[Model]) -> str:
     """Links to the rows' admin pages."""
     pairs = (
-        (reverse(f"admin:archive_{one._meta.model_name}_change", args=[one.pk]), one)
-        for one in rows
+        (reverse(f"admin:archive_{row._meta.model_name}_change", args=[row.pk]), row)
+        for row in rows
     )
     return format_html_join(mark_safe("<br>"), '<a href="{}">{}</a>', pairs)
 

@@ -21,7 +21,7 @@ from archive.models import (
 
 def _searching(record: str) -> list[str]:
     owners = ("station__code", "station__name", "earthquake__event_id", "earthquake__name")
-    return [f"={record}__id", *(f"{record}__{one}" for one in owners)]
+    return [f"={record}__id", *(f"{record}__{owner}" for owner in owners)]
 
 
 class WaveformInline(ReadOnly, admin.TabularInline):

@@ -15,7 +15,7 @@ from archive.catalog.magnitudes import choose_magnitude
 from archive.models import Earthquake, EarthquakeAlias, FeltReport, Magnitude, Rupture
 
 
-def _carry_through(earthquake: Earthquake, changes: Changes) -> None:
+def _update_derived(earthquake: Earthquake, changes: Changes) -> None:
     earthquake.refresh_from_db()
     EarthquakeAlias.objects.get_or_create(
         alias=earthquake.event_id, defaults={"earthquake": earthquake}
@@ -94,8 +94,8 @@ class EarthquakeAdmin(RecordedAdmin):
             obj.mark_curated(["magnitude"])
         super().save_model(request, obj, form, change)
 
-    def carry_through(self, row: Earthquake, changes: Changes) -> None:
-        _carry_through(row, changes)
+    def update_derived(self, row: Earthquake, changes: Changes) -> None:
+        _update_derived(row, changes)
 
     @admin.action(description="Make the selected earthquakes' maps", permissions=["change"])
     def make_maps(
@@ -118,8 +118,8 @@ class _EarthquakePartAdmin(PartAdmin):
     search_fields = ["earthquake__event_id", "earthquake__name"]
     readonly_fields = ["authority"]
 
-    def carry_through(self, row: Magnitude | Rupture, changes: Changes) -> None:
-        _carry_through(row.earthquake, changes)
+    def update_derived(self, row: Magnitude | Rupture, changes: Changes) -> None:
+        _update_derived(row.earthquake, changes)
 
 
 @admin.register(Magnitude)

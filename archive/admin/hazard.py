@@ -40,7 +40,7 @@ class HazardRunAdmin(admin.ModelAdmin):
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         """A part cannot be deleted by itself, but goes with its run."""
-        names = [str(one) for one in objs]
+        names = [str(part) for part in objs]
         return names, {"hazard runs": len(names)}, set(), []
 
     def delete_model(self, request: HttpRequest, obj: HazardRun) -> None:

@@ -24,7 +24,7 @@ _TROUBLE = ("rejected", "failed", "kept")
 
 
 def follow(request: HttpRequest, start: Callable[[], Job]) -> HttpResponse | None:
-    """Start a job and go to its page; or say why it cannot start."""
+    """Start a job and go to its page, or say why it cannot start."""
     try:
         return redirect(start())
     except (InputError, OSError) as error:
@@ -33,10 +33,10 @@ def follow(request: HttpRequest, start: Callable[[], Job]) -> HttpResponse | Non
 
 
 def _listed(outcomes: list[Any]) -> dict[str, Any]:
-    """Rows of which the second item is a status: those in trouble first."""
-    counts = Counter(one[1] for one in outcomes)
+    """The second item of each row is its status. Rejected and failed rows come first."""
+    counts = Counter(row[1] for row in outcomes)
     return {
-        "rows": sorted(outcomes, key=lambda one: one[1] not in _TROUBLE)[:MOST_SHOWN],
+        "rows": sorted(outcomes, key=lambda row: row[1] not in _TROUBLE)[:MOST_SHOWN],
         "counts": ", ".join(f"{count:,} {status}" for status, count in sorted(counts.items())),
         "cut": len(outcomes) > MOST_SHOWN,
     }
@@ -51,7 +51,7 @@ def _outcomes(job: Job) -> dict[str, Any]:
 
     records = _listed(list(control.items(job, int(job.kind == "ingest"))))
     related = Record.objects.select_related("station", "earthquake", "summary")
-    found = related.in_bulk([one[0] for one in records["rows"]])
+    found = related.in_bulk([row[0] for row in records["rows"]])
     records["rows"] = [(found[key], *rest) for key, *rest in records["rows"] if key in found]
     return {"records": records, "files": job.kind == "ingest" and _listed(list(files_of(job)))}
 

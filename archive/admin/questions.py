@@ -1,4 +1,4 @@
-"""What imports could not decide."""
+"""Questions that an import left for a curator to answer."""
 
 from django.contrib import admin
 from django.db.models import QuerySet
@@ -42,7 +42,7 @@ class QuestionAdmin(admin.ModelAdmin):
                 "Set the position",
             )
         else:
-            keys = ",".join(str(one.pk) for one in question.earthquakes.all())
+            keys = ",".join(str(row.pk) for row in question.earthquakes.all())
             address, text = (
                 f"{reverse('admin:archive_earthquake_changelist')}?id__in={keys}",
                 "Compare and merge",

@@ -47,11 +47,12 @@ class QueueFilter(admin.SimpleListFilter):
 
 def _bring_up_to_date(page: admin.ModelAdmin, request: HttpRequest, key: int) -> None:
     """One record is quick enough to process in the request."""
-    for one in process_records(Record.objects.filter(pk=key), Request(), Workers(1)):
-        if one.reason:
-            level = messages.ERROR if one.status == "failed" else messages.WARNING
-            page.message_user(request, f"{one.record} was not processed: {one.reason}.", level)
-        elif one.status == "processed":
+    for outcome in process_records(Record.objects.filter(pk=key), Request(), Workers(1)):
+        if outcome.reason:
+            level = messages.ERROR if outcome.status == "failed" else messages.WARNING
+            text = f"{outcome.record} was not processed: {outcome.reason}."
+            page.message_user(request, text, level)
+        elif outcome.status == "processed":
             page.message_user(request, "The record got a new version.")
 
 
@@ -158,11 +159,12 @@ class RecordAdmin(CuratedAdmin):
     def findings(self, record: Record) -> str:
         processing = record.summary.processing
         found = [
-            (one["reason"], direction.upper(), FINDINGS[one["code"]])
+            (finding["reason"], direction.upper(), FINDINGS[finding["code"]])
             for direction, listed in (processing.findings.items() if processing else ())
-            for one in listed
+            for finding in listed
         ]
-        found += [(record.failure, "Failed", record.failure)] * bool(record.failure)
+        if record.failure:
+            found.append((record.failure, "Failed", record.failure))
         return format_html_join("", '<div title="{}">{}: {}</div>', found) or "None"
 
     @admin.display(description="Waveforms")
@@ -173,7 +175,7 @@ class RecordAdmin(CuratedAdmin):
             '<a href="{}">Review</a>', reverse("admin:archive_record_review", args=[record.pk])
         )
 
-    def carry_through(self, row: Record, changes: Changes) -> None:
+    def update_derived(self, row: Record, changes: Changes) -> None:
         changes.records.add(row.pk)
         if row.earthquake_id:
             row.questions.filter(kind="which-earthquake").update(settled=True)

@@ -41,9 +41,8 @@ def _figure(direction: str, result: Any) -> Figure:
         line = time_history(direction, motion, series, 700)
         note = f"{title}, peak {peak(getattr(motion, series)) / size:.4g}"
         panel = Panel(Axis("Time (s)"), Axis(""), [line], rules=onset, note=note, legend="none")
-        placed.append(
-            (panel, (0.0, 0.63 if spectra else 1), (0.68 - 0.34 * row, 0.99 - 0.34 * row))
-        )
+        top = 0.99 - 0.34 * row
+        placed.append((panel, (0.0, 0.63 if spectra else 1), (max(top - 0.31, 0), top)))
     if spectra:
         lines = [Line("Signal", FREQUENCIES, spectra.signal, COLOURS[direction])]
         if spectra.noise is not None:
@@ -62,7 +61,7 @@ def _component(direction: str, result: Any) -> dict[str, Any]:
         "figure": _figure(direction, result),
         "highpass": result.highpass,
         "steps": result.steps,
-        "findings": [f"{FINDINGS[one.code]}. {one.reason}" for one in result.findings],
+        "findings": [f"{FINDINGS[finding.code]}. {finding.reason}" for finding in result.findings],
     }
 
 

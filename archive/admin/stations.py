@@ -13,7 +13,7 @@ from archive.catalog.changes import Changes
 from archive.models import ProfileLayer, SiteClass, Station, StationAlias, StationClass
 
 
-def _carry_through(station: Station, changes: Changes, profile_edited: bool = False) -> None:
+def _update_derived(station: Station, changes: Changes, profile_edited: bool = False) -> None:
     station.refresh_from_db()
     if profile_edited:
         station.mark_curated(["profile"])
@@ -28,11 +28,11 @@ class ClassFormSet(forms.BaseInlineFormSet):
     def clean(self) -> None:
         super().clean()
         kept = [
-            one.cleaned_data
-            for one in self.forms
-            if one.is_valid() and not one.cleaned_data.get("DELETE")
+            form.cleaned_data
+            for form in self.forms
+            if form.is_valid() and not form.cleaned_data.get("DELETE")
         ]
-        schemes = [one["site_class"].scheme for one in kept if one.get("site_class")]
+        schemes = [row["site_class"].scheme for row in kept if row.get("site_class")]
         if len(set(schemes)) < len(schemes):
             raise forms.ValidationError(
                 "A station has one class in each scheme; change the one it has."
@@ -97,10 +97,10 @@ class StationAdmin(RecordedAdmin):
     def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
         super().save_formset(request, form, formset, change)
         if formset.model is ProfileLayer and formset.has_changed():
-            _carry_through(form.instance, Changes(), profile_edited=True)
+            _update_derived(form.instance, Changes(), profile_edited=True)
 
-    def carry_through(self, row: Station, changes: Changes) -> None:
-        _carry_through(row, changes)
+    def update_derived(self, row: Station, changes: Changes) -> None:
+        _update_derived(row, changes)
 
     @admin.action(description="Merge the selected stations", permissions=["delete"])
     def merge(self, request: HttpRequest, queryset: QuerySet[Station]) -> HttpResponse | None:
@@ -117,8 +117,8 @@ class _StationPartAdmin(PartAdmin):
         """They are added on their station's page, which checks them against each other."""
         return False
 
-    def carry_through(self, row: StationClass | ProfileLayer, changes: Changes) -> None:
-        _carry_through(row.station, changes, profile_edited=isinstance(row, ProfileLayer))
+    def update_derived(self, row: StationClass | ProfileLayer, changes: Changes) -> None:
+        _update_derived(row.station, changes, profile_edited=isinstance(row, ProfileLayer))
 
 
 @admin.register(StationClass)

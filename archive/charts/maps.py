@@ -37,9 +37,8 @@ def _longitude_axis(west: float, east: float) -> Axis:
     step = next((size for size in (0.1, 0.2, 0.5, 1, 2, 5, 10, 30) if 8 * size >= east - west), 60)
     places = np.arange(math.floor(west / step) - 12, math.ceil(east / step) + 13) * step
     names = [f"{x:g}°".replace("-", "−") for x in wrap_longitude(places).round(6)]
-    return Axis(
-        "", span=(west, east), ticks=dict(zip(places.round(6).tolist(), names, strict=True))
-    )
+    ticks = dict(zip(places.round(6).tolist(), names, strict=True))
+    return Axis("", span=(west, east), ticks=ticks)
 
 
 @lru_cache(maxsize=16)

@@ -24,10 +24,8 @@ def _ticks(side: Any, axis: Axis, degrees: bool) -> None:
         side.set_major_locator(ticker.FixedLocator(list(axis.ticks)))
         side.set_major_formatter(ticker.FixedFormatter(list(axis.ticks.values())))
     elif axis.log:
-        low, high = side.get_view_interval()
-        side.set_major_locator(
-            ticker.LogLocator(subs=log_digits(low, high, axis.fine), numticks=30)
-        )
+        digits = log_digits(side.get_view_interval(), axis.fine)
+        side.set_major_locator(ticker.LogLocator(subs=digits, numticks=30))
         side.set_major_formatter("{x:g}")
         side.set_minor_formatter(ticker.NullFormatter())
     elif axis.whole:
@@ -61,14 +59,11 @@ def _markers(axes: Any, line: Line, y: Any, marker: Marker) -> Any:
         style = {"facecolors": "none", "edgecolors": line.colour}
     else:
         style["facecolors"] = key or line.colour
-    for place in (
-        zip(line.x, y, map(plain_label, line.texts), strict=True) if marker.labelled else ()
-    ):
-        axes.text(*place, size=7, ha="center", va="center")
+    if marker.labelled:
+        for place in zip(line.x, y, map(plain_label, line.texts), strict=True):
+            axes.text(*place, size=7, ha="center", va="center")
     area = (np.asarray(marker.size) * (1 if symbol == "star" else _POINTS_PER_PIXEL)) ** 2
-    return axes.scatter(
-        line.x, y, area, marker=_SYMBOLS[symbol], alpha=line.opacity, zorder=2, **style
-    )
+    return axes.scatter(line.x, y, area, marker=_SYMBOLS[symbol], alpha=line.opacity, **style)
 
 
 def _line(axes: Any, line: Line) -> Any:
@@ -86,6 +81,7 @@ def _line(axes: Any, line: Line) -> Any:
     artists = axes.plot(line.x, y, alpha=line.opacity, **stroke) if width else []
     if line.marker:
         artists.append(_markers(axes, line, y, line.marker))
+        artists[-1].set_zorder(2)  # That of lines, so that the order of drawing holds.
     return artists[0]
 
 

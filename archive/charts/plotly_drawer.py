@@ -52,7 +52,7 @@ def _axis(axis: Axis, values: Sequence[Any], panel: Panel) -> dict[str, Any]:
     if axis.log:
         known = np.hstack([axis.span or [math.nan, *(v for row in values for v in row if v)]])
         low, high = (known.min(), known.max()) if (known := known[known > 0]).size else (1, 1e3)
-        digits = log_digits(low, high, axis.fine)
+        digits = log_digits((low, high), axis.fine)
         settings |= {"type": "log", "dtick": "D2" if len(digits) > 1 else 1, "tickformat": "~g"}
         settings["minor"] = {"showgrid": True, "gridcolor": "#f4f6f9", "dtick": "D1"}
         if len(digits) > 3:
@@ -178,9 +178,8 @@ def _traces(panel: Panel) -> list[Trace]:
 def _shapes(panel: Panel) -> list[dict[str, Any]]:
     shapes: list[dict[str, Any]] = []
     for shade in panel.shaded:
-        start, end, low, high = (
-            _place(x, panel.x) for x in (*shade.span, *(panel.x.span or (1, 1)))
-        )
+        ends = *shade.span, *(panel.x.span or shade.span)
+        start, end, low, high = (_place(x, panel.x) for x in ends)
         words = escaped(shade.name.lower()) if end - start > (high - low) / 12 else ""
         shapes.append(
             {"type": "rect", "x0": shade.span[0], "x1": shade.span[1], "layer": "below"}
@@ -202,13 +201,10 @@ def _annotations(panel: Panel, xref: str, yref: str) -> list[dict[str, Any]]:
         place = {"x": x, "y": y, "xref": f"{xref} domain", "yref": f"{yref} domain"}
         return place | {"text": escaped(words), **more}
 
+    labelled = [guide for guide in panel.guides if guide.label]
     bold = {"size": 12, "weight": "bold", "color": INK}
     notes = [
-        *(
-            at(*g.at, g.label, textangle=-g.angle, font={"size": 10})
-            for g in panel.guides
-            if g.label
-        ),
+        *(at(*g.at, g.label, textangle=-g.angle, font={"size": 10}) for g in labelled),
         *(at(*label, font={"color": INK}) for label in panel.labels),
         *(at(r.x, 1, r.label) | {"yref": f"{yref} domain", "y": 0} for r in panel.rules),
         corner(0, 1, panel.title, yanchor="bottom", font=bold),

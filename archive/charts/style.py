@@ -32,8 +32,9 @@ class Shown:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
 
-def log_digits(low: float, high: float, fine: bool = False) -> tuple[float, ...]:
+def log_digits(span: tuple[float, float], fine: bool) -> tuple[float, ...]:
     """Where in each decade a logarithmic axis is labelled."""
+    low, high = span
     if high < 5 * low:
         return 1, 1.5, 2, 3, 4, 5, 6, 8
     return (1, 2, 5) if fine or high < 99 * low else (1,)

@@ -17,9 +17,8 @@ _DASHES = ("dash", "dot", "dashdot", "longdash")
 
 def design_panel(report: DesignReport, log: bool) -> Panel:
     def line(spectrum: Any, *style: Any) -> Line:
-        return Line(
-            spectrum["title"], spectrum["periods_s"], spectrum["psa_g"], *style, digits=(8, 6)
-        )
+        x, y = spectrum["periods_s"], spectrum["psa_g"]
+        return Line(spectrum["title"], x, y, *style, digits=(8, 6))
 
     lines = [line(report, TARGET_COLOUR, "solid", 2.6)]
     lines += [

@@ -1,6 +1,5 @@
 """A run's results as panels of lines, which the dashboard and the pictures both draw."""
 
-from collections.abc import Sequence
 from itertools import cycle
 
 import numpy as np
@@ -17,11 +16,6 @@ from archive.hazard.results import Results, Selection
 
 _NAMED_SOURCES = len(PALETTE)
 _EPSILON = Scale(("#3d9bd1", "#f7f7f7", "#ec8a3c"), -2.5, 2.5, {})
-
-
-def _span(values: Sequence[Array], room: float) -> tuple[float, float]:
-    joined = np.concatenate(values)
-    return float(np.nanmin(joined)) / room, float(np.nanmax(joined)) * room
 
 
 def _short(name: str) -> str:
@@ -60,60 +54,50 @@ def curves_panel(results: Results, chosen: Selection) -> Panel | None:
     return Panel(Axis(measure.title, True, span), up, lines, guides=guides)
 
 
-def _spectra(lines: list[Line]) -> Panel | None:
-    if not (lines := [line for line in lines if line.x.size > 1 and np.isfinite(line.y).any()]):
+def _spectra(results: Results, spectra: list[tuple[str, Array, str, str]]) -> Panel | None:
+    """Each spectrum is its name, its level of every measure in SI, its colour and its dash."""
+    x, columns = results.periods, results.spectral
+    lines = [Line(name, x, psa[columns] / G, colour, dash) for name, psa, colour, dash in spectra]
+    if x.size < 2 or not (lines := [line for line in lines if np.isfinite(line.y).any()]):
         return None
-    across, up = _span([line.x for line in lines], 1), _span([line.y for line in lines], 1.06)
-    return Panel(Axis("Period (s)", True, across), Axis("PSA (g)", False, (0, up[1])), lines)
+    up = Axis("PSA (g)", span=(0, 1.06 * np.nanmax([line.y for line in lines])))
+    return Panel(Axis("Period (s)", True, (x.min(), x.max())), up, lines)
 
 
 def uniform_panel(results: Results, chosen: Selection) -> Panel | None:
     """Every return period's spectrum; the chosen one with its fractiles and conditional mean."""
-    found, periods, columns = results.at(chosen.site), results.periods, results.spectral
+    found = results.at(chosen.site)
     if found.curves is None or found.disaggregation is None or not results.years:
         return None
     number, curves = chosen.period or 0, found.curves
-    colours, years = cycle(PALETTE[2:] + PALETTE[:1]), results.years[number]
-    lines = [
-        Line(
-            f"{own_years:,g} years",
-            periods,
-            psa[columns] / G,
-            INK if own_years == years else next(colours),
-        )
-        for own_years, psa in zip(results.years, curves.uniform, strict=True)
+    colours, chosen_years = cycle(PALETTE[2:] + PALETTE[:1]), results.years[number]
+    spectra = [
+        (f"{years:,g} years", psa, INK if years == chosen_years else next(colours), "solid")
+        for years, psa in zip(results.years, curves.uniform, strict=True)
     ]
-    lines += [
-        Line(
-            f"{p:g}% at {years:,g}",
-            periods,
-            curves.interpolated(y, years)[columns] / G,
-            GREY,
-            "dot",
-        )
-        for p, y in results.fractiles(curves)
-    ]
+    for percent, rates in results.fractiles(curves):
+        psa = curves.interpolated(rates, chosen_years)
+        spectra.append((f"{percent:g}% at {chosen_years:,g}", psa, GREY, "dot"))
     if period := results.measures[k := chosen.measure or 0].period:
-        psa = found.disaggregation.conditional_mean[number, k, columns] / G
-        lines.append(Line(f"Conditional mean at {period:g} s", periods, psa, PALETTE[1], "dash"))
-    return _spectra(lines)
+        psa = found.disaggregation.conditional_mean[number, k]
+        spectra.append((f"Conditional mean at {period:g} s", psa, PALETTE[1], "dash"))
+    return _spectra(results, spectra)
 
 
 def deterministic_panel(results: Results, chosen: Selection) -> Panel | None:
-    found, periods, columns = results.at(chosen.site).scenarios, results.periods, results.spectral
-    lines = [
-        Line("84th percentile", periods, found.envelope(84)[columns] / G, INK),
-        Line("Median", periods, found.envelope(50)[columns] / G, GREY),
+    found = results.at(chosen.site).scenarios
+    spectra = [
+        ("84th percentile", found.envelope(84), INK, "solid"),
+        ("Median", found.envelope(50), GREY, "solid"),
     ]
-    medians = found.median[:, columns] / G
     present = np.flatnonzero(np.isfinite(found.magnitude))
-    if present.size > 1 and columns:
-        shares = (medians[present] / medians[present].max(axis=0)).max(axis=1)
-        lines += [
-            Line(f"{_short(results.sources[n])}, median", periods, medians[n], colour, "dash")
-            for n, colour in zip(sorted(present[np.argsort(-shares)[:4]]), PALETTE, strict=False)
-        ]
-    return _spectra(lines)
+    if present.size > 1 and results.spectral:
+        medians = found.median[present][:, results.spectral]
+        shares = (medians / medians.max(axis=0)).max(axis=1)
+        for n, colour in zip(sorted(present[np.argsort(-shares)[:4]]), PALETTE, strict=False):
+            name = f"{_short(results.sources[n])}, median"
+            spectra.append((name, found.median[n], colour, "dash"))
+    return _spectra(results, spectra)
 
 
 def disaggregation_panel(results: Results, chosen: Selection) -> Panel | None:
@@ -154,7 +138,7 @@ def recurrence_panel(fit: RecurrenceFit) -> Panel:
         Line("+1 standard error", x, line * np.exp(error), GREY, "dot"),
         Line("−1 standard error", x, line / np.exp(error), GREY, "dot"),
     ]
-    up = Axis(
-        "Rate of this magnitude or more (per year)", True, _span([curve.y for curve in lines], 1.3)
-    )
+    rates = np.concatenate([curve.y for curve in lines])
+    span = np.nanmin(rates) / 1.3, np.nanmax(rates) * 1.3
+    up = Axis("Rate of this magnitude or more (per year)", True, span)
     return Panel(Axis("Magnitude", False, (x[0] - 0.1, x[-1])), up, lines)

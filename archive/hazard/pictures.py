@@ -12,10 +12,8 @@ _MOST_REMARKS = 12
 
 def _remarks(results: Results, site: int | None) -> list[str]:
     said = [f"hazard run {results.run.pk}: {outline.summary(results.outline)}"]
-    said += [
-        *(f"warning: {warning}" for warning in results.warnings(site)),
-        *results.outline["notes"],
-    ]
+    said += [f"warning: {warning}" for warning in results.warnings(site)]
+    said += results.outline["notes"]
     if (more := len(said) - _MOST_REMARKS) > 1:
         said[_MOST_REMARKS:] = [f"{more:,} more remarks are on the run's page and in run.json"]
     return [outline.sentence(remark) for remark in said]

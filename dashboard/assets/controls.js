@@ -9,7 +9,7 @@ window.dash_clientside = Object.assign({}, window.dash_clientside, {
       const ids = context.inputs_list[1].map((input) => input.id);
       const held = ids.map((id) => query.getAll(id.parameter).join(","));
       const shown = values.map((value) => [].concat(value ?? []).join(",").trim());
-      if (context.triggered.some((one) => one.prop_id === "url.search")) {
+      if (context.triggered.some((input) => input.prop_id === "url.search")) {
         const wanted = (i) => (ids[i].kind === "list" ? held[i].split(",").filter(Boolean) : held[i]);
         return [keep, ids.map((_, i) => (held[i] === shown[i] ? keep : wanted(i)))];
       }

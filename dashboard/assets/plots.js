@@ -31,7 +31,7 @@ function mapPlace(x, y) {
 
 function* cellRows(trace) {
   const { bdata, shape } = trace.customdata;
-  const values = new Float32Array(Uint8Array.from(atob(bdata), (one) => one.charCodeAt(0)).buffer);
+  const values = new Float32Array(Uint8Array.from(atob(bdata), (byte) => byte.charCodeAt(0)).buffer);
   const [rows, columns, depth] = String(shape).split(",").map(Number);
   for (let cell = 0; cell < rows * columns; cell++) {
     const place = mapPlace(trace.x0 + (cell % columns) * trace.dx, trace.y0 + Math.floor(cell / columns) * trace.dy);
@@ -77,7 +77,7 @@ document.addEventListener("click", (event) => {
   const frame = event.target.closest(".save-plot")?.closest(".plot");
   const plot = frame?.querySelector(".js-plotly-plot");
   if (!plot?.data) return;
-  const marks = [...document.querySelectorAll("#page h1 .badge.simulated")].map((one) => one.textContent);
+  const marks = [...document.querySelectorAll("#page h1 .badge.simulated")].map((badge) => badge.textContent);
   const unreal = [...new Set([...marks, plot.layout.meta?.note])].filter(Boolean).map((mark) => `${mark}.`);
   const note = [...unreal, frame.querySelector(".partial").textContent].join(" ").trim();
   const heading = frame.closest(".card")?.querySelector("h2")?.textContent ?? "plot";

@@ -59,15 +59,12 @@ def _epicentres(base: Panel, earthquakes: Sequence[Place]) -> list[Line]:
     for simulated, colour in enumerate(("#d55e00", SIMULATED)):
         if some := [place for place in earthquakes if place.simulated == simulated]:
             sizes = [max(5.0, 3 * (place.value or 0) - 7) for place in some]
-            marker = (
-                Marker("star", 18, colour, 0.6) if alone else Marker("circle", sizes, colour, 0.6)
-            )
+            symbol, size, opacity = ("star", 18, 1) if alone else ("circle", sizes, 0.75)
+            marker = Marker(symbol, size, colour, 0.6)
             name = "Epicentre" if alone else "Earthquakes"
             name = f"Simulated {name.lower()}" if simulated else name
             saved = {"columns": {"Magnitude": [place.value for place in some]}}
-            lines.append(
-                _markers(base, name, some, marker, saved=saved, opacity=1 if alone else 0.75)
-            )
+            lines.append(_markers(base, name, some, marker, saved=saved, opacity=opacity))
     return lines
 
 
@@ -80,12 +77,9 @@ def place_map(
 ) -> Figure:
     """Stations as triangles, coloured by PGA where they have one, and epicentres."""
     points = [(place.longitude, place.latitude) for place in (*stations, *earthquakes)]
-    if rupture:
-        points += [(corner[0], corner[1]) for strand in rupture.strands for corner in strand]
+    rings = rupture.rings() if rupture else []
+    points += [(corner[0], corner[1]) for ring in rings for corner in ring]
     base = maps.map_around(*zip(*points, strict=True))
-    if rupture:
-        base = base.adding(
-            maps.outlines(base, "Rupture", rupture.rings(), colour="#b3261e", width=2)
-        )
-    lines = [*_stations(base, stations, pga_title), *_epicentres(base, earthquakes)]
+    lines = [maps.outlines(base, "Rupture", rings, colour="#b3261e", width=2)] if rings else []
+    lines += [*_stations(base, stations, pga_title), *_epicentres(base, earthquakes)]
     return figure(base.adding(*lines), height)

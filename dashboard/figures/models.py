@@ -47,9 +47,8 @@ def spectra(found: Comparison, order: Sequence[str], shown: Shown) -> Figure:
         x, median = [row["period_s"] for row in known], np.array([row["median"] for row in known])
         bars = np.abs(median - _spread(median, [row["deviation_ln"] for row in known]))
         texts = [f"{row['records']:,} records" for row in known]
-        lines.append(
-            Points("Records, median ± σ", x, median, marker=_SMALL, bars=bars, texts=texts)
-        )
+        name = "Records, median ± σ"
+        lines.append(Points(name, x, median, marker=_SMALL, bars=bars, texts=texts))
     return _comparison(_PERIOD, lines, shown)
 
 

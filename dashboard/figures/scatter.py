@@ -63,9 +63,8 @@ def against_distance(
 ) -> Figure:
     lines, across = dot_groups(dots, True, (300, 6)), Axis("Distance (km)", log=True)
     named = any(line.name != "Usable" for line in lines)
-    return figure(
-        Panel(across, Axis(title, log), lines, legend="above" if named else "none"), height
-    )
+    panel = Panel(across, Axis(title, log), lines, legend="above" if named else "none")
+    return figure(panel, height)
 
 
 def velocity_profile(layers: Sequence[Layer]) -> Figure:
@@ -77,8 +76,5 @@ def velocity_profile(layers: Sequence[Layer]) -> Figure:
         top = bottom
     hover = "%{x} m/s at %{y} m<extra></extra>"
     line = Line("Profile", speeds, depths, ACCENT, width=2, hover=hover, digits=(8, 8))
-    across, down = (
-        Axis("Shear-wave velocity (m/s)", from_zero=True),
-        Axis("Depth (m)", span=(top, 0)),
-    )
-    return figure(Panel(across, down, [line], legend="none"))
+    across = Axis("Shear-wave velocity (m/s)", from_zero=True)
+    return figure(Panel(across, Axis("Depth (m)", span=(top, 0)), [line], legend="none"))

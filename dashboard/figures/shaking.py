@@ -1,5 +1,7 @@
 """A shaking map, and its stations against distance."""
 
+from typing import Any
+
 import numpy as np
 
 from archive.charts.description import Axis, Band, Line, Marker, Panel, Saved
@@ -39,13 +41,10 @@ def decay(made: ShakeMap, units: Units) -> Figure:
     if "model" in curves:
         model, sigma = np.array(curves["model"]) * shown.factor, np.array(curves["model_sigma"])
         edges = [model * np.exp(s * sigma) if logarithmic else model + s * sigma for s in (-1, 1)]
-        saved = Saved(
-            series=made.model, columns={f"Sigma ({made.quantity.sigma_unit})": plain(sigma)}
-        )
-        lines.append(Band("", x, edges, SOFT))
-        lines.append(
-            Line(f"{made.model} ± σ", x, model, SOFT, hover="", saved=saved, digits=(7, 6))
-        )
+        columns: Any = {f"Sigma ({made.quantity.sigma_unit})": plain(sigma)}
+        saved = Saved(series=made.model, columns=columns)
+        median = Line(f"{made.model} ± σ", x, model, SOFT, hover="", saved=saved, digits=(7, 6))
+        lines += [Band("", x, edges, SOFT), median]
     records, felt = (charts.observations(made, k, shown, MOST_POINTS) for k in ("records", "felt"))
     groups = [("Felt reports", felt, "#009e73", Marker(size=4))]
     for status in ("used", "inferred", "outlier"):

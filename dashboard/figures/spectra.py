@@ -1,7 +1,7 @@
 """Response and Fourier spectra, of one record or of many."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,24 +30,14 @@ DRAWN_SPECTRA = 100
 _PERIODS = float(PERIODS[0]), float(PERIODS[-1])
 
 
-@dataclass(frozen=True, eq=False)
-class Curve:
-    """SI values. `published` marks an agency's own, which are drawn as points."""
-
-    name: str
-    direction: str
-    x: Array
-    y: Array
-    published: bool = False
-
-
-def _line(curve: Curve, unit: float) -> Line:
-    colour, y = COLOURS.get(curve.direction, SOFT), curve.y / unit
-    if curve.published:
-        return Points(curve.name, curve.x, y, colour, marker=Marker("circle-open", 5))
-    dash = "dot" if curve.direction in ("rotd00", "rotd100", "larger") else "solid"
-    marker = Marker(size=5) if curve.x.size < 30 else None
-    return Line(curve.name, curve.x, y, colour, dash, 2.4 if colour == INK else 1.4, marker=marker)
+def spectrum_line(name: str, direction: str, x: Array, y: Array, published: bool = False) -> Line:
+    """An agency's `published` values are drawn as points."""
+    colour = COLOURS.get(direction, SOFT)
+    if published:
+        return Points(name, x, y, colour, marker=Marker("circle-open", 5))
+    dash = "dot" if direction in ("rotd00", "rotd100", "larger") else "solid"
+    marker = Marker(size=5) if x.size < 30 else None
+    return Line(name, x, y, colour, dash, 2.4 if colour == INK else 1.4, marker=marker)
 
 
 def _design_lines(design: DesignSpectrum | None, ordinate: str) -> list[Line]:
@@ -55,34 +45,33 @@ def _design_lines(design: DesignSpectrum | None, ordinate: str) -> list[Line]:
         return []
     periods = design.periods[design.periods > 0]
     values = design.psa(periods) * (2 * np.pi / periods) ** (POWERS[ordinate] - 2)
-    return [
-        Line("Design spectrum", periods, values / ORDINATES[ordinate][1], TARGET_COLOUR, width=2.6)
-    ]
+    size = ORDINATES[ordinate][1]
+    return [Line("Design spectrum", periods, values / size, TARGET_COLOUR, width=2.6)]
 
 
 def response_spectra(
-    curves: Sequence[Curve],
+    curves: Sequence[Line],
     ordinate: str,
     band: tuple[float | None, float | None],
     log: bool,
     units: Units,
     design: DesignSpectrum | None = None,
 ) -> Figure:
+    """`curves` are in SI."""
     unit, size = ORDINATES[ordinate]
-    lines = [*(_line(curve, size) for curve in curves), *_design_lines(design, ordinate)]
+    lines = [replace(line, y=line.y / size) for line in curves] + _design_lines(design, ordinate)
     up = Axis(f"{ordinate.upper()} ({unit})", log, from_zero=True)
     panel = Panel(Axis("Period (s)", True, _PERIODS), up, lines, unusable(*band, _PERIODS))
     return panel_figure(panel, 400, units)
 
 
-def fourier_spectra(curves: Sequence[Curve], band: tuple[float | None, float | None]) -> Figure:
+def fourier_spectra(curves: Sequence[Line], band: tuple[float | None, float | None]) -> Figure:
     """`band` is the usable band as periods."""
     top = max((float(np.nanmax(curve.y, initial=0)) for curve in curves), default=0) or 1.0
     (highest, lowest), span = (1 / period if period else None for period in band), (0.01, 100)
     across = Axis("Frequency (Hz)", True, span)
     up = Axis("Fourier amplitude (m/s)", True, (top * 1e-4, top * 2))
-    lines = [_line(curve, 1.0) for curve in curves]
-    return figure(Panel(across, up, lines, unusable(lowest, highest, span)), 400)
+    return figure(Panel(across, up, curves, unusable(lowest, highest, span)), 400)
 
 
 def overlay(

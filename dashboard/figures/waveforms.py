@@ -25,10 +25,8 @@ def time_histories(
     rows, placed = len(motions), []
     for row, (direction, motion) in enumerate(motions.items()):
         for column, (series, (title, size)) in enumerate(SERIES.items()):
-            shown, line = (
-                units.titled(title),
-                time_history(direction, motion, series, COLUMNS, window),
-            )
+            shown = units.titled(title)
+            line = time_history(direction, motion, series, COLUMNS, window)
             hover = f"%{{x}} s<br>{shown.title}: %{{y}}<extra></extra>"
             line = replace(line, y=line.y * shown.factor, hover=hover, saved={"y": shown.title})
             peaks = {d: peak(getattr(motions[d], series)) * shown.factor / size for d in motions}

@@ -16,7 +16,7 @@ from dashboard.address import Address, encode
 def target_query(address: Address) -> dict[str, str]:
     """The target's own parameters, without those that an earlier target left in the URL."""
     target = TARGETS.get(address.values.get("target", "").lower())
-    own = {one.key for one in targets.options_of(target, address.values)} if target else set()
+    own = {option.key for option in targets.options_of(target, address.values)} if target else set()
     return {key: value for key, value in address.values.items() if key in {"target", *own}}
 
 

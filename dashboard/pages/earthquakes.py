@@ -29,7 +29,8 @@ LATEST_FIRST = {"ordering": "-year,-origin_time"}
 def when(earthquake: Earthquake) -> str:
     if earthquake.origin_time is None:
         return str(earthquake.day or earthquake.year or "")
-    return earthquake.origin_time.strftime("%Y-%m-%d %H:%M" + ":%S" * (not earthquake.to_minute))
+    seconds = "" if earthquake.to_minute else ":%S"
+    return earthquake.origin_time.strftime(f"%Y-%m-%d %H:%M{seconds}")
 
 
 def _unbroken_time(earthquake: Earthquake) -> html.Span | None:
@@ -42,21 +43,21 @@ def _map_link(earthquake: Earthquake) -> dcc.Link | None:
 
 
 COLUMNS = {
-    "name": Column("Earthquake", lambda one: parts.link(one, one.title), "name"),
-    "id": Column("Event id", lambda one: one.event_id, "event_id"),
+    "name": Column("Earthquake", lambda row: parts.link(row, row.title), "name"),
+    "id": Column("Event id", lambda row: row.event_id, "event_id"),
     "time": Column("Origin time (UTC)", _unbroken_time, "origin_time"),
-    "magnitude": Column("Magnitude", lambda one: one.size, "magnitude", True),
+    "magnitude": Column("Magnitude", lambda row: row.size, "magnitude", True),
     "depth": Column(
         "Depth (km)",
-        lambda one: None if one.depth_km is None else f"{one.depth_km:.1f}",
+        lambda row: None if row.depth_km is None else f"{row.depth_km:.1f}",
         "depth_km",
         True,
     ),
-    "mechanism": Column("Mechanism", lambda one: parts.words(one.mechanism)),
-    "records": Column("Records", lambda one: f"{one.record_count:,}", numeric=True),
+    "mechanism": Column("Mechanism", lambda row: parts.words(row.mechanism)),
+    "records": Column("Records", lambda row: f"{row.record_count:,}", numeric=True),
     "map": Column("Shaking", _map_link),
 }
-DAY = Column("Date", lambda one: when(one)[:10], "origin_time", True)
+DAY = Column("Date", lambda row: when(row)[:10], "origin_time", True)
 
 
 def with_counts() -> QuerySet[Any]:
@@ -101,10 +102,14 @@ def _listing(address: Address) -> list[Any]:
     ]
 
 
+def _angles(*angles: float | None) -> str:
+    texts = ["?" if angle is None else f"{angle:g}°" for angle in angles]
+    return "" if set(texts) == {"?"} else ", ".join(texts)
+
+
 def _facts(earthquake: Earthquake) -> Any:
-    sizes = [
-        str(one) for one in earthquake.magnitudes.all() if one.type != earthquake.magnitude_type
-    ]
+    preferred = earthquake.magnitude_type
+    sizes = [str(row) for row in earthquake.magnitudes.all() if row.type != preferred]
     size, equivalent = earthquake.magnitude, earthquake.moment_magnitude
     measured = earthquake.magnitude_type == "Mw"
     angles = earthquake.strike, earthquake.dip, earthquake.rake
@@ -119,15 +124,11 @@ def _facts(earthquake: Earthquake) -> Any:
             ("Epicentre", parts.position(earthquake.latitude, earthquake.longitude)),
             ("Depth", parts.amount(earthquake.depth_km, "km")),
             ("Mechanism", parts.words(earthquake.mechanism)),
-            (
-                "Strike, dip, rake",
-                ", ".join("?" if one is None else f"{one:g}°" for one in angles)
-                * any(one is not None for one in angles),
-            ),
+            ("Strike, dip, rake", _angles(*angles)),
             ("Tectonic setting", parts.words(earthquake.tectonic_setting)),
             ("Rupture", geometry and parts.counted(len(geometry.strands), "strand")),
             ("Felt reports", earthquake.felt_reports.count() or None),
-            ("Event ids", ", ".join(one.alias for one in earthquake.aliases.order_by("pk"))),
+            ("Event ids", ", ".join(row.alias for row in earthquake.aliases.order_by("pk"))),
         ]
     )
 
@@ -143,7 +144,7 @@ def _stations(keys: list[int], units: Units) -> list[Place]:
     ):
         if row.latitude is not None and row.longitude is not None:
             pga = row.pga / units.si if row.pga else None
-            name = row.record.sensor + f": {parts.amount(pga, units.symbol)}" * bool(pga)
+            name = row.record.sensor + (f": {parts.amount(pga, units.symbol)}" if pga else "")
             place = row.record.get_absolute_url(), name, row.latitude, row.longitude
             found.append(Place(*place, pga if row.usable else None))
     return found

@@ -1,4 +1,4 @@
-"""What an archive without records says: how to add some."""
+"""The page of an empty archive, which explains how to add records."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The home page: what the archive holds, and the ways in."""
+"""The home page: what the archive holds, and links to its main pages."""
 
 from typing import Any
 
@@ -60,18 +60,14 @@ def _totals() -> html.Div:
     real = RecordSummary.objects.filter(simulated=False)
     count, simulated = real.count(), RecordSummary.objects.filter(simulated=True).count()
     whole = real.filter(has_waveform=True).count()
+    others = "others have only values" if whole < count else ""
     totals = [
-        _total(count, "Records", "/records", f"and {simulated:,} simulated" * bool(simulated)),
-        _total(
-            whole,
-            "With waveforms",
-            "/records?has_waveform=true",
-            "others have only values" * (whole < count),
-        ),
+        _total(count, "Records", "/records", f"and {simulated:,} simulated" if simulated else ""),
+        _total(whole, "With waveforms", "/records?has_waveform=true", others),
     ]
     for rows, noun in ((Earthquake.objects, "Earthquakes"), (Station.objects, "Stations")):
         made = rows.filter(simulated=True).count()
-        remark = f"{made:,} of them simulated" * bool(made)
+        remark = f"{made:,} of them simulated" if made else ""
         totals.append(_total(rows.count(), noun, f"/{noun.lower()}", remark))
     flagged = real.filter(quality="flagged").count()
     totals.append(_total(flagged, "Flagged", "/records?quality=flagged", "by the quality checks"))
@@ -98,7 +94,7 @@ def _map() -> html.Section | None:
     )
     if not (stations or epicentres):
         return None
-    partial = "An even sample is drawn; the lists have all." * bool(some or others)
+    partial = "An even sample is drawn; the lists have all." if some or others else ""
     figure = place_map(stations, epicentres, height=340)
     return parts.card("Earthquakes and stations", parts.graph(figure, "home", True, partial))
 

@@ -13,20 +13,20 @@ from dashboard.figures.maps import Place
 
 
 def of(rows: Iterable[Earthquake | Station]) -> list[Place]:
-    """Those that have a position."""
+    """The rows that have a position, as places."""
     return [
         Place(
-            *(one.get_absolute_url(), str(one), one.latitude, one.longitude),
-            value=one.magnitude if isinstance(one, Earthquake) else None,
-            simulated=one.simulated,
+            *(row.get_absolute_url(), str(row), row.latitude, row.longitude),
+            value=row.magnitude if isinstance(row, Earthquake) else None,
+            simulated=row.simulated,
         )
-        for one in rows
-        if one.latitude is not None and one.longitude is not None
+        for row in rows
+        if row.latitude is not None and row.longitude is not None
     ]
 
 
 def sampled(rows: QuerySet[Any], most: int = MOST_POINTS) -> tuple[list[Place], str]:
-    """Up to `most` places, and words that say so if there are more."""
+    """Up to `most` places, and a note if some were left out."""
     placed = rows.exclude(latitude=None)
     count = placed.count()
     chosen = rows.model.objects.filter(pk__in=sample_keys(placed, count, most))

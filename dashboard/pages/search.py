@@ -21,7 +21,7 @@ LISTED = 10
 _ADVICE = "Type an earthquake's name, id or date, a station's name or code, or a record's number."
 
 
-def _readings(text: str) -> Iterator[dict[str, str]]:
+def _possible_filters(text: str) -> Iterator[dict[str, str]]:
     """Filters that the text may mean. An earthquake's title is a name and a year, or a time."""
     yield {"search": text}
     if dated := re.fullmatch(r"(?:(.+?)[\s,]+)?([0-9]{4})", text):
@@ -32,8 +32,8 @@ def _readings(text: str) -> Iterator[dict[str, str]]:
 
 
 def _earthquakes(text: str) -> tuple[QuerySet[Any], dict[str, str]]:
-    """The matches of the first reading that has any, and its filters."""
-    for query in _readings(text):
+    """Try each set of filters in turn. Return the first matches found, and their filters."""
+    for query in _possible_filters(text):
         if (rows := EARTHQUAKES.apply(Earthquake.objects.all(), query)).exists():
             break
     return rows.order_by(F("year").desc(nulls_last=True), "pk"), query
@@ -66,9 +66,9 @@ def _records(text: str) -> html.Section | None:
     test = Q(rsn=int(number[2])) | (Q() if number[1] else Q(pk=int(number[2])))
     found = Record.objects.filter(test).select_related("station", "earthquake").order_by("pk")
     shown = [
-        Column("Record", lambda one: parts.link(one, f"No.\xa0{one.pk}")),
+        Column("Record", lambda record: parts.link(record, f"No.\xa0{record.pk}")),
         Column("Station and earthquake", str),
-        Column("PEER RSN", lambda one: one.rsn, numeric=True),
+        Column("PEER RSN", lambda record: record.rsn, numeric=True),
     ]
     title = parts.counted(len(found), "record")
     return parts.card(title, tables.table(shown, found)) if found else None
@@ -91,7 +91,7 @@ def page(address: Address) -> list[Any]:
         ),
         _card("station", _stations(text), stations.with_counts(), stations.COLUMNS, by_name),
     ]
-    if all(one is None for one in cards):
+    if all(card is None for card in cards):
         return [parts.notice(f"Nothing matches “{text}”", _ADVICE)]
     calls = menus.api_path("earthquakes/", of_events), menus.api_path("stations/", by_name)
     return [parts.heading(f"Results for “{text}”", None, menus.api_call(*calls)), *cards]

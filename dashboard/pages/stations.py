@@ -22,11 +22,11 @@ from dashboard.tables import Column
 _QUARTER_WAVELENGTH_PERIODS = (0.1, 0.2, 0.5, 1.0, 2.0)
 COLUMNS = [
     Column("Station", parts.link, "code"),
-    Column("Network or agency", lambda one: one.network or one.agency, "network"),
-    Column("Position", lambda one: parts.position(one.latitude, one.longitude), "latitude"),
-    Column("Housing", lambda one: parts.words(one.housing)),
-    Column("Vs30 (m/s)", lambda one: one.vs30_m_s and f"{one.vs30_m_s:,.0f}", "vs30_m_s", True),
-    Column("Records", lambda one: f"{one.record_count:,}", numeric=True),
+    Column("Network or agency", lambda row: row.network or row.agency, "network"),
+    Column("Position", lambda row: parts.position(row.latitude, row.longitude), "latitude"),
+    Column("Housing", lambda row: parts.words(row.housing)),
+    Column("Vs30 (m/s)", lambda row: row.vs30_m_s and f"{row.vs30_m_s:,.0f}", "vs30_m_s", True),
+    Column("Records", lambda row: f"{row.record_count:,}", numeric=True),
 ]
 
 
@@ -67,12 +67,12 @@ def _listing(address: Address) -> list[Any]:
 def _site(station: Station) -> html.Section:
     classes = station.classes.select_related("site_class").order_by("site_class")
     shown = [
-        Column("Scheme", lambda one: one.site_class.scheme_name),
-        Column("Class", lambda one: html.Strong(one.site_class.code)),
-        Column("Description", lambda one: one.site_class.name),
+        Column("Scheme", lambda row: row.site_class.scheme_name),
+        Column("Class", lambda row: html.Strong(row.site_class.code)),
+        Column("Description", lambda row: row.site_class.name),
         Column(
             "From",
-            lambda one: {"derived": "Vs30", "curator": "A curator"}.get(one.authority, "A file"),
+            lambda row: {"derived": "Vs30", "curator": "A curator"}.get(row.authority, "A file"),
         ),
     ]
     unknown = parts.note(

@@ -21,12 +21,13 @@ _SCALES = {"log": "Log", "linear": "Linear"}
 def _coefficients(report: DesignReport, units: Units) -> list[tuple[str, str]]:
     shown = {key: units.titled(wording.QUANTITIES[key]) for key in report["quantities"]}
     return [
-        (one.title, f"{report['quantities'][key] * one.factor:.4g}") for key, one in shown.items()
+        (quantity.title, f"{report['quantities'][key] * quantity.factor:.4g}")
+        for key, quantity in shown.items()
     ]
 
 
 def _check_lines(report: SelectionReport, units: Units) -> list[str]:
-    checks = [one.copy() for one in report["checks"]]
+    checks = [check.copy() for check in report["checks"]]
     for check in checks:
         shown = units.titled(check["text"])
         check["text"] = shown.title
@@ -64,13 +65,13 @@ def spectrum_card(report: DesignReport, address: Address, query: dict[str, str])
 def _table(records: list[Any], address: Address, carried: str) -> html.Div:
     left_out = controls.chosen(address, "exclude")
 
-    def name(one: Mapping[str, Any]) -> list[Any]:
-        marks = one.get("marks", ["simulated"] * one["simulated"])
-        link = dcc.Link(f"No.\xa0{one['record_id']}", href=f"/records/{one['record_id']}{carried}")
+    def name(row: Mapping[str, Any]) -> list[Any]:
+        marks = row.get("marks", ["simulated"] if row["simulated"] else [])
+        link = dcc.Link(f"No.\xa0{row['record_id']}", href=f"/records/{row['record_id']}{carried}")
         return [link, *(part for mark in marks for part in (" ", parts.badge(mark)))]
 
-    def leave(one: Mapping[str, Any]) -> html.A:
-        href = address.href(exclude=",".join([*left_out, str(one["record_id"])]))
+    def leave(row: Mapping[str, Any]) -> html.A:
+        href = address.href(exclude=",".join([*left_out, str(row["record_id"])]))
         return parts.stay("Leave\xa0out", href)
 
     columns = [
@@ -82,9 +83,9 @@ def _table(records: list[Any], address: Address, carried: str) -> html.Div:
 
 def _remedies(report: SelectionReport, address: Address) -> list[Any]:
     links = [
-        parts.stay(f"Select {one['limit']:g} records", address.href(count=f"{one['limit']:g}"))
-        for one in report["checks"]
-        if one["code"] == "count" and not one["met"]
+        parts.stay(f"Select {check['limit']:g} records", address.href(count=f"{check['limit']:g}"))
+        for check in report["checks"]
+        if check["code"] == "count" and not check["met"]
     ]
     if report["verdict"] != "met" and address.values.get("factor_max"):
         links.append(parts.stay("Lift the bound on the factor", address.href(factor_max=None)))
@@ -103,13 +104,13 @@ def selection_cards(
         [html.Strong(report["summary"]), *_remedies(report, address)],
         None if report["verdict"] == "met" else wording.funnel(report),
     ]
-    verdict = html.Div(parts.warning(lines, "met" * report["meets_rule"]), id="verdict")
+    verdict = html.Div(parts.warning(lines, "met" if report["meets_rule"] else ""), id="verdict")
     if not report["records"]:
         return [verdict]
     scale, found = address.choice("scale", _SCALES, "log"), report["verdict"] == "met"
     checks = [html.Li(line) for line in _check_lines(report, address.units)]
-    own = [one for one in report["notes"] if one not in report["design"]["notes"]]
-    ids = ",".join(str(one["record_id"]) for one in report["records"])
+    own = [note for note in report["notes"] if note not in report["design"]["notes"]]
+    ids = ",".join(str(row["record_id"]) for row in report["records"])
     ranked = html.Summary(f"The {len(report['ranking'])} candidates that fit best on their own")
     return [
         verdict,

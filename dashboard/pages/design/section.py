@@ -20,7 +20,7 @@ from dashboard.pages.design_overlay import other_query, target_query
 
 filters = form.filters
 
-_TITLES = {one.key: one.title for one in (TARGET, *merged_options().values(), *SELECTION)}
+_TITLES = {option.key: option.title for option in (TARGET, *merged_options().values(), *SELECTION)}
 _TITLES |= dict.fromkeys(("spectrum_periods_s", "spectrum_psa_g"), "Spectrum")
 _GROUPS = {
     "Building codes": "asce7-16",
@@ -42,11 +42,11 @@ _ASKING = {"fundamental_period_s", "count", "period_min_s", "period_max_s", "mat
 def _welcome(address: Address) -> list[Any]:
     groups: dict[str, list[Any]] = {}
     titles = {first: title for title, first in _GROUPS.items()}
-    for name, one in TARGETS.items():
+    for name, target in TARGETS.items():
         if name in titles:
             current = groups.setdefault(titles[name], [])
-        link = parts.stay(one.title, address.href(target=name))
-        current.append(html.Li([link, html.Span(one.summary, className="soft")]))
+        link = parts.stay(target.title, address.href(target=name))
+        current.append(html.Li([link, html.Span(target.summary, className="soft")]))
     example = address.path + encode(EXAMPLE)
     return [
         parts.heading(
@@ -100,7 +100,7 @@ def _back(address: Address, carried: dict[str, str], filters: dict[str, str]) ->
 
 
 def _too_many(address: Address, of_records: dict[str, str], query: dict[str, str]) -> Any:
-    """Sorting the candidates out of a very large query would keep a page waiting for seconds."""
+    """Screening the candidates of a very large query would take too long for a page."""
     if (count := search_records(of_records).count()) <= MOST_CANDIDATES:
         return None
     words = (
@@ -112,7 +112,7 @@ def _too_many(address: Address, of_records: dict[str, str], query: dict[str, str
 
 
 def page(address: Address) -> list[Any]:
-    """A refusal stays beside the controls, where it can be put right."""
+    """An error in the input is shown beside the controls, where it can be corrected."""
     if address.key:
         raise Http404("There is no such page.")
     own, others = target_query(address), other_query(address, "scale", "over", "page")

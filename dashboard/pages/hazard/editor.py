@@ -45,7 +45,7 @@ def _verdict(checked: runs.Checked) -> html.P:
 
 
 def _review(text: str, name: str = "", compute: bool = False) -> tuple[Any, Any, Any]:
-    """What to say above the text, what to show beside it, and the page to go to."""
+    """The message above the editor, the preview beside it, and the page to open next."""
     try:
         checked = runs.check(text, name)
         if compute:

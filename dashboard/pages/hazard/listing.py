@@ -43,8 +43,7 @@ def page(address: Address) -> list[Any]:
             "Runs",
             tables.paged_table(stored, rows, count, address, rows) if count else None,
             parts.note(
-                "No run is listed yet. "
-                * (not count)
+                ("" if count else "No run is listed yet. ")
                 + "Curators' runs and the examples are listed. A visitor's run is reached by its "
                 f"address, and the latest {runs.VISITORS_RUNS_KEPT} of those are kept."
             ),

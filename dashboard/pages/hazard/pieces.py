@@ -19,11 +19,12 @@ _MOST_SOURCES = 200
 
 
 def invented(own: outline.Outline) -> list[Any]:
-    return [" ", html.Span("Invented sources", className="badge simulated")] * own["invented"]
+    badge = html.Span("Invented sources", className="badge simulated")
+    return [" ", badge] if own["invented"] else []
 
 
 def warnings(texts: list[str]) -> html.Div | None:
-    return parts.warning(outline.sentence(f"warning: {one}") for one in texts)
+    return parts.warning(outline.sentence(f"warning: {text}") for text in texts)
 
 
 def problem(*children: Any) -> html.Div:
@@ -35,7 +36,7 @@ def chart(panel: Panel, name: str, units: Units, height: int = 400) -> html.Div:
 
 
 def relay(app: Dash, control: str, store: str) -> None:
-    """Put an upload's name and contents in a store; or "too-large" for contents that are."""
+    """Put an upload's name and contents in a store. Oversized contents become "too-large"."""
     app.clientside_callback(
         ClientsideFunction("hazard", "relay"),
         Output(store, "data"),
@@ -84,5 +85,5 @@ def source_tables(own: outline.Outline) -> list[Any]:
         tables.table(sources, own["sources"][:_MOST_SOURCES]),
         parts.note(f"There are {more:,} more.") if more > 0 else None,
         html.Div(tables.table(models, own["models"]), className="remarks"),
-        *(parts.note(outline.sentence(one)) for one in own["notes"]),
+        *(parts.note(outline.sentence(note)) for note in own["notes"]),
     ]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash import Dash, Input, Output, State, dcc, html, no_update
 from django.http import Http404
 
 from analysis.core.errors import InputError
@@ -12,7 +12,7 @@ from archive.hazard import maps, outline, runs
 from archive.hazard.parameters import RESULTS
 from archive.hazard.results import Results, selection
 from archive.models import HazardRun
-from dashboard import controls, menus, parts
+from dashboard import controls, menus, parts, progress
 from dashboard.address import Address
 from dashboard.pages.hazard import pieces, site
 from dashboard.units import Units
@@ -29,7 +29,7 @@ def filters(address: Address) -> list[Any]:
         return []
     own = run.outline
     options = {
-        "site": {str(n): one["name"] for n, one in enumerate(own["sites"])},
+        "site": {str(n): place["name"] for n, place in enumerate(own["sites"])},
         "measure": {
             name: IntensityMeasure.parse(name).label for name in own["measures"] if own["sites"]
         },
@@ -44,11 +44,6 @@ def filters(address: Address) -> list[Any]:
     ]
 
 
-def _progress(run: HazardRun) -> list[Any]:
-    words = f"{run.progress:.0%} done" if run.state == "running" else "Waiting for a worker"
-    return [html.Progress(value=f"{run.progress:.3f}", max=1), html.P(words)]
-
-
 def _unfinished(run: HazardRun) -> list[Any]:
     going = run.state not in _STOPPED
     said = {"unfinished": "A command is computing it, or was stopped."}.get(run.state, "")
@@ -58,14 +53,13 @@ def _unfinished(run: HazardRun) -> list[Any]:
         className="button",
         hidden=not may_curate(current_user()),
     )
-    status = _progress(run) if going else html.P(outline.sentence(run.error) if run.error else said)
+    status = html.P(outline.sentence(run.error) if run.error else said, role="status")
     return [
         parts.card(
             _STOPPED.get(run.state, "Computing"),
-            html.Div(status, id="hazard-progress", role="status"),
+            html.Div(progress.bar(run.job) if going and run.job else status, id="hazard-status"),
             tools=[action],
         ),
-        dcc.Interval(id="hazard-clock", interval=1000, disabled=not going),
         *_sources(run),
     ]
 
@@ -88,7 +82,7 @@ def _sources(run: HazardRun) -> list[Any]:
 
 
 def _map(address: Address, results: Results) -> list[Any]:
-    layers = {one.key: one.label for one in results.map_measures}
+    layers = {measure.key: measure.label for measure in results.map_measures}
     usual = address.values.get("measure", "")
     key = address.choice("layer", layers, usual if usual in layers else next(iter(layers)))
     chosen = selection(results.outline, address.values | {"measure": key}, on_map=True)
@@ -143,7 +137,7 @@ def _body(address: Address, run: HazardRun) -> list[Any]:
 def page(address: Address) -> list[Any]:
     if (run := runs.named(address.key)) is None:
         raise Http404("There is no such hazard run. A visitor's is kept only for a while.")
-    visitor = [" ", html.Span("A visitor's run", className="badge")] * (not run.listed)
+    visitor = [] if run.listed else [" ", html.Span("A visitor's run", className="badge")]
     return [
         parts.heading(
             [run.title, *pieces.invented(run.outline), *visitor],
@@ -155,34 +149,28 @@ def page(address: Address) -> list[Any]:
     ]
 
 
-def watch(
-    ticks: int | None, clicks: int | None, stopped: bool, path: str, query: str
-) -> tuple[Any, Any]:
-    """The progress alone while the run goes on, and all of the page's body when that changes."""
-    clicked = ctx.triggered_id == "hazard-action" and clicks
-    if not (clicked or ticks) or (run := runs.named(Address(path, query).key)) is None:
+def cancel_or_resume(clicks: int | None, label: str, path: str, query: str) -> tuple[Any, Any]:
+    """A refusal to show in place of the status, or else the page's new body."""
+    address = Address(path, query)
+    if not (clicks and may_curate(current_user()) and (run := runs.named(address.key))):
         return no_update, no_update
     try:
-        if clicked and may_curate(current_user()):
-            if stopped:
-                run = runs.start(runs.check(run.text), current_user())
-            else:
-                runs.cancel(run)
-        elif run.state in ("waiting", "running"):
-            return _progress(run), no_update
-        return no_update, _body(Address(path, query), run)
+        if label == "Cancel":
+            runs.cancel(run)
+        else:
+            run = runs.start(runs.check(run.text), current_user())
+        return no_update, _body(address, run)
     except InputError as error:
         return pieces.problem(html.P(outline.sentence(str(error)))), no_update
 
 
 def register(app: Dash) -> None:
     app.callback(
-        Output("hazard-progress", "children"),
+        Output("hazard-status", "children"),
         Output("hazard-run", "children"),
-        Input("hazard-clock", "n_intervals"),
         Input("hazard-action", "n_clicks"),
-        State("hazard-clock", "disabled"),
+        State("hazard-action", "children"),
         State("url", "pathname"),
         State("url", "search"),
         prevent_initial_call=True,
-    )(watch)
+    )(cancel_or_resume)

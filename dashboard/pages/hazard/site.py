@@ -44,7 +44,7 @@ def _rows(name: str, results: Results, chosen: Selection) -> list[dict[str, Any]
     return [dict(zip(table.columns, row, strict=True)) for row in table.rows(results, chosen)]
 
 
-def _figure(title: str, key: str | int) -> Column:
+def _number_column(title: str, key: str | int) -> Column:
     return Column(title, lambda row: parts.number(row[key]), numeric=True)
 
 
@@ -54,13 +54,14 @@ def _curves(results: Results, chosen: Selection, units: Units) -> Any:
     measure = results.measures[chosen.measure or 0]
     years = results.years and f"{results.years[chosen.period or 0]:g}"
     levels = wording.level_words(results, Selection(chosen.site, chosen.measure))
+    levels = [_THOUSANDS.sub(lambda found: f"{float(found[0]):g}", text) for text in levels]
     picture = _file(
         results, chosen, "site.png", measure=measure.key, return_period_yr=years or None
     )
     return parts.card(
         f"Hazard curves of {measure.label}",
         pieces.chart(panel, "curves", units),
-        *(parts.note(_THOUSANDS.sub(lambda found: f"{float(found[0]):g}", one)) for one in levels),
+        *map(parts.note, levels),
         tools=[
             _table_file(results, chosen, "curves"),
             parts.button("PNG", picture),
@@ -70,11 +71,13 @@ def _curves(results: Results, chosen: Selection, units: Units) -> Any:
 
 def _levels(results: Results, chosen: Selection) -> Any:
     """Each measure's mean level at each return period."""
-    rows: dict[str, dict[Any, Any]] = {one.key: {"title": one.title} for one in results.measures}
+    rows: dict[str, dict[Any, Any]] = {
+        measure.key: {"title": measure.title} for measure in results.measures
+    }
     for row in _rows("uniform-hazard", results, Selection(chosen.site)):
         if row["curve"] == "mean":
             rows[row["measure"]][len(rows[row["measure"]])] = row["level"]
-    years = (_figure(f"{one:,g} years", i) for i, one in enumerate(results.years, 1))
+    years = (_number_column(f"{period:,g} years", i) for i, period in enumerate(results.years, 1))
     return tables.table([Column("Measure", lambda row: row["title"]), *years], rows.values())
 
 
@@ -113,7 +116,7 @@ def _disaggregation(results: Results, chosen: Selection, units: Units) -> list[A
     mode, share = split.mode(*index)
     typical = [
         Column("Earthquake", lambda row: row[0]),
-        *(_figure(name, i) for i, name in enumerate(("Mw", "Rrup (km)", "Epsilon"), 1)),
+        *(_number_column(name, i) for i, name in enumerate(("Mw", "Rrup (km)", "Epsilon"), 1)),
     ]
 
     def shares(title: str, rows: list[tuple[str, float]]) -> Any:
@@ -123,7 +126,7 @@ def _disaggregation(results: Results, chosen: Selection, units: Units) -> list[A
         ]
         return tables.table(shown, [row for row in rows if row[1] >= 0.0005][:_MOST_ROWS])
 
-    edges = [f"{one:g}".replace("-", "−") for one in EPSILON_EDGES]
+    edges = [f"{edge:g}".replace("-", "−") for edge in EPSILON_EDGES]
     bands = [f"under {edges[0]}", *map(" to ".join, pairwise(edges))]
     by_band = zip([*bands, f"over {edges[-1]}"], split.shares[index].sum(axis=(0, 1)), strict=True)
     by_source = sorted(
@@ -154,20 +157,19 @@ def _deterministic(results: Results, chosen: Selection, units: Units) -> list[An
     if not rows:
         return []
     shown = [
-        Column("Source", lambda row: row["source"] + " (controls)" * row["controls_median"]),
-        *(
-            _figure("Mw", "magnitude"),
-            _figure("Rrup (km)", "rrup_km"),
-            _figure("Rjb (km)", "rjb_km"),
+        Column(
+            "Source", lambda row: row["source"] + (" (controls)" if row["controls_median"] else "")
         ),
-        _figure(f"Median ({measure.unit})", "median"),
-        _figure(f"84th percentile ({measure.unit})", "p84"),
+        _number_column("Mw", "magnitude"),
+        _number_column("Rrup (km)", "rrup_km"),
+        _number_column("Rjb (km)", "rjb_km"),
+        _number_column(f"Median ({measure.unit})", "median"),
+        _number_column(f"84th percentile ({measure.unit})", "p84"),
     ]
     ruling: dict[int | None, list[str]] = {}
-    for one, n in zip(
-        results.measures, results.at(chosen.site).scenarios.controlling(50), strict=True
-    ):
-        ruling.setdefault(n, []).append(one.label)
+    sources = results.at(chosen.site).scenarios.controlling(50)
+    for own, source in zip(results.measures, sources, strict=True):
+        ruling.setdefault(source, []).append(own.label)
     controls = [
         parts.note(f"{results.sources[n]} controls the median of {', '.join(labels)}.")
         for n, labels in ruling.items()
@@ -196,8 +198,8 @@ def _deterministic(results: Results, chosen: Selection, units: Units) -> list[An
 
 def cards(results: Results, chosen: Selection, units: Units) -> list[Any]:
     warnings, place = results.warnings(chosen.site), results.outline["sites"][chosen.site]
-    located = any(one["lines"] for one in results.outline["sources"])
-    where = f", at {parts.position(place['latitude'], place['longitude'])}" * located
+    located = any(source["lines"] for source in results.outline["sources"])
+    where = f", at {parts.position(place['latitude'], place['longitude'])}" if located else ""
     notes = map(outline.sentence, results.outline["notes"])
     return [
         parts.note(" ".join([f"{results.site_name(chosen.site)}{where}.", *notes])),

@@ -61,12 +61,12 @@ def _spectra_card(
         words = "None of these records has a spectrum that is fit for statistics."
         return parts.card(title, parts.note(words))
     laid = find_overlay(address, DEFAULT_DAMPING, **query)
-    basis = parts.counted(len(found), "record") + " sampled evenly" * sampled
+    basis = parts.counted(len(found), "record") + (" sampled evenly" if sampled else "")
     left_out = ""
     if count > len(found):
         which = "Those" if sampled else f"{count - len(found):,}"
         left_out = f" {which} flagged, simulated or without a full spectrum are left out."
-    partial = f"{DRAWN_SPECTRA} of the {basis} are drawn." * (len(found) > DRAWN_SPECTRA)
+    partial = f"{DRAWN_SPECTRA} of the {basis} are drawn." if len(found) > DRAWN_SPECTRA else ""
     figure = overlay(found, spectra, address.units, laid.spectrum)
     return parts.card(
         title,
@@ -95,7 +95,7 @@ def _origins(rows: Summaries, count: int) -> str | None:
     if count > MOST_TALLIED:
         return None
     tally = rows.aggregate(
-        **{f"{one}s": Count(one, distinct=True) for one in ("earthquake", "station")}
+        **{f"{owner}s": Count(owner, distinct=True) for owner in ("earthquake", "station")}
     )
     earthquakes, stations = (parts.counted(n, name.removesuffix("s")) for name, n in tally.items())
     return f"of {earthquakes} at {stations}"

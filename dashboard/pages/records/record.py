@@ -19,7 +19,7 @@ from dashboard.units import Units
 
 
 def _motions(processing: int) -> dict[str, Motion]:
-    return {one.direction: one.motion() for one in Waveform.objects.filter(processing=processing)}
+    return {row.direction: row.motion() for row in Waveform.objects.filter(processing=processing)}
 
 
 def _band(processing: Processing) -> str | None:
@@ -57,9 +57,9 @@ def _facts(record: Record, processing: Processing | None) -> html.Section:
 
 def _warnings(record: Record, processing: Processing | None) -> html.Div | None:
     lines: list[Any] = [
-        [html.Strong(f"{direction.upper()}, {FINDINGS[one['code']].lower()}. "), one["reason"]]
+        [html.Strong(f"{direction.upper()}, {FINDINGS[flag['code']].lower()}. "), flag["reason"]]
         for direction in DIRECTIONS
-        for one in (processing.findings.get(direction, ()) if processing else ())
+        for flag in (processing.findings.get(direction, ()) if processing else ())
     ]
     if record.review != "unreviewed" and (lines or record.review == "rejected"):
         lines.append(f"A curator has {record.review} this record. {record.review_note}")
@@ -84,62 +84,55 @@ def _measures(processing: Processing, units: Units) -> html.Section | None:
             return None if value is None else parts.number(value / measure.unit_si * factor)
 
         title = direction.upper() if len(direction) <= 2 else rows.horizontal_name(direction)
-        return Column(title + " ⚠" * processing.flagged(direction), cell, numeric=True)
+        return Column(f"{title} ⚠" if processing.flagged(direction) else title, cell, numeric=True)
 
     known = [
-        one
-        for name, one in all_measures().items()
+        measure
+        for name, measure in all_measures().items()
         if any(name in values for values in stored.values())
     ]
     shown = [
-        Column("Measure", lambda one: units.show(one.label, one.unit).title),
+        Column("Measure", lambda measure: units.show(measure.label, measure.unit).title),
         *(column(d) for d in DIRECTIONS if d in stored),
     ]
     return parts.card("Measures", tables.table(shown, known)) if known else None
 
 
+def _recipe_author(version: Processing) -> str:
+    if version.curated:
+        return "A curator"
+    return "Shakebase" if version.method == "filter" else "The source"
+
+
 def _history(record: Record, shown: Processing, address: Address) -> html.Section:
-    def version(one: Processing) -> list[Any]:
-        name = f"Version {one.version}"
-        marks = [" ", parts.badge("preferred")] * (one.pk == record.summary.processing_id)
+    def version(row: Processing) -> list[Any]:
+        name = f"Version {row.version}"
+        marks = [" ", parts.badge("preferred")] if row.pk == record.summary.processing_id else []
         return [
             html.Strong(name)
-            if one == shown
-            else parts.stay(name, address.href(version=one.version, damping=None)),
+            if row == shown
+            else parts.stay(name, address.href(version=row.version, damping=None)),
             *marks,
         ]
 
     columns = [
         Column("Version", version),
-        Column("Made from", lambda one: one.edition),
-        Column("Method", lambda one: one.get_method_display()),
+        Column("Made from", lambda row: row.edition),
+        Column("Method", lambda row: row.get_method_display()),
         Column(
-            "High-pass (Hz)", lambda one: one.highpass_hz and f"{one.highpass_hz:g}", numeric=True
+            "High-pass (Hz)", lambda row: row.highpass_hz and f"{row.highpass_hz:g}", numeric=True
         ),
-        Column("Low-pass (Hz)", lambda one: one.lowpass_hz and f"{one.lowpass_hz:g}", numeric=True),
-        Column(
-            "Recipe by",
-            lambda one: (
-                "A curator"
-                if one.curated
-                else "Shakebase"
-                if one.method == "filter"
-                else "The source"
-            ),
-        ),
-        Column("Software", lambda one: one.software_version),
-        Column("Made (UTC)", lambda one: f"{one.created:%Y-%m-%d %H:%M}"),
+        Column("Low-pass (Hz)", lambda row: row.lowpass_hz and f"{row.lowpass_hz:g}", numeric=True),
+        Column("Recipe by", _recipe_author),
+        Column("Software", lambda row: row.software_version),
+        Column("Made (UTC)", lambda row: f"{row.created:%Y-%m-%d %H:%M}"),
     ]
     steps = [
-        html.Div(
-            [html.H3(str(one)), html.Ol([html.Li(step) for step in one.steps], className="steps")]
-        )
-        for one in shown.waveforms.all()
+        html.Div([html.H3(str(row)), html.Ol([*map(html.Li, row.steps)], className="steps")])
+        for row in shown.waveforms.all()
     ]
-    files = {
-        one.source_file.name
-        for one in record.components.filter(edition=shown.edition).select_related("source_file")
-    }
+    components = record.components.filter(edition=shown.edition)
+    files = set(components.values_list("source_file__name", flat=True))
     names = ", ".join(sorted(files)) or str(shown.source_file or "")
     return parts.card(
         "Processing history",
@@ -161,8 +154,8 @@ def _waveforms(
     processing: Processing, motions: dict[str, Motion], address: Address
 ) -> html.Section:
     files = {
-        f"{one}: every sample, in SI (CSV)": menus.api_path(f"waveforms/{one.pk}/csv/")
-        for one in processing.waveforms.all()
+        f"{waveform}: every sample, in SI (CSV)": menus.api_path(f"waveforms/{waveform.pk}/csv/")
+        for waveform in processing.waveforms.all()
     }
     partial = "Long stretches are thinned to their peaks. Zoom in, or download, for every sample."
     figure = waveforms.time_histories(motions, address.units, address.href())
@@ -174,8 +167,8 @@ def _waveforms(
 
 
 def _husid(motions: dict[str, Motion]) -> html.Section:
-    long = max(one.acceleration.size for one in motions.values()) >= 2 * waveforms.HUSID_POINTS
-    partial = "Thinned to evenly spaced samples." * long
+    longest = max(motion.acceleration.size for motion in motions.values())
+    partial = "Thinned to evenly spaced samples." if longest >= 2 * waveforms.HUSID_POINTS else ""
     return parts.card(
         "Husid plot", parts.graph(waveforms.husid_plot(motions), "husid", partial=partial)
     )
@@ -183,18 +176,16 @@ def _husid(motions: dict[str, Motion]) -> html.Section:
 
 def page(address: Address) -> list[Any]:
     record = row_or_404(Record, address.key)
-    versions = {str(one.version): one for one in record.processings.all()}
+    versions = {str(row.version): row for row in record.processings.all()}
     preferred = record.summary.processing
     processing = versions.get(
         address.choice("version", versions, str(preferred.version) if preferred else "")
     )
     earthquake = record.earthquake
-    marks = [
-        " ",
-        parts.badge(record.summary.quality),
-        *[" ", parts.badge("simulated")] * record.summary.simulated,
-        *[" ", parts.badge("embargoed")] * Embargo.objects.in_force().filter(pk=record.pk).exists(),
-    ]
+    embargoed = Embargo.objects.in_force().filter(pk=record.pk).exists()
+    summary = record.summary
+    badges = {summary.quality: True, "simulated": summary.simulated, "embargoed": embargoed}
+    marks = [part for name in badges if badges[name] for part in (" ", parts.badge(name))]
     curate = "review" if record.summary.has_waveform else "change"
     top: list[Any] = [
         parts.heading(
@@ -242,7 +233,7 @@ def page(address: Address) -> list[Any]:
         ),
         html.Div(
             [_measures(processing, address.units), _husid(motions) if motions else None],
-            className="columns" + " wide-first" * bool(motions),
+            className="columns wide-first" if motions else "columns",
         ),
         _history(record, processing, address),
     ]

@@ -21,11 +21,8 @@ TABLE_NOTE = (
 
 def distance(row: RecordSummary, name: str) -> str | None:
     value = getattr(row, f"{name}_km", None)
-    return (
-        None
-        if value is None
-        else "≈ " * (row.distance_basis.get(name) == "estimated") + f"{value:,.1f}"
-    )
+    sign = "≈ " if row.distance_basis.get(name) == "estimated" else ""
+    return None if value is None else f"{sign}{value:,.1f}"
 
 
 def horizontal_name(direction: str) -> str:

@@ -1,4 +1,4 @@
-"""The spectra of the record page: ours, with the agency's beside them."""
+"""The spectra of the record page: those computed here, and those that the agency published."""
 
 import numpy as np
 from dash import html
@@ -12,14 +12,15 @@ from archive.parameters.reading import read_value
 from archive.parameters.types import Damping
 from dashboard import parts
 from dashboard.address import Address
-from dashboard.figures.spectra import ORDINATES, POWERS, Curve, fourier_spectra, response_spectra
+from dashboard.figures import spectra as figures
+from dashboard.figures.spectra import ORDINATES, POWERS, spectrum_line
 from dashboard.pages.design_overlay import find_overlay
 
 
 def _ordinate(spectrum: Spectrum | AgencySpectrum, name: str) -> Array | None:
     """SD, PSV and PSA follow from each other; SV and SA do not."""
     arrays = spectrum.arrays
-    given = next((one for one in POWERS if one in arrays), None)
+    given = next((name for name in POWERS if name in arrays), None)
     if name in arrays or name not in POWERS or given is None:
         return arrays.get(name)
     return np.asarray(
@@ -29,7 +30,7 @@ def _ordinate(spectrum: Spectrum | AgencySpectrum, name: str) -> Array | None:
 
 def _names(processing: Processing | None) -> dict[str, str]:
     waveforms = processing.waveforms.all() if processing else ()
-    return {**DIRECTIONS, **{one.direction: str(one) for one in waveforms}}
+    return {**DIRECTIONS, **{waveform.direction: str(waveform) for waveform in waveforms}}
 
 
 def response_card(
@@ -37,10 +38,10 @@ def response_card(
 ) -> html.Section | None:
     ours = list(processing.spectra.filter(kind="elastic")) if processing else []
     published = list(record.agency_spectra.all())
-    stored = sorted({one.damping or 0 for one in ours} | {one.damping for one in published})
+    stored = sorted({row.damping or 0 for row in ours} | {row.damping for row in published})
     if not stored:
         return None
-    dampings = {f"{one:g}": f"{100 * one:g} %" for one in stored}
+    dampings = {f"{ratio:g}": f"{100 * ratio:g} %" for ratio in stored}
     damping = f"{DEFAULT_DAMPING if DEFAULT_DAMPING in stored else stored[0]:g}"
     # A design spectrum may have a damping at which the record has no stored spectra.
     if (asked := read_value(Damping("damping", "Damping"), address.values)) is not None:
@@ -48,36 +49,30 @@ def response_card(
             damping = f"{asked:g}"
         elif "target" not in address.values:
             raise QueryError({"damping": [f"Choose from {', '.join(dampings.values())}."]})
-    ours = [one for one in ours if f"{one.damping:g}" == damping]
-    published = [one for one in published if f"{one.damping:g}" == damping]
+    ours = [row for row in ours if f"{row.damping:g}" == damping]
+    published = [row for row in published if f"{row.damping:g}" == damping]
     # ESM publishes only absolute acceleration, so that is where the two can be compared.
-    comparable = not published or any(_ordinate(one, "psa") is not None for one in published)
+    comparable = not published or any(_ordinate(row, "psa") is not None for row in published)
     ordinate = address.choice("ordinate", ORDINATES, "psa" if comparable else "sa")
     scale = address.choice("scale", ("log", "linear"), "log")
 
-    names, directions = _names(processing), {one.direction for one in ours}
+    names, directions = _names(processing), {row.direction for row in ours}
     hidden = {"geomean", "larger"} if "rotd50" in directions else set()
     curves = [
-        Curve(names[one.direction], one.direction, one.periods, values)
-        for one in ours
-        if one.direction not in hidden and (values := _ordinate(one, ordinate)) is not None
+        spectrum_line(names[row.direction], row.direction, row.periods, values)
+        for row in ours
+        if row.direction not in hidden and (values := _ordinate(row, ordinate)) is not None
     ]
     waveforms = list(processing.waveforms.all()) if processing else []
-    for one in published:
-        if (values := _ordinate(one, ordinate)) is not None:
-            same = [w.direction for w in waveforms if w.orientation.same_axis(one.orientation)]
-            curves.append(
-                Curve(
-                    f"Agency {one.label}",
-                    same[0] if same else "",
-                    one.periods,
-                    values,
-                    published=True,
-                )
-            )
+    for agency in published:
+        if (values := _ordinate(agency, ordinate)) is not None:
+            same = [w.direction for w in waveforms if w.orientation.same_axis(agency.orientation)]
+            name, direction = f"Agency {agency.label}", same[0] if same else ""
+            curves.append(spectrum_line(name, direction, agency.periods, values, published=True))
+    log = scale == "log"
     band = processing.usable_periods if processing else (None, None)
     laid = find_overlay(address, float(damping), over=record.pk)
-    drawn = response_spectra(curves, ordinate, band, scale == "log", address.units, laid.spectrum)
+    drawn = figures.response_spectra(curves, ordinate, band, log, address.units, laid.spectrum)
     body = parts.graph(drawn, "response")
     vertical = processing.longest_usable_period("v") if processing and "v" in directions else None
     remark = (
@@ -107,23 +102,23 @@ def response_card(
 def fourier_card(processing: Processing) -> html.Section | None:
     names, spectra = _names(processing), list(processing.spectra.filter(kind="fourier"))
     curves = [
-        Curve(names[one.direction], one.direction, one.frequencies, one.arrays["fas"])
-        for one in spectra
+        spectrum_line(names[row.direction], row.direction, row.frequencies, row.arrays["fas"])
+        for row in spectra
     ]
     if not curves:
         return None
     return parts.card(
         "Fourier spectra",
-        parts.graph(fourier_spectra(curves, processing.usable_periods), "fourier"),
+        parts.graph(figures.fourier_spectra(curves, processing.usable_periods), "fourier"),
         parts.note("Smoothed with the Konno-Ohmachi window, b = 40.", *_downloads(spectra, names)),
     )
 
 
 def _downloads(spectra: list[Spectrum], names: dict[str, str]) -> list[html.A | str]:
     items: list[html.A | str] = []
-    for one in spectra:
+    for spectrum in spectra:
         items += [
             ", " if items else " As stored, in SI: ",
-            html.A(names[one.direction], href=f"/api/v1/spectra/{one.pk}/csv/"),
+            html.A(names[spectrum.direction], href=f"/api/v1/spectra/{spectrum.pk}/csv/"),
         ]
     return items

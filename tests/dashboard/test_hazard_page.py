@@ -66,3 +66,7 @@ def test_from_a_source_model_to_its_results_and_a_cancelled_job(page, site, tmp_
     expect(page.locator("progress")).to_be_visible()
     press(page, "Cancel")
     expect(page.get_by_role("heading", name="This run was cancelled")).to_be_visible()
+    press(page, "Carry on")
+    expect(page.locator("#job-state progress")).to_be_visible()
+    press(page, "Cancel")
+    expect(page.get_by_role("heading", name="This run was cancelled")).to_be_visible()

@@ -19,7 +19,7 @@ from archive.storage import home
 from benchmarks.setting import machine, race
 
 ROUNDS, BATCH, EARTHQUAKES = 5, 5000, 2000
-ORDER = {
+QUERY = {
     **{"target": "asce7-16", "soil_class": "c", "ss_g": "1.5", "s1_g": "0.6"},
     **{"fundamental_period_s": "1", "per_earthquake_max": "3", "factor_max": "20"},
 }
@@ -40,7 +40,7 @@ def fill(folder: Path, count: int) -> None:
     from analysis.design.selection import choose_records
     from archive import models
     from archive.design.candidates import find_candidates
-    from archive.design.requests import read_order
+    from archive.design.requests import read_request
 
     random = np.random.default_rng(0)
     for label in ("0", "90"):
@@ -74,8 +74,11 @@ def fill(folder: Path, count: int) -> None:
             )
             for k in keys
         )
-    order = read_order(ORDER)
-    found, goal = find_candidates(order.rows, order.admission), order.goal(order.factor_ranges[0])
+    request = read_request(QUERY)
+    found, goal = (
+        find_candidates(request.rows, request.admission),
+        request.goal(request.factor_ranges[0]),
+    )
     chosen = choose_records(found.pool(goal.periods), goal, 11, 3).records
     for key in found.record_ids[chosen].tolist():
         for waveform in waveforms:
@@ -96,8 +99,8 @@ def measure() -> None:
     from archive.design.reports import selection_report
     from archive.design.selecting import select
 
-    report = selection_report(select(ORDER))
-    reading, selecting = race([read_spectra, lambda: selection_report(select(ORDER))], ROUNDS)
+    report = selection_report(select(QUERY))
+    reading, selecting = race([read_spectra, lambda: selection_report(select(QUERY))], ROUNDS)
     print(f"{machine()}\n{len(report['records'])} of {report['candidates']:,}: {report['verdict']}")
     print(f"  reading their spectra {reading:6.2f} s")
     print(f"  selecting             {selecting:6.2f} s {selecting / reading:5.1f} x (target: 5 x)")

@@ -72,8 +72,8 @@ class SavedFitAdmin(admin.ModelAdmin):
             return edited
         from archive.studies.regressing import as_saved
 
-        for one in form.regression.report["refused"]:
-            self.message_user(request, one["reason"], messages.WARNING)
+        for refusal in form.regression.report["refused"]:
+            self.message_user(request, refusal["reason"], messages.WARNING)
         return as_saved(form.regression, edited.name, edited.title, request.user)
 
     def view_on_site(self, obj: SavedFit) -> str:

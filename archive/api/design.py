@@ -9,22 +9,19 @@ from django.urls import URLPattern, path
 from drf_spectacular.plumbing import resolve_type_hint
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
-from rest_framework.generics import GenericAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from archive.api.downloads import CSV, CSV_RESPONSE, AnyAccept, attachment
+from archive.api.downloads import CSV, CSV_RESPONSE, FilteredView, attachment
 from archive.api.openapi import declared
 from archive.design import files, reports, wording
 from archive.design.parameters import AT_PERIODS, SELECTION, TARGET, merged_options
 from archive.design.pdf_report import sheet
 from archive.design.report_types import DesignReport, SelectionReport, Targets
 from archive.design.selecting import Selection, select
-from archive.models import RecordSummary
 from archive.parameters.errors import QueryError
 from archive.parameters.reading import refuse_unknown
 from archive.parameters.types import Parameter
-from archive.search.records import RECORD_FILTERS
 
 
 def _described(operation: str, own: Iterable[Parameter] | None, responses: dict[Any, Any]) -> Any:
@@ -41,14 +38,7 @@ def _described(operation: str, own: Iterable[Parameter] | None, responses: dict[
     )
 
 
-class _View(GenericAPIView[RecordSummary]):
-    queryset = RecordSummary.objects.all()
-    filters = RECORD_FILTERS
-    pagination_class = None
-    content_negotiation_class = AnyAccept
-
-
-class TargetsView(_View):
+class TargetsView(FilteredView):
     """The kinds of design spectrum, each with the parameters that it takes."""
 
     @_described("design_targets", None, {200: resolve_type_hint(Targets)})
@@ -57,7 +47,7 @@ class TargetsView(_View):
         return Response(reports.declarations())
 
 
-class DesignSpectrumView(_View):
+class DesignSpectrumView(FilteredView):
     """A design spectrum. The record filters are for the target archive-shape alone."""
 
     @_described("design_spectrum", [AT_PERIODS], {200: resolve_type_hint(DesignReport)})
@@ -65,7 +55,7 @@ class DesignSpectrumView(_View):
         return Response(reports.design_spectrum(request.query_params))
 
 
-class DesignTableView(_View):
+class DesignTableView(FilteredView):
     """A design spectrum as a CSV file of period_s and psa_g."""
 
     @_described("design_spectrum_csv", [AT_PERIODS], CSV_RESPONSE)
@@ -74,7 +64,7 @@ class DesignTableView(_View):
         return HttpResponse(reports.design_csv(report), CSV, headers=attachment(report["target"]))
 
 
-class SelectionView(_View):
+class SelectionView(FilteredView):
     """Up to 50 records, chosen from up to 250,000 and scaled to a target; or why none will do."""
 
     @_described("selection", SELECTION, {200: resolve_type_hint(SelectionReport)})
@@ -91,7 +81,7 @@ def _with_set(request: Request) -> tuple[Selection, SelectionReport]:
     return found, report
 
 
-class SelectionZipView(_View):
+class SelectionZipView(FilteredView):
     """The scaled records as AT2 and single-column files, with their spectra and the report."""
 
     @_described("selection_zip", SELECTION, {(200, "application/zip"): OpenApiTypes.BINARY})
@@ -100,7 +90,7 @@ class SelectionZipView(_View):
         return HttpResponse(content, "application/zip", headers=attachment("selection", "zip"))
 
 
-class SelectionSheetView(_View):
+class SelectionSheetView(FilteredView):
     """The one-page report of a selection."""
 
     @_described("selection_pdf", SELECTION, {(200, "application/pdf"): OpenApiTypes.BINARY})

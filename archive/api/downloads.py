@@ -4,10 +4,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from drf_spectacular.types import OpenApiTypes
+from rest_framework.generics import GenericAPIView
 from rest_framework.negotiation import BaseContentNegotiation
 from rest_framework.request import Request
 
 from archive.core import text
+from archive.models import RecordSummary
+from archive.search.records import RECORD_FILTERS
 
 CSV = "text/csv; charset=utf-8"
 CSV_RESPONSE = {(200, "text/csv"): OpenApiTypes.STR}
@@ -22,7 +25,7 @@ class AnyAccept(BaseContentNegotiation):
 
 def file_responses(content_types: Iterable[str]) -> dict[Any, Any]:
     """For the schema of a route that gives files of several kinds."""
-    kinds = (one.partition(";")[0] for one in content_types)
+    kinds = (content_type.partition(";")[0] for content_type in content_types)
     return {
         (200, kind): OpenApiTypes.OBJECT if kind.endswith("json") else OpenApiTypes.BINARY
         for kind in kinds
@@ -31,3 +34,11 @@ def file_responses(content_types: Iterable[str]) -> dict[Any, Any]:
 
 def attachment(name: str, suffix: str = "csv") -> dict[str, str]:
     return {"Content-Disposition": f'attachment; filename="{text.file_name(name)}.{suffix}"'}
+
+
+# No docstring: the OpenAPI schema would show it for a subclass that has none.
+class FilteredView(GenericAPIView[Any]):
+    queryset: Any = RecordSummary.objects.all()
+    filters: Any = RECORD_FILTERS
+    pagination_class = None
+    content_negotiation_class = AnyAccept

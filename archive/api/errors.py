@@ -12,7 +12,7 @@ from rest_framework.views import exception_handler
 
 from archive.parameters.errors import QueryError
 
-_SHAPES = {
+_SCHEMAS = {
     "Refusal": {
         "type": "object",
         "properties": {"detail": {"type": "string"}},
@@ -45,7 +45,7 @@ def answer(error: Exception, context: dict[str, Any]) -> Response | None:
 
 
 def _statuses(route: str, method: str, operation: dict[str, Any]) -> list[str]:
-    paged = any(one["name"] == "page" for one in operation.get("parameters", ()))
+    paged = any(parameter["name"] == "page" for parameter in operation.get("parameters", ()))
     possible = {
         "403": method != "get",
         "404": paged or "{" in route,
@@ -56,20 +56,20 @@ def _statuses(route: str, method: str, operation: dict[str, Any]) -> list[str]:
 
 
 def _response(status: str, own: dict[str, Any]) -> dict[str, Any]:
-    refusal, problems = ({"$ref": f"#/components/schemas/{name}"} for name in _SHAPES)
-    shape = {"oneOf": [problems, refusal]} if status == "400" else refusal
+    refusal, problems = ({"$ref": f"#/components/schemas/{name}"} for name in _SCHEMAS)
+    schema = {"oneOf": [problems, refusal]} if status == "400" else refusal
     headers = {name: {"schema": {"type": kind}} for name, kind in _HEADERS.get(status, {}).items()}
     described = own.get("description") if status == "400" else None
     return {
         "description": described or _MEANINGS[status],
-        "content": {"application/json": {"schema": shape}},
+        "content": {"application/json": {"schema": schema}},
         **({"headers": headers} if headers else {}),
     }
 
 
 def describe(result: dict[str, Any], **_: Any) -> dict[str, Any]:
     """Add each route's refusals to the schema. A route itself declares only that it has a 409."""
-    result["components"]["schemas"] |= _SHAPES
+    result["components"]["schemas"] |= _SCHEMAS
     for route, operations in result["paths"].items():
         for method, operation in operations.items():
             responses = operation["responses"]

@@ -7,11 +7,10 @@ from django.http import StreamingHttpResponse
 from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiResponse, extend_schema
-from rest_framework.generics import GenericAPIView
 from rest_framework.request import Request
 
 from archive.api import filtersets, geojson
-from archive.api.downloads import CSV, AnyAccept, attachment
+from archive.api.downloads import CSV, FilteredView, attachment
 from archive.api.openapi import declared
 from archive.exports import records
 from archive.exports.choices import LAYOUT, MOST_RECORDS, MOST_ROWS, MOST_SAMPLES, RECORD_FORMAT
@@ -20,7 +19,7 @@ from archive.models import Earthquake, RecordSummary, Station
 from archive.parameters.errors import QueryError
 from archive.parameters.reading import read_value
 from archive.parameters.types import Parameter
-from archive.search.records import RECORD_FILTERS, search_records
+from archive.search.records import search_records
 
 PARQUET, ZIP, GEOJSON = "application/vnd.apache.parquet", "application/zip", "application/geo+json"
 
@@ -44,13 +43,6 @@ def _within_limit(rows: QuerySet[Any]) -> QuerySet[Any]:
     return rows
 
 
-class _Download(GenericAPIView[Any]):
-    queryset: Any = RecordSummary.objects.all()
-    filters: Any = RECORD_FILTERS
-    pagination_class = None
-    content_negotiation_class = AnyAccept
-
-
 def _flatfile_query(request: Request) -> tuple[QuerySet[RecordSummary], Layout]:
     given = request.query_params
     layout = Layout.parse(given)
@@ -61,7 +53,7 @@ def _flatfile_name(layout: Layout) -> str:
     return "flatfile" if layout.convention == Layout.convention else f"flatfile_{layout.convention}"
 
 
-class FlatfileView(_Download):
+class FlatfileView(FilteredView):
     """A CSV row per record, streamed. It takes the filters of the record list."""
 
     @_described("text/csv", OpenApiTypes.STR, f"{MOST_ROWS:,} rows", *LAYOUT)
@@ -71,7 +63,7 @@ class FlatfileView(_Download):
         return StreamingHttpResponse(flatfile(rows, layout), CSV, headers=headers)
 
 
-class ParquetFlatfileView(_Download):
+class ParquetFlatfileView(FilteredView):
     """The flatfile as Parquet, if the server has pyarrow."""
 
     @_described(PARQUET, OpenApiTypes.BINARY, f"{MOST_ROWS:,} rows", *LAYOUT)
@@ -82,7 +74,7 @@ class ParquetFlatfileView(_Download):
         return StreamingHttpResponse(pieces, PARQUET, headers=headers)
 
 
-class RecordZipView(_Download):
+class RecordZipView(FilteredView):
     """The records' waveforms in one format, with metadata, credits and what was left out."""
 
     @_described(
@@ -103,7 +95,7 @@ class RecordZipView(_Download):
         )
 
 
-class _Places(_Download):
+class _Places(FilteredView):
     def rows(self, request: Request) -> QuerySet[Any]:
         found = self.filters.apply(self.get_queryset(), request.query_params)
         return _within_limit(found)

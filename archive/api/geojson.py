@@ -33,13 +33,13 @@ def _collection(
         records = RecordSummary.objects.filter(**{f"{kind}__in": chunk}).order_by()
         counts = dict(records.values_list(kind).annotate(Count("pk")))
         found, lines = related.in_bulk(chunk), []
-        for one in filter(None, map(found.get, chunk)):
-            point = {"type": "Point", "coordinates": [one.longitude, one.latitude]}
+        for place in filter(None, map(found.get, chunk)):
+            point = {"type": "Point", "coordinates": [place.longitude, place.latitude]}
             feature = {
                 "type": "Feature",
-                "id": getattr(one, "event_id", one.pk),
-                "geometry": None if one.latitude is None else point,
-                "properties": describe(one) | {"record_count": counts.get(one.pk, 0)},
+                "id": getattr(place, "event_id", place.pk),
+                "geometry": None if place.latitude is None else point,
+                "properties": describe(place) | {"record_count": counts.get(place.pk, 0)},
             }
             lines.append(separator + json.dumps(feature, ensure_ascii=False))
             separator = ",\n"

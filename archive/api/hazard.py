@@ -59,9 +59,9 @@ def _refusals(field: str) -> Iterator[None]:
         raise ValidationError({field: [str(error)]}) from None
 
 
-def _body(request: Request, shape: Any) -> dict[str, str]:
+def _body(request: Request, serializer: Any) -> dict[str, str]:
     try:
-        given = shape(data=request.data)
+        given = serializer(data=request.data)
     except (RequestDataTooBig, RecursionError):
         raise ParseError("The request is too large.") from None
     given.is_valid(raise_exception=True)
@@ -183,7 +183,7 @@ def _table_route(name: str) -> URLPattern:
         @extend_schema(
             description=table.about,
             parameters=_CHOICES,
-            responses={200: serializers.table_shape(name), **_CONFLICT},
+            responses={200: serializers.table_serializer(name), **_CONFLICT},
         )
         def get(self, request: Request, id: int) -> Response:
             results, chosen = _chosen(request, _run(id), name == "map")

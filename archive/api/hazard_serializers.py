@@ -17,7 +17,7 @@ _FIELDS: dict[type, Any] = {
 }
 
 
-def _shape(name: str, /, **fields: Any) -> Any:
+def _serializer(name: str, /, **fields: Any) -> Any:
     """A serializer's class. A field is a type, a list of one, a serializer's class, or a field."""
 
     def field(kind: Any) -> Any:
@@ -27,34 +27,36 @@ def _shape(name: str, /, **fields: Any) -> Any:
             return kind
         return _FIELDS.get(kind, kind)()
 
-    return type(name, (serializers.Serializer,), {key: field(one) for key, one in fields.items()})
+    return type(
+        name, (serializers.Serializer,), {key: field(declared) for key, declared in fields.items()}
+    )
 
 
 def _maybe(about: str, kind: type = float) -> Any:
     return _FIELDS[kind](allow_null=True, help_text=about)
 
 
-Example = _shape("HazardExample", name=str, title=str, description=str)
-ExampleText = _shape("HazardExampleText", name=str, source_model=str)
-_Map = _shape(
+Example = _serializer("HazardExample", name=str, title=str, description=str)
+ExampleText = _serializer("HazardExampleText", name=str, source_model=str)
+_Map = _serializer(
     "HazardMap",
     **dict.fromkeys(("west", "south", "spacing_deg", "vs30_m_s"), float),
     **{"columns": int, "rows": int, "measures": [str]},
 )
-_Site = _shape(
+_Site = _serializer(
     "HazardSite",
     name=str,
     **dict.fromkeys(("latitude", "longitude", "vs30_m_s"), float),
     z1_km=_maybe("Depth to a shear-wave velocity of 1 km/s"),
 )
-_Source = _shape(
+_Source = _serializer(
     "HazardSource",
     **dict.fromkeys(("name", "type", "tectonic_setting"), str),
     **{"variants": int, "min_magnitude": float, "max_magnitude": float},
     rate_per_yr=_maybe("Earthquakes, on the mean of the logic tree"),
     **{name: [[[float]]] for name in ("lines", "buried_lines")},
 )
-Outline = _shape(
+Outline = _serializer(
     "HazardOutline",
     **dict.fromkeys(("title", "description", "component", "directivity"), str),
     **{"invented": bool, "probabilistic": bool, "exposure_yr": float, "logic_tree_paths": float},
@@ -63,22 +65,22 @@ Outline = _shape(
     truncation_sigma=_maybe("Null for untruncated scatter"),
     sites=[_Site],
     sources=[_Source],
-    models=[_shape("HazardModelBranch", tectonic_setting=str, model=str, weight=float)],
+    models=[_serializer("HazardModelBranch", tectonic_setting=str, model=str, weight=float)],
     map=_Map(allow_null=True),
 )
-Check = _shape(
+Check = _serializer(
     "HazardCheck",
     outline=Outline,
     work_motions=float,
     immediate=serializers.BooleanField(help_text="Whether anyone may have it computed at once"),
 )
-Fit = _shape(
+Fit = _serializer(
     "RecurrenceFit",
     **dict.fromkeys(("a", "b", "correlation", "a_standard_error", "b_standard_error"), float),
     count=int,
     recurrence=serializers.CharField(help_text="The fit as a source-model file has it"),
     bins=[
-        _shape(
+        _serializer(
             "RecurrenceBin",
             **{"magnitude_min": float, "count": int, "complete_yr": float},
             **dict.fromkeys(("observed_rate_per_yr", "fitted_rate_per_yr"), float),
@@ -88,10 +90,10 @@ Fit = _shape(
 )
 
 
-def table_shape(name: str) -> Any:
+def table_serializer(name: str) -> Any:
     title = "Hazard" + name.title().replace("-", "")
-    cells = {one: _maybe(*COLUMNS[one][::-1]) for one in TABLES[name].columns}
-    return _shape(f"{title}Table", warnings=[str], rows=[_shape(f"{title}Row", **cells)])
+    cells = {column: _maybe(*COLUMNS[column][::-1]) for column in TABLES[name].columns}
+    return _serializer(f"{title}Table", warnings=[str], rows=[_serializer(f"{title}Row", **cells)])
 
 
 class _Text(serializers.CharField):

@@ -9,31 +9,31 @@ from archive.parameters.filters import AnyOf
 from archive.parameters.types import Choice, Flag, Number, Parameter
 
 
-def _shape(parameter: Parameter) -> dict[str, Any]:
+def _schema(parameter: Parameter) -> dict[str, Any]:
     if isinstance(parameter, AnyOf):
-        return {"type": "array", "items": _shape(parameter.item), "maxItems": parameter.most}
+        return {"type": "array", "items": _schema(parameter.item), "maxItems": parameter.most}
     if parameter.most:
         return {"type": "string"}
     if isinstance(parameter, Choice):
         return {"type": "string", "enum": list(parameter.options)}
     if isinstance(parameter, Number):
         ends = {"minimum": parameter.low, "maximum": parameter.high}
-        shape = {name: float(end) for name, end in ends.items() if math.isfinite(end)}
-        return {"type": "integer" if parameter.whole else "number", **shape}
+        schema = {name: float(end) for name, end in ends.items() if math.isfinite(end)}
+        return {"type": "integer" if parameter.whole else "number", **schema}
     return {"type": "boolean" if isinstance(parameter, Flag) else "string"}
 
 
 def in_query(parameter: Parameter) -> dict[str, Any]:
-    shape = _shape(parameter)
+    schema = _schema(parameter)
     if parameter.default:
-        is_text = shape["type"] == "string"
-        shape["default"] = parameter.default if is_text else parameter.read(parameter.default)
+        is_text = schema["type"] == "string"
+        schema["default"] = parameter.default if is_text else parameter.read(parameter.default)
     return {
         "name": parameter.key,
         "in": "query",
         "description": parameter.description,
         "required": parameter.required,
-        "schema": shape,
+        "schema": schema,
         **({"explode": False, "style": "form"} if isinstance(parameter, AnyOf) else {}),
     }
 

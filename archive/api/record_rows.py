@@ -36,7 +36,9 @@ def _lookups() -> dict[str, str]:
 @cache
 def _values() -> Any:
     """Built once. The JSON comes as text, for the quicker parser."""
-    columns = [Cast(one, TextField()) if one in _JSON else one for one in _lookups().values()]
+    columns = [
+        Cast(lookup, TextField()) if lookup in _JSON else lookup for lookup in _lookups().values()
+    ]
     return RecordSummary.objects.values_list(*columns, *PSA_COLUMNS.values())
 
 

@@ -27,7 +27,7 @@ from archive.models.summaries import PSA_COLUMNS
 
 Columns = dict[str, list[float | None]]
 
-_MEASURES = [(name, one.column, one.unit_si) for name, one in all_measures().items()]
+_MEASURES = [(name, measure.column, measure.unit_si) for name, measure in all_measures().items()]
 _PSA_NAMES = [f"psa_{period:.3f}_g" for period in PSA_COLUMNS]
 
 
@@ -63,7 +63,7 @@ class EarthquakeSerializer(serializers.ModelSerializer[Earthquake]):
         ]
 
     def get_magnitudes(self, earthquake: Earthquake) -> dict[str, float]:
-        return {one.type: one.value for one in earthquake.magnitudes.all()}
+        return {magnitude.type: magnitude.value for magnitude in earthquake.magnitudes.all()}
 
     def get_rupture(self, earthquake: Earthquake) -> list[list[list[float]]] | None:
         return earthquake.rupture.rings if hasattr(earthquake, "rupture") else None
@@ -172,7 +172,9 @@ class RecordSerializer(serializers.ModelSerializer[RecordSummary]):
         ]
 
     def get_measures(self, row: RecordSummary) -> dict[str, float]:
-        return record_measures(row.measures, [getattr(row, one) for one in PSA_COLUMNS.values()])
+        return record_measures(
+            row.measures, [getattr(row, column) for column in PSA_COLUMNS.values()]
+        )
 
 
 class RecordDetailSerializer(RecordSerializer):

@@ -20,7 +20,7 @@ from archive.parameters.types import Choice, labelled
 from archive.spectra import reports
 from archive.spectra.declaration import VERSION, Kind
 from archive.spectra.kinds import KINDS
-from archive.spectra.requests import read_order
+from archive.spectra.requests import read_request
 from archive.spectra.results import answer
 from archive.spectra.subjects import stored_subject
 
@@ -31,12 +31,12 @@ _COMMON = (VERSION, Choice("format", "Format", "json", options=labelled(("json",
 def _respond(kind: Kind, request: Request, record_id: int) -> HttpResponse:
     given = request.query_params
     common = read_values(_COMMON, given)
-    order = read_order(kind.name, given, also=common)
+    wanted = read_request(kind.name, given, also=common)
     try:
         subject = stored_subject(record_id, common["version"])
     except InputError as error:
         raise QueryError({"version" if common["version"] else "record": [f"{error}."]}) from None
-    parts = answer(order, subject)
+    parts = answer(wanted, subject)
     if (form := common["format"]) == "json":
         return Response(reports.as_json(parts))
     return HttpResponse(
@@ -51,7 +51,7 @@ def _action(kind: Kind) -> Any:
         return _respond(kind, request, self.get_object().pk)
 
     view.__name__ = f"spectrum_{kind.name.replace('-', '_')}"
-    columns = ", ".join(one.key for one in kind.columns)
+    columns = ", ".join(column.key for column in kind.columns)
     described = extend_schema(
         summary=kind.title,
         description=f"{kind.summary}\n\nColumns: {columns}.",

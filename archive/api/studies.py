@@ -9,14 +9,13 @@ from drf_spectacular.plumbing import resolve_type_hint
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
-from rest_framework.generics import GenericAPIView
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.viewsets import GenericViewSet, ViewSet
 
 from analysis.gmm.model import ModelError
-from archive.api.downloads import CSV, AnyAccept, attachment
+from archive.api.downloads import CSV, FilteredView, attachment
 from archive.api.openapi import declared
 from archive.catalog.gmm import find_model, known_models
 from archive.models import RecordSummary, SavedFit
@@ -88,13 +87,8 @@ class RegressionViewSet(_Study):
         return Response(regressing.regress(request.query_params).report)
 
 
-class ResidualTableView(GenericAPIView[RecordSummary]):
+class ResidualTableView(FilteredView):
     """A CSV row per model, measure and record. A record that is left out has the reason."""
-
-    queryset = RecordSummary.objects.all()
-    filters = RECORD_FILTERS
-    pagination_class = None
-    content_negotiation_class = AnyAccept
 
     @extend_schema(
         parameters=declared(*parameters.RANKING),
@@ -160,7 +154,7 @@ class ModelViewSet(ViewSet):
     @extend_schema(operation_id="models_list", responses={200: resolve_type_hint(ModelList)})
     def list(self, request: Request) -> Response:
         refuse_unknown(request.query_params)
-        results = [predicting.declaration(one) for one in known_models().values()]
+        results = [predicting.declaration(model) for model in known_models().values()]
         return Response({"count": len(results), "results": results})
 
     @extend_schema(responses={200: resolve_type_hint(ModelDetail)})

@@ -19,8 +19,8 @@ Ids = NDArray[np.int64]
 
 # The components that are made from the two horizontals' own spectra.
 COMBINED: dict[str, Callable[[Any, Any], Any]] = {
-    "geomean": lambda one, other: np.sqrt(one * other),
-    "mean": lambda one, other: (one + other) / 2,
+    "geomean": lambda first, other: np.sqrt(first * other),
+    "mean": lambda first, other: (first + other) / 2,
     "larger": np.maximum,
     "srss": np.hypot,
 }
@@ -87,7 +87,10 @@ def _faults(admission: Admission) -> dict[str, Q]:
         "simulated": not admission.simulated and Q(simulated=True),
         "no-waveform": Q(has_waveform=False) | Q(processing__method="reported"),
         "unprocessed": Q(processing=None),
-        **{one: one not in admission.states and Q(quality=one) for one in ("rejected", "flagged")},
+        **{
+            quality: quality not in admission.states and Q(quality=quality)
+            for quality in ("rejected", "flagged")
+        },
         "one-horizontal": unpaired,
         "no-vertical": admission.vertical and Q(~Exists(vertical)),
         "band-long": long,
@@ -112,7 +115,9 @@ def _stored(rows: Summaries, direction: str) -> tuple[Ids, Ids, NDArray[np.float
 def find_candidates(rows: Summaries, admission: Admission, most: int | None = None) -> Candidates:
     """Raises QueryError if there are more than `most`."""
     faults = _faults(admission)
-    first = Case(*(When(one, Value(cause)) for cause, one in faults.items()), default=Value(""))
+    first = Case(
+        *(When(condition, Value(cause)) for cause, condition in faults.items()), default=Value("")
+    )
     counts = dict(rows.order_by().annotate(cause=first).values_list("cause").annotate(Count("pk")))
     count = counts.get("", 0)
     if most and count > most:
@@ -120,9 +125,14 @@ def find_candidates(rows: Summaries, admission: Admission, most: int | None = No
         raise QueryError({"records": [f"{words} Narrow the query, or use the command."]})
     sound = rows.alias(cause=first).filter(cause="")
     if admission.component in ("mean", "srss"):
-        (keys, earthquakes, one), (others, _, other) = (_stored(sound, h) for h in ("h1", "h2"))
+        (keys, earthquakes, first_psa), (others, _, other) = (
+            _stored(sound, h) for h in ("h1", "h2")
+        )
         keys, here, there = np.intersect1d(keys, others, return_indices=True)
-        earthquakes, psa = earthquakes[here], COMBINED[admission.component](one[here], other[there])
+        earthquakes, psa = (
+            earthquakes[here],
+            COMBINED[admission.component](first_psa[here], other[there]),
+        )
     else:
         keys, earthquakes, psa = _stored(sound, admission.component)
     if not (whole := psa.min(axis=1) > 0).all():

@@ -41,7 +41,9 @@ def _at2(member: Member, record: ChosenRecord, direction: str) -> str:
         start = moment.date()
     event = Event(name="Unknown earthquake", day=start)
     if earthquake:
-        name = (earthquake.name or earthquake.event_id) + " (simulated)" * earthquake.simulated
+        name = (earthquake.name or earthquake.event_id) + (
+            " (simulated)" if earthquake.simulated else ""
+        )
         event = Event(name=name, day=earthquake.day or start, year=earthquake.year)
     scaled = record["factor"] * motion.acceleration
     written = write_at2(scaled, motion.dt, event, record["station"], _label(direction, motion))
@@ -55,13 +57,16 @@ def _column_name(name: str, dt: float) -> str:
 
 def _records(report: SelectionReport) -> str:
     directions = list(report["records"][0]["files"])
-    titles = [*_COLUMNS, *(f"{one}_{kind}" for kind in ("at2", "opensees") for one in directions)]
+    titles = [
+        *_COLUMNS,
+        *(f"{direction}_{kind}" for kind in ("at2", "opensees") for direction in directions),
+    ]
     lines = [text.line(titles)]
     for record in report["records"]:
         fields: Any = record
         names = list(record["files"].values())
         columns = [_column_name(name, record["dt_s"]) for name in names]
-        lines.append(text.line([*(fields[one] for one in _COLUMNS), *names, *columns]))
+        lines.append(text.line([*(fields[column] for column in _COLUMNS), *names, *columns]))
     return "".join(lines)
 
 
@@ -73,7 +78,8 @@ def _spectra(report: SelectionReport) -> str:
         "required_psa_g": report["required_psa_g"],
         f"mean_{component}_psa_g": report["mean_psa_g"],
         **{
-            f"record{one['record_id']}_{component}_psa_g": one["psa_g"] for one in report["records"]
+            f"record{record['record_id']}_{component}_psa_g": record["psa_g"]
+            for record in report["records"]
         },
     }
     return text.table({name: np.array(values, float) for name, values in columns.items()})
@@ -105,9 +111,9 @@ def _earlier_records(folder: Path) -> set[str]:
     """The series of the selection that was last written here."""
     try:
         records = json.loads((folder / MANIFEST).read_bytes())["records"]
-        pairs = [(name, one["dt_s"]) for one in records for name in one["files"].values()]
+        pairs = [(name, record["dt_s"]) for record in records for name in record["files"].values()]
         plain = [(name, dt) for name, dt in pairs if name == Path(name).name and ".AT2" in name]
-        return {one for name, dt in plain for one in (name, _column_name(name, dt))}
+        return {file_name for name, dt in plain for file_name in (name, _column_name(name, dt))}
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
         return set()
 

@@ -23,13 +23,17 @@ class Member:
     @property
     def pga(self) -> float:
         """The mean of the two horizontals'."""
-        return sum(peak(self.motions[one].acceleration) for one in ("h1", "h2")) / 2
+        return sum(peak(self.motions[direction].acceleration) for direction in ("h1", "h2")) / 2
 
     @property
     def marks(self) -> list[str]:
         row = self.row
-        doubts = [row.quality] * (row.quality in ("flagged", "rejected"))
-        return [*["simulated"] * row.simulated, *doubts, *["band unknown"] * (self.band[1] is None)]
+        doubts = [row.quality] if row.quality in ("flagged", "rejected") else []
+        return [
+            *(["simulated"] if row.simulated else []),
+            *doubts,
+            *(["band unknown"] if self.band[1] is None else []),
+        ]
 
     def usable(self, periods: Array) -> Array:
         """Its PSA, with NaN outside the usable band."""
@@ -48,14 +52,14 @@ def _psa(motions: dict[str, Motion], component: str, periods: Array) -> Array:
         return np.asarray(rotd_spectrum(first, second, dt, periods, percentiles=wanted)[0])
     if component == "v":
         return response_spectrum(motions["v"].acceleration, dt, periods).psa
-    both = (response_spectrum(one, dt, periods).psa for one in (first, second))
+    both = (response_spectrum(acceleration, dt, periods).psa for acceleration in (first, second))
     return np.asarray(COMBINED[component](*both))
 
 
 def _member(row: RecordSummary, component: str, vertical: bool, periods: Array) -> Member:
     processing = row.processing
     assert processing is not None
-    waveforms = {one.direction: one for one in processing.waveforms.all()}
+    waveforms = {waveform.direction: waveform for waveform in processing.waveforms.all()}
     pair = perpendicular_pair(waveforms["h1"].motion(), waveforms["h2"].motion())
     assert pair is not None  # A candidate has a RotD spectrum.
     motions = dict(zip(("h1", "h2"), pair, strict=True))

@@ -40,7 +40,7 @@ class _RunId(Number):
 
 
 def _letters(letters: Iterable[str], prefix: str = "") -> dict[str, str]:
-    return {one: prefix + one.upper() for one in letters}
+    return {letter: prefix + letter.upper() for letter in letters}
 
 
 def _acceleration(name: str, label: str, advice: str = "") -> Number:
@@ -140,7 +140,7 @@ class Target:
 
     def options(self, with_scenario: bool = False) -> tuple[Parameter, ...]:
         every = (*self.required, *self.optional, *DERIVED, *(SCENARIO if with_scenario else ()))
-        return tuple({one.key: one for one in every}.values())
+        return tuple({parameter.key: parameter for parameter in every}.values())
 
 
 def _asce(name: str, summary: str, *optional: Parameter) -> Target:
@@ -183,7 +183,7 @@ _TARGETS = (
         "UBC 1997",
         "By zone and soil profile, with near-source factors in zone 4.",
         (
-            Choice("zone", "Seismic zone", options={one: one.upper() for one in ZONES}),
+            Choice("zone", "Seismic zone", options={zone: zone.upper() for zone in ZONES}),
             replace(_CLASS, options=_letters("abcdef", "S")),
         ),
         (
@@ -281,8 +281,10 @@ _TARGETS = (
     ),
     Target("table", "Your own table", "Periods and PSA at 5 % damping.", _TABLE),
 )
-TARGETS = {one.name: one for one in _TARGETS}
-TARGET = Choice("target", "Target", options={name: one.title for name, one in TARGETS.items()})
+TARGETS = {target.name: target for target in _TARGETS}
+TARGET = Choice(
+    "target", "Target", options={name: target.title for name, target in TARGETS.items()}
+)
 AT_PERIODS = Periods(
     "periods",
     "Periods",
@@ -301,7 +303,7 @@ SELECTION = (
         "rule",
         "Rule for the set",
         unset="the code's own",
-        options={name: one.title for name, one in RULES.items()},
+        options={name: rule.title for name, rule in RULES.items()},
     ),
     _period("period_min", "Shortest period", unset="by the rule"),
     _period("period_max", "Longest period", unset="by the rule"),
@@ -335,11 +337,11 @@ def merged_options() -> dict[str, Parameter]:
     """Every target's parameters by key, for help that lists them all at once."""
     merged: dict[str, Parameter] = {}
     for target in TARGETS.values():
-        for one in target.options(with_scenario=True):
-            known = merged.setdefault(one.key, one)
-            merged[one.key] = replace(known, options={**one.options, **known.options})
+        for parameter in target.options(with_scenario=True):
+            known = merged.setdefault(parameter.key, parameter)
+            merged[parameter.key] = replace(known, options={**parameter.options, **known.options})
     return merged
 
 
 TARGET_KEYS = frozenset((TARGET.key, *merged_options()))
-SELECTION_KEYS = frozenset(one.key for one in SELECTION)
+SELECTION_KEYS = frozenset(parameter.key for parameter in SELECTION)

@@ -34,16 +34,16 @@ RANKED = 25
 def declarations() -> Targets:
     listed: list[TargetDeclaration] = [
         {
-            "name": one.name,
-            "title": one.title,
-            "summary": one.summary,
-            "rule": one.rule,
+            "name": target.name,
+            "title": target.title,
+            "summary": target.summary,
+            "rule": target.rule,
             "parameters": [
-                {"name": p.key, "required": p in one.required, "description": p.description}
-                for p in one.options()
+                {"name": p.key, "required": p in target.required, "description": p.description}
+                for p in target.options()
             ],
         }
-        for one in TARGETS.values()
+        for target in TARGETS.values()
     ]
     return {"count": len(listed), "results": listed}
 
@@ -71,7 +71,7 @@ def design_report(design: Design, periods: Array | None = None) -> DesignReport:
         "notes": list(spectrum.notes),
         "warnings": list(spectrum.warnings),
         **_curve(spectrum, periods),
-        "companions": [_curve(one, periods) for one in spectrum.companions],
+        "companions": [_curve(companion, periods) for companion in spectrum.companions],
     }
 
 
@@ -89,7 +89,7 @@ def design_spectrum(given: Query) -> DesignReport:
 def design_csv(report: DesignReport) -> str:
     """A strength has another title, so that the file cannot pass for an elastic spectrum."""
     name = "psa_g" if report["elastic"] else "strength_g"
-    columns = (np.array(one, float) for one in (report["periods_s"], report["psa_g"]))
+    columns = (np.array(values, float) for values in (report["periods_s"], report["psa_g"]))
     return text.table(dict(zip(("period_s", name), columns, strict=True)))
 
 
@@ -115,8 +115,8 @@ def _chosen(number: int, member: Member, factor: float, misfit: float, at: Array
     row, first = member.row, member.motions["h1"]
     assert row.processing is not None
     name = text.file_name(f"{row.pk} {row.earthquake.title[:30] if row.earthquake else ''}")
-    stem = f"{number:02d}_record{name}{'_SIMULATED' * row.simulated}".replace(".", "_")
-    pga = max(peak(member.motions[one].acceleration) for one in ("h1", "h2"))
+    stem = f"{number:02d}_record{name}{'_SIMULATED' if row.simulated else ''}".replace(".", "_")
+    pga = max(peak(member.motions[direction].acceleration) for direction in ("h1", "h2"))
     return {
         **_ranked(row, factor, misfit),
         "version": row.processing.version,
@@ -126,7 +126,7 @@ def _chosen(number: int, member: Member, factor: float, misfit: float, at: Array
         "dt_s": first.dt,
         "sample_count": first.acceleration.size,
         "pga_g": float(f"{factor * pga / G:.6g}"),
-        "files": {one: f"{stem}_{one}.AT2" for one in member.motions},
+        "files": {direction: f"{stem}_{direction}.AT2" for direction in member.motions},
         "credit": row.record.credit,
         "psa_g": plain(factor * member.usable(at) / G, 6),
     }
@@ -147,7 +147,7 @@ def _ranking(found: Selection) -> list[RankedRecord]:
 
 def _checks(found: Selection, ratio: Array) -> list[Check]:
     """`ratio` is the set's mean over the target, at the goal's periods."""
-    rule, goal, values = found.order.rule, found.goal, found.order.values
+    rule, goal, values = found.request.rule, found.goal, found.request.values
     if not rule.floor:
         return []
     low, high = values["period_min_s"], values["period_max_s"]
@@ -165,7 +165,9 @@ def _checks(found: Selection, ratio: Array) -> list[Check]:
         average = ratio @ log_weights(goal.periods)
         listed.append(("average", "Average ratio of mean to target", average, 1.0))
     if goal.pga:
-        pga = np.mean([f * one.pga for f, one in zip(found.factors, found.members, strict=True)])
+        pga = np.mean(
+            [f * member.pga for f, member in zip(found.factors, found.members, strict=True)]
+        )
         listed.append(("pga", "Mean PGA (g)", pga / G, goal.pga / G))
     listed += [
         ("count", "Records", len(found.members), rule.fewest),
@@ -187,8 +189,8 @@ def _checks(found: Selection, ratio: Array) -> list[Check]:
 
 
 def selection_report(found: Selection) -> SelectionReport:
-    order, goal, periods = found.order, found.goal, found.periods
-    rule, target = order.rule, order.design.spectrum.psa(periods)
+    request, goal, periods = found.request, found.goal, found.periods
+    rule, target = request.rule, request.design.spectrum.psa(periods)
     records: list[ChosenRecord] = []
     checks: list[Check] = []
     mean, ratio, misfit = np.full(periods.size, np.nan), np.empty(0), None
@@ -196,20 +198,24 @@ def selection_report(found: Selection) -> SelectionReport:
         factors = np.array(found.factors)
         misfits = found.scaling().misfits(slice(None), factors).tolist()
         each = zip(found.members, found.factors, misfits, strict=True)
-        records = [_chosen(number, *one, periods) for number, one in enumerate(each, 1)]
-        mean = factors @ np.array([one.usable(periods) for one in found.members]) / factors.size
+        records = [
+            _chosen(number, *member_row, periods) for number, member_row in enumerate(each, 1)
+        ]
+        mean = (
+            factors @ np.array([member.usable(periods) for member in found.members]) / factors.size
+        )
         ratio = (mean / target)[found.in_range]
         misfit = round(float(np.sqrt(np.log(ratio / rule.multiple) ** 2 @ goal.weights)), 4)
         checks = _checks(found, ratio)
-    failed = [one["code"] for one in checks if not one["met"]]
+    failed = [check["code"] for check in checks if not check["met"]]
     required = np.where(found.in_range, (rule.floor or np.nan) * rule.multiple * target, np.nan)
     return {
         "verdict": found.verdict,
         "meets_rule": found.verdict == "met" and not failed,
         "summary": wording.summary(found, ratio, failed),
-        "rule": order.values["rule"],
-        "component": order.values["component"],
-        "parameters": _given(order.values) | order.filters,
+        "rule": request.values["rule"],
+        "component": request.values["component"],
+        "parameters": _given(request.values) | request.filters,
         "factor_range": list(goal.factor_range),
         "checks": checks,
         "misfit_ln": misfit,
@@ -219,10 +225,10 @@ def selection_report(found: Selection) -> SelectionReport:
             {"code": code, "reason": reason, "records": count}
             for code, reason, count in wording.losses(found)
         ],
-        "notes": [*order.design.spectrum.notes, *order.notes, *wording.notes(found)],
+        "notes": [*request.design.spectrum.notes, *request.notes, *wording.notes(found)],
         "warnings": [
-            *order.design.spectrum.warnings,
-            *order.warnings,
+            *request.design.spectrum.warnings,
+            *request.warnings,
             *wording.warnings(found, ratio),
         ],
         "records": records,
@@ -231,5 +237,5 @@ def selection_report(found: Selection) -> SelectionReport:
         "target_psa_g": plain(target / G, 6),
         "required_psa_g": plain(required / G, 6),
         "mean_psa_g": plain(mean / G, 6),
-        "design": design_report(order.design),
+        "design": design_report(request.design),
     }

@@ -27,7 +27,7 @@ MOST_CORNERS = 12
 
 
 @dataclass(frozen=True, eq=False)
-class Order:
+class SelectionRequest:
     """`values` are the selection's parameters by key, with the defaults filled in."""
 
     design: Design
@@ -43,20 +43,20 @@ class Order:
     def factor_ranges(self) -> list[tuple[float, float]]:
         low, high = self.values["factor_min"], self.values["factor_max"]
         steps = ((low or least, high or most) for least, most in FACTOR_STEPS)
-        return list(dict.fromkeys(one for one in steps if one[0] <= one[1]))
+        return list(dict.fromkeys(step for step in steps if step[0] <= step[1]))
 
     def goal(self, factor_range: tuple[float, float], fine: bool = False) -> Goal:
         """On the standard periods, to search stored spectra; or `fine`, to check a set."""
         spectrum, (low, high) = self.design.spectrum, self.admission.band
         anchor = self.values["match_period_s"]
-        corners = [one for one in spectrum.corners if low < one < high]
+        corners = [corner for corner in spectrum.corners if low < corner < high]
         periods = [low, high, anchor or low, *PERIODS[(low < PERIODS) & (high > PERIODS)]]
         if len(corners) <= MOST_CORNERS * (25 if fine else 1):
             periods += corners
         if fine:
             steps = int(CHECKS_PER_DECADE * np.log10(high / low)) + 2
-            between = (float(f"{one:.4g}") for one in np.geomspace(low, high, steps))
-            periods += [one for one in between if low < one < high]
+            between = (float(f"{period:.4g}") for period in np.geomspace(low, high, steps))
+            periods += [period for period in between if low < period < high]
         grid = np.unique(periods)
         grid = grid[np.append(True, np.diff(grid) > 1e-12)]
         pga = float(spectrum.psa(spectrum.span[0])[0]) if self.rule.holds_pga else None
@@ -117,18 +117,22 @@ def _settle_range(spectrum: DesignSpectrum, rule: Rule, v: Values) -> list[str]:
     reach = max(spectrum.span[0], SHORTEST_S), min(spectrum.span[1], LONGEST_S)
     notes = []
     if period:
-        usual = [round(period * one, 9) for one in rule.span]
+        usual = [round(period * multiple, 9) for multiple in rule.span]
     elif rule.floor and not (low and high):
         words = f"{rule.title} needs it, or else both ends of the range of periods."
         raise Incomplete({"fundamental_period_s": [words]})
     else:
         centre = v["match_period_s"] or spectrum.anchor
-        usual = [round(centre * one, 9) for one in rule.span] if centre else list(USUAL_RANGE_S)
+        usual = (
+            [round(centre * multiple, 9) for multiple in rule.span]
+            if centre
+            else list(USUAL_RANGE_S)
+        )
         usual = [max(usual[0], reach[0]), min(usual[1], reach[1])]
         if (low or usual[0]) >= (high or usual[1]):
             usual = list(reach)
         words = "The range of periods is a default: give the structure's period, or both ends."
-        notes += [words] * (not (low and high))
+        notes += [] if low and high else [words]
     ends = low or usual[0], high or usual[1]
     for key, end in zip(("period_min_s", "period_max_s"), ends, strict=True):
         if not reach[0] * (1 - 1e-9) <= end <= reach[1] * (1 + 1e-9):
@@ -170,7 +174,7 @@ def read_rule(given: Query) -> str:
     return str(asked or ("none" if vertical else targets.find_target(given).rule))
 
 
-def read_order(given: Query) -> Order:
+def read_request(given: Query) -> SelectionRequest:
     """Raises QueryError, naming each parameter at fault."""
     name = read_rule(given)
     rule = RULES[name]
@@ -199,4 +203,6 @@ def read_order(given: Query) -> Order:
         states & {"flagged", "rejected"},
         values["exclude"] or (),
     )
-    return Order(design, rule, values, filters, rows, admission, tuple(notes), tuple(warnings))
+    return SelectionRequest(
+        design, rule, values, filters, rows, admission, tuple(notes), tuple(warnings)
+    )

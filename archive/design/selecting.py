@@ -16,7 +16,7 @@ from analysis.design.selection import Choice, Pool, Verdict, choose_records
 from analysis.spectra.periods import PERIODS
 from archive.design.candidates import Candidates, find_candidates
 from archive.design.members import Member, measure_members
-from archive.design.requests import Order, read_order
+from archive.design.requests import SelectionRequest, read_request
 from archive.parameters.reading import Query
 
 # A server reads this many records for a selection. The command has no limit.
@@ -33,7 +33,7 @@ class Selection:
     Unless the verdict is "met", the members are the set that came nearest, or there are none.
     """
 
-    order: Order
+    request: SelectionRequest
     candidates: Candidates
     choice: Choice
     verdict: Verdict
@@ -47,8 +47,8 @@ class Selection:
         return np.isin(self.periods, self.goal.periods)
 
     def scaling(self) -> Scaling:
-        psa = np.array([one.psa[self.in_range] for one in self.members])
-        return Scaling(self.goal, psa, np.array([one.pga for one in self.members]))
+        psa = np.array([member.psa[self.in_range] for member in self.members])
+        return Scaling(self.goal, psa, np.array([member.pga for member in self.members]))
 
 
 def _rounded_up(factor: float) -> float:
@@ -58,22 +58,22 @@ def _rounded_up(factor: float) -> float:
 
 
 def _attempt(
-    order: Order, candidates: Candidates, pool: Pool, bounds: tuple[float, float]
+    request: SelectionRequest, candidates: Candidates, pool: Pool, bounds: tuple[float, float]
 ) -> Selection:
-    values, admission, spectrum = order.values, order.admission, order.design.spectrum
-    coarse, goal = order.goal(bounds), replace(order.goal(bounds, fine=True), margin=MARGIN)
+    values, admission, spectrum = request.values, request.admission, request.design.spectrum
+    coarse, goal = request.goal(bounds), replace(request.goal(bounds, fine=True), margin=MARGIN)
     beyond = (goal.periods[0] > PERIODS) | (goal.periods[-1] < PERIODS)
     periods = np.union1d(goal.periods, PERIODS[beyond & spectrum.covers(PERIODS)])
     for attempt in range(ATTEMPTS):
         choice = choose_records(pool, coarse, values["count"], values["per_earthquake_max"])
-        found = Selection(order, candidates, choice, choice.verdict, goal, periods)
+        found = Selection(request, candidates, choice, choice.verdict, goal, periods)
         if choice.verdict == "too-few":
             return found
         keys = candidates.record_ids[choice.records].tolist()
         members = measure_members(keys, admission.component, admission.vertical, periods)
         found = replace(found, members=members)
         rating = found.scaling().rate_set(np.arange(len(members)))
-        factors = (min(_rounded_up(one), bounds[1]) for one in rating.factors[0].tolist())
+        factors = (min(_rounded_up(factor), bounds[1]) for factor in rating.factors[0].tolist())
         found, reach = replace(found, factors=tuple(factors)), float(rating.reach[0])
         if reach >= 1 - 1e-9:
             return replace(found, verdict="met")
@@ -87,21 +87,23 @@ def _attempt(
 
 def select(given: Query, limited: bool = True) -> Selection:
     """Raises QueryError for a parameter at fault. Finding no set is not an error."""
-    order = read_order(given)
-    candidates = find_candidates(order.rows, order.admission, MOST_CANDIDATES if limited else None)
-    steps = order.factor_ranges
-    goal = order.goal(steps[0])
+    request = read_request(given)
+    candidates = find_candidates(
+        request.rows, request.admission, MOST_CANDIDATES if limited else None
+    )
+    steps = request.factor_ranges
+    goal = request.goal(steps[0])
     pool = candidates.pool(goal.periods)
     own = Scaling(goal, pool.psa).own
     within = [int(((low <= own) & (own <= high)).sum()) for low, high in steps]
-    wanted = min(order.values["count"], within[-1])
+    wanted = min(request.values["count"], within[-1])
     steps = [step for step, count in zip(steps, within, strict=True) if count >= wanted]
-    found = _attempt(order, candidates, pool, steps[0])
+    found = _attempt(request, candidates, pool, steps[0])
     for bounds in steps[1:]:
         if found.verdict == "met":
             break
         if found.verdict != "too-few" and bounds[1] == steps[0][1]:
             continue  # Only the upper bound can keep a set from its rule.
-        wider = _attempt(order, candidates, pool, bounds)
+        wider = _attempt(request, candidates, pool, bounds)
         found = wider if wider.verdict == "met" else found
     return found

@@ -34,10 +34,10 @@ def site_shapes(
         raise QueryError({"soil_class": [words]})
     found = list(rows.values(*amplitudes.COLUMNS, *duplicates.COLUMNS))
     stored = amplitudes.Amplitudes(rows, found)
-    psa = [stored.values(IntensityMeasure("psa", one), "rotd50") for one in PERIODS.tolist()]
+    psa = [stored.values(IntensityMeasure("psa", period), "rotd50") for period in PERIODS.tolist()]
     with np.errstate(divide="ignore", invalid="ignore"):
         shapes = np.column_stack(psa) / stored.values(PGA, "rotd50")[:, np.newaxis]
-    shortest, longest = (one[:, np.newaxis] for one in stored.horizontal_band)
+    shortest, longest = (corner[:, np.newaxis] for corner in stored.horizontal_band)
     outside = (shortest * (1 - 1e-6) > PERIODS) | (longest * (1 + 1e-6) < PERIODS)
     shapes[outside | ~np.isfinite(shapes) | (shapes <= 0)] = np.nan
     kept = np.isfinite(shapes).sum(axis=1) >= FEWEST_PERIODS

@@ -29,6 +29,6 @@ def pasted(text: str) -> Source:
     if lines and re.fullmatch(r"[-+.,;0-9eE\s]+", lines[0]):
         if not re.search(r"[;\t]|, ", lines[0]) and " " in lines[0]:
             lines = ["\t".join(line.split()) for line in lines]
-        divider = next((one for one in "\t;" if one in lines[0]), ",")
+        divider = next((mark for mark in "\t;" if mark in lines[0]), ",")
         lines.insert(0, f"period_s{divider}psa_g")
     return Source(Path("the pasted table"), "\n".join(lines).encode(errors="replace"))

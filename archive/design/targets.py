@@ -89,7 +89,10 @@ def _table(values: Values, prefix: str, title: str) -> DesignSpectrum:
 
 
 def _scenario(model: GroundMotionModel, values: Values) -> Scenario:
-    keys = {one.key.removeprefix("scenario_").removesuffix("_deg"): one.key for one in SCENARIO}
+    keys = {
+        parameter.key.removeprefix("scenario_").removesuffix("_deg"): parameter.key
+        for parameter in SCENARIO
+    }
     scenario = Scenario(
         **{name: values[key] for name, key in keys.items() if values[key] is not None}
     )
@@ -150,8 +153,10 @@ def _of_hazard(v: Values) -> DesignSpectrum:
             found.title,
             component=found.component,
             anchor=period,
-            notes=tuple(one for one in found.notes if not one.startswith(_WARNING)),
-            warnings=tuple(one[len(_WARNING) :] for one in found.notes if one.startswith(_WARNING)),
+            notes=tuple(note for note in found.notes if not note.startswith(_WARNING)),
+            warnings=tuple(
+                note[len(_WARNING) :] for note in found.notes if note.startswith(_WARNING)
+            ),
         )
 
 
@@ -210,7 +215,7 @@ def read_design(given: Query, also: Collection[str] = (), level: str = "") -> De
     """
     target = find_target(given)
     options = options_of(target, given)
-    known = ["target", *(one.key for one in options), *also]
+    known = ["target", *(parameter.key for parameter in options), *also]
     if foreign := [key for key in given if key in TARGET_KEYS and key not in known]:
         raise QueryError({key: [f"The target {target.name} does not take it."] for key in foreign})
     shaped = target.name == "archive-shape"
@@ -219,9 +224,12 @@ def read_design(given: Query, also: Collection[str] = (), level: str = "") -> De
         words = "Give the site's class here; site_class filters records."
         raise Incomplete({"soil_class": [words]})
     refuse_unknown(given, [*known, *(RECORD_FILTERS.parameters if shaped else ())])
-    if lacking := [one for one in target.required if values[one.key] is None]:
+    if lacking := [parameter for parameter in target.required if values[parameter.key] is None]:
         raise Incomplete(
-            {one.key: [f"Enter {one.accepts}. {one.advice}".strip()] for one in lacking}
+            {
+                parameter.key: [f"Enter {parameter.accepts}. {parameter.advice}".strip()]
+                for parameter in lacking
+            }
         )
     if "level" in values:
         values["level"] = values["level"] or level or "design"

@@ -14,9 +14,12 @@ from archive.studies.wording import table
 
 QUANTITIES = {
     **{"fa": "Fa", "fv": "Fv", "na": "Na", "nv": "Nv", "ca": "Ca", "cv": "Cv"},
-    **{f"{one.lower()}_g": f"{one} (g)" for one in ("SMS", "SM1", "SDS", "SD1", "SXS", "SX1")},
-    **{f"{one.lower()}_s": f"{one} (s)" for one in ("T0", "Ts", "TB", "TC", "TD")},
-    **{f"factor_{one.lower()}": f"Factor {one}" for one in "AVD"},
+    **{
+        f"{symbol.lower()}_g": f"{symbol} (g)"
+        for symbol in ("SMS", "SM1", "SDS", "SD1", "SXS", "SX1")
+    },
+    **{f"{symbol.lower()}_s": f"{symbol} (s)" for symbol in ("T0", "Ts", "TB", "TC", "TD")},
+    **{f"factor_{symbol.lower()}": f"Factor {symbol}" for symbol in "AVD"},
     **{"bs": "Bs", "b1": "B1", "soil_factor": "S", "eta": "η", "avg_g": "avg (g)"},
     **{"pgv_cm_s": "PGV (cm/s)", "pgd_cm": "PGD (cm)", "records": "Records"},
     "limit_short_g": "Deterministic limit, plateau (g)",
@@ -46,14 +49,14 @@ def _known(value: float | None, form: str) -> str:
 
 # The columns of a table of records: three of text, then numbers.
 RECORD_COLUMNS: dict[str, Callable[[Mapping[str, Any]], str]] = {
-    "Record": lambda one: str(one["record_id"]),
-    "Earthquake": lambda one: one["earthquake"] or "-",
-    "Station": lambda one: one["station"],
-    "Magnitude": lambda one: _known(one["magnitude"], ".1f"),
-    "Distance (km)": lambda one: _known(one["distance_km"], ".1f"),
-    "Vs30 (m/s)": lambda one: _known(one["vs30_m_s"], ".0f"),
-    "Factor": lambda one: f"{one['factor']:g}",
-    "Misfit (ln)": lambda one: f"{one['misfit_ln']:.3f}",
+    "Record": lambda record: str(record["record_id"]),
+    "Earthquake": lambda record: record["earthquake"] or "-",
+    "Station": lambda record: record["station"],
+    "Magnitude": lambda record: _known(record["magnitude"], ".1f"),
+    "Distance (km)": lambda record: _known(record["distance_km"], ".1f"),
+    "Vs30 (m/s)": lambda record: _known(record["vs30_m_s"], ".0f"),
+    "Factor": lambda record: f"{record['factor']:g}",
+    "Misfit (ln)": lambda record: f"{record['misfit_ln']:.3f}",
 }
 
 
@@ -69,7 +72,7 @@ def ordinate(report: DesignReport) -> str:
 
 def losses(found: Selection) -> list[tuple[str, str, int]]:
     """Code, reason and count. The limit on an earthquake is a loss only if it leaves too few."""
-    (low, high), (least, most) = found.order.admission.band, found.goal.factor_range
+    (low, high), (least, most) = found.request.admission.band, found.goal.factor_range
     lost = found.candidates.lost | found.choice.lost
     if found.verdict == "met":
         del lost["earthquake"]
@@ -81,16 +84,16 @@ def losses(found: Selection) -> list[tuple[str, str, int]]:
 
 
 def funnel(report: SelectionReport) -> str:
-    lost = "; ".join(f"{one['records']:,} {one['reason']}" for one in report["left_out"])
+    lost = "; ".join(f"{group['records']:,} {group['reason']}" for group in report["left_out"])
     found = f"Records that the query finds: {report['records_matched']:,}."
-    return found + f" Left out: {lost}." * bool(lost)
+    return found + (f" Left out: {lost}." if lost else "")
 
 
 def summary(found: Selection, ratio: Array, failed: list[str]) -> str:
-    values, rule, goal = found.order.values, found.order.rule, found.goal
+    values, rule, goal = found.request.values, found.request.rule, found.goal
     count, most = values["count"], goal.factor_range[1]
     if found.verdict == "too-few":
-        left = found.candidates.matched - sum(one[2] for one in losses(found))
+        left = found.candidates.matched - sum(loss[2] for loss in losses(found))
         return f"There is no set of {count}: the number of records that qualify is {left}."
     mean = f"mean {COMPONENTS[values['component']].replace('mean of the horizontals', 'spectrum')}"
     fit = (
@@ -99,7 +102,9 @@ def summary(found: Selection, ratio: Array, failed: list[str]) -> str:
     )
     if found.verdict != "met":
         own, limit = found.choice.scaling.own, values["per_earthquake_max"]
-        bounds = f"with factors up to {most:g}" + f" and {limit} of an earthquake" * bool(limit)
+        bounds = f"with factors up to {most:g}" + (
+            f" and {limit} of an earthquake" if limit else ""
+        )
         reach = float(found.scaling().rate_set(np.arange(count)).reach[0])
         opening = (
             f"No set of {count} meets {rule.title} {bounds}: that is proven."
@@ -115,29 +120,31 @@ def summary(found: Selection, ratio: Array, failed: list[str]) -> str:
         return f"The set's {fit}."
     if not failed:
         return f"The set meets {rule.title}: its {fit}."
-    causes = [f"at least {rule.fewest} records"] * ("count" in failed)
-    causes += [f"a range of 0.2 to {rule.narrowest:g} times the fundamental period at least"] * (
-        "longest" in failed or "shortest" in failed
+    causes = [f"at least {rule.fewest} records"] if "count" in failed else []
+    causes += (
+        [f"a range of 0.2 to {rule.narrowest:g} times the fundamental period at least"]
+        if "longest" in failed or "shortest" in failed
+        else []
     )
     return f"The set does not meet {rule.title}, which needs {' and '.join(causes)}. Its {fit}."
 
 
 def notes(found: Selection) -> list[str]:
-    order, values = found.order, found.order.values
+    request, values = found.request, found.request.values
     said = []
     if found.members and (anchor := values["match_period_s"]):
         raised = found.scaling().rate_set(np.arange(len(found.members))).raised[0]
-        more = f", then raised by {raised:.3g} for the rule" * bool(raised > 1.0005)
+        more = f", then raised by {raised:.3g} for the rule" if raised > 1.0005 else ""
         said.append(f"Each record is scaled to the target at {anchor:g} s{more}.")
-    if 1 < order.rule.fewest < 7 and values["count"] < 7:
+    if 1 < request.rule.fewest < 7 and values["count"] < 7:
         said.append("With fewer than seven records, design for the largest response, not the mean.")
-    if order.rule.floor:
+    if request.rule.floor:
         said.append("The rule follows published accounts of the code; check it in your edition.")
-    return [*said, *filter(None, [order.rule.caveat])]
+    return [*said, *filter(None, [request.rule.caveat])]
 
 
 def warnings(found: Selection, ratio: Array) -> list[str]:
-    values, (least, most) = found.order.values, found.goal.factor_range
+    values, (least, most) = found.request.values, found.goal.factor_range
     said, (low, high) = [], FACTOR_STEPS[0]
     factors = found.factors or (1.0,)
     if (min(factors) < low and not values["factor_min"]) or (
@@ -148,8 +155,8 @@ def warnings(found: Selection, ratio: Array) -> list[str]:
             f"{max(factors):g}. Records scaled so far may be unlike real shaking of this strength."
         )
     if found.verdict == "met" and ratio.size and not values["match_period_s"]:
-        level = float(np.exp(np.log(ratio / found.order.rule.multiple) @ found.goal.weights))
-        held = sum(one in (least, most) for one in factors)
+        level = float(np.exp(np.log(ratio / found.request.rule.multiple) @ found.goal.weights))
+        held = sum(factor in (least, most) for factor in factors)
         if held and not 0.9 < level < 1.2:
             said.append(
                 f"The mean is {level:.2f} times the target on average. Factors held at a bound: "
@@ -161,29 +168,29 @@ def warnings(found: Selection, ratio: Array) -> list[str]:
         ("rejected", "Rejected by a curator"),
         ("band unknown", "No usable band is stated, so it is not checked"),
     ):
-        if keys := [str(one.row.pk) for one in found.members if mark in one.marks]:
-            said.append(f"{words}: record{'s' * (len(keys) > 1)} {', '.join(keys)}.")
+        if keys := [str(member.row.pk) for member in found.members if mark in member.marks]:
+            said.append(f"{words}: record{'s' if len(keys) > 1 else ''} {', '.join(keys)}.")
     return said
 
 
 def check_lines(report: SelectionReport) -> list[str]:
     return [
-        f"{one['text']}: {one['value']:.4g} (needs {one['limit']:.4g} or more)"
-        + ": not met" * (not one["met"])
-        for one in report["checks"]
+        f"{check['text']}: {check['value']:.4g} (needs {check['limit']:.4g} or more)"
+        + ("" if check["met"] else ": not met")
+        for check in report["checks"]
     ]
 
 
 def design_text(report: DesignReport) -> str:
     listed = ", ".join(f"{name} {value}" for name, value in quantities(report).items())
-    warned = (f"Warning: {one}" for one in report["warnings"])
+    warned = (f"Warning: {warning}" for warning in report["warnings"])
     return "\n".join(filter(None, [report["title"], listed, *report["notes"], *warned]))
 
 
 def selection_text(report: SelectionReport) -> str:
     rows = [
-        [*(cell(one) for cell in RECORD_COLUMNS.values()), ", ".join(one["marks"])]
-        for one in report["records"]
+        [*(cell(record) for cell in RECORD_COLUMNS.values()), ", ".join(record["marks"])]
+        for record in report["records"]
     ]
     lines = [
         f"Target: {report['design']['title']}",
@@ -191,7 +198,7 @@ def selection_text(report: SelectionReport) -> str:
         *check_lines(report),
         funnel(report),
         *report["notes"],
-        *(f"Warning: {one}" for one in report["warnings"]),
+        *(f"Warning: {warning}" for warning in report["warnings"]),
         report["summary"],
     ]
     return "\n".join(filter(None, lines))

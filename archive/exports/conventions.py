@@ -56,7 +56,7 @@ _NGA_PLACES = {
 def _findings(found: dict[str, Any] | None) -> str | None:
     if not found:
         return None
-    return " ".join(f"{d}:{one['code']}" for d in DIRECTIONS for one in found.get(d, ()))
+    return " ".join(f"{d}:{finding['code']}" for d in DIRECTIONS for finding in found.get(d, ()))
 
 
 def _basis(name: str) -> Column:
@@ -72,7 +72,9 @@ _OWN = {
     for column in (
         own("record_id", "whole", "pk"),
         of_earthquake("event_id", "text"),
-        derived("station_code", "text", lambda one: one["code"] or one["name"], "stations"),
+        derived(
+            "station_code", "text", lambda station: station["code"] or station["name"], "stations"
+        ),
         own("station_latitude", "real", "latitude"),
         own("station_longitude", "real", "longitude"),
         own("rsn", "whole", "record__rsn"),
@@ -139,10 +141,10 @@ def _measures(columns: dict[str, tuple[str, str, float]]) -> Numbers:
 
 def shakebase(psa: Sequence[str], damping: float) -> Convention:
     measures = {
-        f"{direction}_{one.column}": (direction, one.name, one.unit_si)
+        f"{direction}_{measure.column}": (direction, measure.name, measure.unit_si)
         for direction in MEASURED
-        for one in all_measures().values()
-        if one.rotates or direction not in ROTD_PERCENTILES
+        for measure in all_measures().values()
+        if measure.rotates or direction not in ROTD_PERCENTILES
     }
     spectra = [f"{direction}_psa_{period:.3f}_g" for direction in psa for period in PERIODS]
     return Convention(
@@ -163,13 +165,15 @@ def _corner(name: str, direction: str, field: str) -> Column:
         if direction == "v":
             return held
         shared = zip(held, batch[f"processing__{field}"], batch["processing__method"], strict=True)
-        return [both if method == "reported" else one for one, both, method in shared]
+        return [both if method == "reported" else value for value, both, method in shared]
 
     return Column(name, "real", read)
 
 
 def _nga_number(aliases: dict[str, int]) -> int | None:
-    return next((int(one[4:]) for one in aliases if re.fullmatch(r"nga-[0-9]{1,9}", one)), None)
+    return next(
+        (int(alias[4:]) for alias in aliases if re.fullmatch(r"nga-[0-9]{1,9}", alias)), None
+    )
 
 
 def _nga_name(earthquake: dict[str, Any], simulated: bool) -> str | None:
@@ -244,8 +248,14 @@ def ngawest2(direction: str, damping: float) -> Convention:
             # PEER's own spelling.
             of_waveform("H1 azimth (degrees)", "real", "h1", "azimuth"),
             of_waveform("H2 azimith (degrees)", "real", "h2", "azimuth"),
-            *(_corner(f"HP-{side} (Hz)", one, "highpass_hz") for side, one in sides.items()),
-            *(_corner(f"LP-{side} (Hz)", one, "lowpass_hz") for side, one in sides.items()),
+            *(
+                _corner(f"HP-{side} (Hz)", direction, "highpass_hz")
+                for side, direction in sides.items()
+            ),
+            *(
+                _corner(f"LP-{side} (Hz)", direction, "lowpass_hz")
+                for side, direction in sides.items()
+            ),
             derived(
                 "Lowest Usable Freq - Ave. Component (Hz)",
                 "real",
@@ -288,7 +298,7 @@ def esm() -> Convention:
         return f"{at:%Y-%m-%d %H:%M:%S}" if (at := earthquake.get("origin_time")) else None
 
     def late(findings: dict[str, Any] | None) -> int:
-        reasons = [one for found in (findings or {}).values() for one in found]
+        reasons = [finding for found in (findings or {}).values() for finding in found]
         return int(
             any(f["code"] == "late-trigger" or f["reason"] == esm_flatfile.LATE for f in reasons)
         )
@@ -299,7 +309,7 @@ def esm() -> Convention:
 
         return derived(title, "real", speed, "vs30_m_s", "stations")
 
-    components = {prefix: one for one, prefix in list(_ESM_DIRECTIONS.items())[:3]}
+    components = {prefix: direction for direction, prefix in list(_ESM_DIRECTIONS.items())[:3]}
     measures = {
         f"{prefix}_{title}": (direction, name, 1.0 if name == "d5_95" else 0.01)
         for name, title in _ESM_MEASURES.items()
@@ -335,8 +345,14 @@ def esm() -> Convention:
             derived("late_triggered_flag_01", "whole", late, "processing__findings"),
             of_waveform("U_azimuth_deg", "real", "h1", "azimuth"),
             of_waveform("V_azimuth_deg", "real", "h2", "azimuth"),
-            *(_corner(f"{prefix}_hp", one, "highpass_hz") for prefix, one in components.items()),
-            *(_corner(f"{prefix}_lp", one, "lowpass_hz") for prefix, one in components.items()),
+            *(
+                _corner(f"{prefix}_hp", direction, "highpass_hz")
+                for prefix, direction in components.items()
+            ),
+            *(
+                _corner(f"{prefix}_lp", direction, "lowpass_hz")
+                for prefix, direction in components.items()
+            ),
             _measures(measures),
             Numbers(spectra, lambda b: 100 * b.psa(list(_ESM_DIRECTIONS), 0.05, ESM_PERIODS, True)),
             *(_OWN[name] for name in ("event_name", "year", "magnitude", "magnitude_type")),

@@ -103,7 +103,7 @@ def _runs(numbers: Numbers, batch: Batch, columns: Convention) -> list[str]:
     for row in known:
         if (pattern := row.tobytes()) not in forms:
             forms[pattern] = columns.separator.join(
-                "%.6g" if one else columns.unknown for one in row
+                "%.6g" if known else columns.unknown for known in row
             )
         template.append(forms[pattern])
     return ("\n".join(template) % tuple(values[known].tolist())).split("\n")

@@ -53,7 +53,7 @@ def keys_of(rows: QuerySet[Any], size: int) -> Iterator[list[int]]:
 
 def magnitudes_of(earthquake: Earthquake) -> dict[str, float]:
     """The preferred magnitude first."""
-    sizes = {one.type: one.value for one in earthquake.magnitudes.all()}
+    sizes = {magnitude.type: magnitude.value for magnitude in earthquake.magnitudes.all()}
     if earthquake.magnitude is None:
         return sizes
     preferred = {earthquake.magnitude_type or "M": earthquake.magnitude}
@@ -61,20 +61,22 @@ def magnitudes_of(earthquake: Earthquake) -> dict[str, float]:
 
 
 def events_of(keys: Iterable[int | None], ruptures: bool = False) -> dict[int, Event]:
-    related = ["aliases", "magnitudes", *["rupture"] * ruptures]
+    related = ["aliases", "magnitudes", *(["rupture"] if ruptures else [])]
     events = {}
-    for one in Earthquake.objects.filter(pk__in={*filter(None, keys)}).prefetch_related(*related):
-        values = _values(one, _EVENT_FIELDS)
-        values["time"] = one.origin_time
-        if not 1000 <= (one.year or 2000) <= 2200:
+    for earthquake in Earthquake.objects.filter(pk__in={*filter(None, keys)}).prefetch_related(
+        *related
+    ):
+        values = _values(earthquake, _EVENT_FIELDS)
+        values["time"] = earthquake.origin_time
+        if not 1000 <= (earthquake.year or 2000) <= 2200:
             values |= dict.fromkeys(("time", "day", "year"))
         event = Event(
-            ids=(one.event_id, *sorted(alias.alias for alias in one.aliases.all())),
-            magnitudes=magnitudes_of(one),
-            rupture=one.geometry if ruptures else None,
+            ids=(earthquake.event_id, *sorted(alias.alias for alias in earthquake.aliases.all())),
+            magnitudes=magnitudes_of(earthquake),
+            rupture=earthquake.geometry if ruptures else None,
             **values,
         )
-        events[one.pk] = SimulatedEvent.of(event) if one.simulated else event
+        events[earthquake.pk] = SimulatedEvent.of(event) if earthquake.simulated else event
     return events
 
 
@@ -88,11 +90,13 @@ class CodedSite:
 def sites_of(keys: Iterable[int]) -> dict[int, CodedSite]:
     stations = seed.with_station_codes(Station.objects.filter(pk__in={*keys}))
     sites = {}
-    for one in stations.prefetch_related("classes__site_class"):
-        classes = {scheme: code for scheme, code in one.class_codes.items() if scheme in SCHEMES}
-        site = Site(**_values(one, _SITE_FIELDS), classes=classes)
-        marked = SimulatedSite.of(site) if one.simulated else site
-        sites[one.pk] = CodedSite(marked, one.seed_network, one.seed_station)
+    for station in stations.prefetch_related("classes__site_class"):
+        classes = {
+            scheme: code for scheme, code in station.class_codes.items() if scheme in SCHEMES
+        }
+        site = Site(**_values(station, _SITE_FIELDS), classes=classes)
+        marked = SimulatedSite.of(site) if station.simulated else site
+        sites[station.pk] = CodedSite(marked, station.seed_network, station.seed_station)
     return sites
 
 
@@ -133,17 +137,19 @@ def outgoing(waveforms: QuerySet[Waveform]) -> list[Outgoing]:
         .defer("processing__measures", "steps")
         .order_by("processing", "pk")
     )
-    records = [one.processing.record for one in rows]
+    records = [waveform.processing.record for waveform in rows]
     events = events_of(record.earthquake_id for record in records)
     sites = sites_of(record.station_id for record in records)
-    locations = seed.location_stand_ins({one.station_id for one in records if one.location})
+    locations = seed.location_stand_ins(
+        {record.station_id for record in records if record.location}
+    )
     clocks: dict[int, datetime] = {}
-    for one in rows:
-        if (clock := one.component.clock_time) and not one.start_time:
-            clocks[one.processing_id] = min(clock, clocks.get(one.processing_id, clock))
+    for stored in rows:
+        if (clock := stored.component.clock_time) and not stored.start_time:
+            clocks[stored.processing_id] = min(clock, clocks.get(stored.processing_id, clock))
     found = []
-    for one, record in zip(rows, records, strict=True):
-        coded, processing = sites[record.station_id], one.processing
+    for stored, record in zip(rows, records, strict=True):
+        coded, processing = sites[record.station_id], stored.processing
         latitude, longitude = record.position or (None, None)
         recording = Recording(
             replace(coded.site, latitude=latitude, longitude=longitude),
@@ -151,21 +157,21 @@ def outgoing(waveforms: QuerySet[Waveform]) -> list[Outgoing]:
             **_values(record, _SENSOR_FIELDS),
         )
         location = locations.get((record.station_id, record.location), record.location)
-        usable = one.lowest_usable_hz
+        usable = stored.lowest_usable_hz
         if processing.method == "published":
             usable = usable or record.supplied_lowest_usable_hz
-        findings = [(f["code"], f["reason"]) for f in processing.findings.get(one.direction, ())]
+        findings = [(f["code"], f["reason"]) for f in processing.findings.get(stored.direction, ())]
         heading = Heading(
             recording,
-            one.orientation,
-            SeedCodes(coded.network, coded.station, location, one.seed_channel),
-            one.dt_s,
-            one.start_time,
-            clocks.get(one.processing_id),
-            Correction(one.highpass_hz, one.lowpass_hz, usable),
+            stored.orientation,
+            SeedCodes(coded.network, coded.station, location, stored.seed_channel),
+            stored.dt_s,
+            stored.start_time,
+            clocks.get(stored.processing_id),
+            Correction(stored.highpass_hz, stored.lowpass_hz, usable),
             METHODS[processing.method].lower(),
             None if processing.method == "published" else processing.recipe.get("order"),
-            (*findings, *[REJECTED] * (record.review == "rejected")),
+            (*findings, *([REJECTED] if record.review == "rejected" else [])),
         )
-        found.append(Outgoing(one, record, heading))
+        found.append(Outgoing(stored, record, heading))
     return found

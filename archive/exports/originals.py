@@ -74,12 +74,12 @@ class Companions:
             segments = miniseed.segments_of(Source(Path(file.name), data))
         except FormatError:
             return [], False
-        wanted = [_stored_peak(one) for one in file.components.all()]
+        wanted = [_stored_peak(component) for component in file.components.all()]
         found, waiting = [], segments
-        for candidate in self._candidates(file, {one.stats.station for one in segments}):
+        for candidate in self._candidates(file, {segment.stats.station for segment in segments}):
             inventory = self._inventory(candidate)
-            rest = [one for one in waiting if not _scales(inventory, one, wanted)]
-            found += [candidate] * (len(rest) < len(waiting))
+            rest = [trace for trace in waiting if not _scales(inventory, trace, wanted)]
+            found += [candidate] if len(rest) < len(waiting) else []
             waiting = rest
             if len(segments) - len(waiting) >= len(wanted):
                 return found, True
@@ -126,7 +126,7 @@ def _scales(inventory: Any, segment: traces.Segment, peaks: list[float]) -> bool
         found = peak(traces.channel_from_counts(segment, epoch).acceleration)
     except InputError:
         return False
-    return any(abs(found - one) <= 1e-5 * one for one in peaks)
+    return any(abs(found - stored) <= 1e-5 * stored for stored in peaks)
 
 
 def _stored_peak(component: Component) -> float:

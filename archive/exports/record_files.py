@@ -29,10 +29,12 @@ class Parts:
     processed: datetime
 
     def each(self, suffix: str, write: Callable[[Heading, Motion], str | bytes]) -> Files:
-        return {f"{self.stem}_{d}.{suffix}": write(*one) for d, one in self.channels.items()}
+        return {
+            f"{self.stem}_{d}.{suffix}": write(*channel) for d, channel in self.channels.items()
+        }
 
     def with_companion(self, files: Files, held: frozenset[str] = frozenset()) -> Files:
-        headings = dict(zip(files, (one for one, _ in self.channels.values()), strict=True))
+        headings = dict(zip(files, (heading for heading, _ in self.channels.values()), strict=True))
         name = remarks.companion_name(next(iter(files)))
         return files | {name: remarks.write_companion(headings, held)}
 
@@ -46,7 +48,9 @@ def _esm(parts: Parts) -> Files:
 
 
 def _cosmos(parts: Parts) -> Files:
-    return {f"{parts.stem}.V2c": "".join(cosmos.write(*one) for one in parts.channels.values())}
+    return {
+        f"{parts.stem}.V2c": "".join(cosmos.write(*channel) for channel in parts.channels.values())
+    }
 
 
 def _miniseed(parts: Parts) -> Files:

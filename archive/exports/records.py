@@ -169,8 +169,8 @@ class Bundle:
     def _converted(self, rows: list[RecordSummary]) -> Iterator[tuple[RecordSummary, bool]]:
         versions = [row.processing_id for row in rows if row.processing_id]
         held: dict[int | None, list[Outgoing]] = {}
-        for one in outgoing(Waveform.objects.filter(processing__in=versions)):
-            held.setdefault(one.waveform.processing_id, []).append(one)
+        for sent in outgoing(Waveform.objects.filter(processing__in=versions)):
+            held.setdefault(sent.waveform.processing_id, []).append(sent)
         for row in rows:
             reason = self._convert(row, held.get(row.processing_id, []))
             if reason:
@@ -184,7 +184,7 @@ class Bundle:
         if not waveforms:
             return "its preferred version has no waveform" if row.processing_id else "unprocessed"
         try:
-            channels = {one.waveform.direction: one.load() for one in waveforms}
+            channels = {sent.waveform.direction: sent.load() for sent in waveforms}
             processed = waveforms[0].waveform.processing.created
             files = WRITERS[self.format](Parts(_stem(row), row.record, channels, processed))
         except OSError as error:
@@ -228,31 +228,34 @@ class Bundle:
             return f"the stored copy of {file.name} {file_store.fault_in(error)}"
         try:
             companions, complete = self._companions.of(file, data)
-            beside = {one: one.read() for one in companions}
+            beside = {companion: companion.read() for companion in companions}
         except OSError:
             beside, complete, self.damaged = {}, False, True
         if not complete:
             self._leave(row, f"what {file.name} needs beside it is missing or damaged")
-        folder = _folder(row) + "/SIMULATED" * row.simulated
+        folder = _folder(row) + ("/SIMULATED" if row.simulated else "")
         if file.format == "miniseed" and beside:
             # Another StationXML of the station in the same folder could be taken for this one.
-            folder += f"/miniseed_{min(one.pk for one in beside)}"
+            folder += f"/miniseed_{min(companion.pk for companion in beside)}"
         files = {file: data, **beside}
-        names = {one: _plain_name(one.name) for one in files}
+        names = {original: _plain_name(original.name) for original in files}
         if any(
-            self._names.get(f"{folder}/{names[one]}".lower(), one.pk) != one.pk for one in files
+            self._names.get(f"{folder}/{names[original]}".lower(), original.pk) != original.pk
+            for original in files
         ):
             folder += f"/{file.pk}"
-        for one, content in files.items():
-            if (path := f"{folder}/{names[one]}").lower() not in self._names:
-                self._names[path.lower()] = one.pk
+        for source_file, content in files.items():
+            if (path := f"{folder}/{names[source_file]}").lower() not in self._names:
+                self._names[path.lower()] = source_file.pk
                 self._add(path, content)
         return [f"{folder}/{name}" for name in names.values()]
 
 
 def _plain_name(name: str) -> str:
     suffix = PurePosixPath(name).suffix[:12]
-    return text.file_name(name.removesuffix(suffix)) + f".{text.file_name(suffix)}" * bool(suffix)
+    return text.file_name(name.removesuffix(suffix)) + (
+        f".{text.file_name(suffix)}" if suffix else ""
+    )
 
 
 def _folder(row: RecordSummary) -> str:

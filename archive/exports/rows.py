@@ -77,12 +77,12 @@ class Batch:
     @cached_property
     def earthquakes(self) -> list[dict[str, Any]]:
         found = Earthquake.objects.filter(pk__in=self._keys("earthquake")).values()
-        return self._spread("earthquake", {one["id"]: dict(one) for one in found})
+        return self._spread("earthquake", {row["id"]: dict(row) for row in found})
 
     @cached_property
     def stations(self) -> list[dict[str, Any]]:
         found = Station.objects.filter(pk__in=self._keys("station")).values(*_STATION)
-        return self._spread("station", {one["id"]: one for one in found})
+        return self._spread("station", {row["id"]: row for row in found})
 
     def _spread(self, field: str, by_key: dict[int, dict[Any, Any]]) -> list[dict[Any, Any]]:
         return [by_key.get(key, {}) for key in self[field]]
@@ -119,7 +119,10 @@ class Batch:
 
     def of_waveform(self, direction: str, field: str) -> list[Any]:
         index = _WAVEFORM.index(field)
-        return [one[direction][index] if direction in one else None for one in self._waveforms]
+        return [
+            waveforms[direction][index] if direction in waveforms else None
+            for waveforms in self._waveforms
+        ]
 
     @property
     def embargoed(self) -> list[bool]:
@@ -244,11 +247,17 @@ def own(name: str, kind: Kind, field: str = "") -> Column:
 
 
 def of_earthquake(name: str, kind: Kind, field: str = "") -> Column:
-    return Column(name, kind, lambda batch: [one.get(field or name) for one in batch.earthquakes])
+    return Column(
+        name,
+        kind,
+        lambda batch: [earthquake.get(field or name) for earthquake in batch.earthquakes],
+    )
 
 
 def of_station(name: str, kind: Kind, field: str = "") -> Column:
-    return Column(name, kind, lambda batch: [one.get(field or name) for one in batch.stations])
+    return Column(
+        name, kind, lambda batch: [station.get(field or name) for station in batch.stations]
+    )
 
 
 def of_waveform(name: str, kind: Kind, direction: str, field: str) -> Column:
@@ -259,7 +268,7 @@ def derived(name: str, kind: Kind, function: Callable[..., Any], *fields: str) -
     """A function of a record's fields, or of its entries in the batch's other lists."""
 
     def read(batch: Batch) -> Values:
-        given = [batch[one] if one in _FIELDS else getattr(batch, one) for one in fields]
+        given = [batch[field] if field in _FIELDS else getattr(batch, field) for field in fields]
         return list(map(function, *given))
 
     return Column(name, kind, read)

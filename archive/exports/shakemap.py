@@ -38,7 +38,7 @@ def _unit(quantity: Quantity) -> tuple[str, float]:
 def grid_xml(maps: Sequence[ShakeMap], uncertainty: bool = False) -> bytes:
     """The medians and Vs30 of maps that share a grid; or, as uncertainty.xml, their sigmas."""
     earthquake, grid = maps[0].earthquake, maps[0].grid
-    unreal = earthquake.simulated or all(one.method == "scenario" for one in maps)
+    unreal = earthquake.simulated or all(layer.method == "scenario" for layer in maps)
     root = etree.Element(f"{{{_NAMESPACE}}}shakemap_grid", nsmap={None: _NAMESPACE})
 
     def fill(element: Any, **values: object) -> None:
@@ -55,7 +55,7 @@ def grid_xml(maps: Sequence[ShakeMap], uncertainty: bool = False) -> bytes:
         shakemap_id=earthquake.event_id,
         shakemap_version=1,
         code_version=f"Shakebase {__version__}",
-        process_timestamp=f"{max(one.made for one in maps):%Y-%m-%dT%H:%M:%SZ}",
+        process_timestamp=f"{max(layer.made for layer in maps):%Y-%m-%dT%H:%M:%SZ}",
         shakemap_originator="shakebase",
         map_status="automatic",
         shakemap_event_type="SCENARIO" if unreal else "ACTUAL",
@@ -82,19 +82,19 @@ def grid_xml(maps: Sequence[ShakeMap], uncertainty: bool = False) -> bytes:
         nlon=grid.columns,
         nlat=grid.rows,
     )
-    latitudes, longitudes = (one.reshape(grid.rows, -1) for one in grid.cells())
+    latitudes, longitudes = (degrees.reshape(grid.rows, -1) for degrees in grid.cells())
     columns = [("LON", "dd", wrap_longitude(longitudes)), ("LAT", "dd", latitudes)]
-    for one in maps:
-        name, (unit, factor) = _field(one.quantity), _unit(one.quantity)
-        if one.loo_error is not None:
-            count = one.report["scores"][one.method]["count"]
-            value = f"{one.loo_error:.4f}"
+    for made in maps:
+        name, (unit, factor) = _field(made.quantity), _unit(made.quantity)
+        if made.loo_error is not None:
+            count = made.report["scores"][made.method]["count"]
+            value = f"{made.loo_error:.4f}"
             add("event_specific_uncertainty", name=name.lower(), value=value, numsta=count)
         if uncertainty:
-            unit = f"ln({unit})" if one.quantity.measure else unit
-            columns.append((f"STD{name}", unit, one.arrays["sigma"]))
+            unit = f"ln({unit})" if made.quantity.measure else unit
+            columns.append((f"STD{name}", unit, made.arrays["sigma"]))
         else:
-            columns.append((name, unit, factor * one.arrays["median"]))
+            columns.append((name, unit, factor * made.arrays["median"]))
     if not uncertainty:
         columns.append(("SVEL", "m/s", maps[0].arrays["vs30"]))
     for index, (name, unit, _) in enumerate(columns, 1):

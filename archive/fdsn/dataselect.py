@@ -93,18 +93,18 @@ def _selected(selections: list[Values]) -> list[_Cut]:
 def _records(cuts: list[_Cut]) -> Iterator[bytes]:
     for chunk in chunks(cuts, 150):
         rows = Waveform.objects.filter(pk__in=[cut.key for cut in chunk])
-        found = {one.waveform.pk: one for one in outgoing(rows)}
+        found = {sent.waveform.pk: sent for sent in outgoing(rows)}
         for cut in chunk:
-            if (one := found.get(cut.key)) and (start := one.heading.start_time):
+            if (stored := found.get(cut.key)) and (start := stored.heading.start_time):
                 try:
-                    samples = one.waveform.motion().acceleration[cut.first : cut.end]
+                    samples = stored.waveform.motion().acceleration[cut.first : cut.end]
                 except OSError as error:
                     # Once the answer has begun, this breaks it off: miniSEED cannot tell of a loss.
-                    name = ".".join(one.heading.codes)
+                    name = ".".join(stored.heading.codes)
                     fault = file_store.fault_in(error)
                     raise RefusalError(f"The stored waveform of {name} {fault}.", 500) from error
                 start += timedelta(seconds=cut.first * cut.dt)
-                yield miniseed.write(one.heading.codes, start, cut.dt, samples)
+                yield miniseed.write(stored.heading.codes, start, cut.dt, samples)
 
 
 def _answer(selections: list[Values]) -> HttpResponseBase | None:

@@ -76,14 +76,14 @@ def _selected(values: Values) -> QuerySet[Earthquake]:
         rows = rows if values["includesimulated"] else rows.filter(simulated=False)
     if types := values["eventtype"]:
         kinds = {False: "earthquake", True: "other event"}
-        rows = rows.filter(simulated__in=[key for key, one in kinds.items() if types.admits(one)])
+        rows = rows.filter(simulated__in=[key for key, kind in kinds.items() if types.admits(kind)])
     if since := values["updatedafter"]:
         rows = rows.filter(
             Q(pk__in=Earthquake.history.filter(history_date__gt=since).values("id"))
             | Q(pk__in=Magnitude.history.filter(history_date__gt=since).values("earthquake"))
         )
     if any(
-        (values[one] or CATALOG).lower() != CATALOG.lower() for one in ("catalog", "contributor")
+        (values[name] or CATALOG).lower() != CATALOG.lower() for name in ("catalog", "contributor")
     ):
         return rows.none()
     return rows.order_by(_ORDERS[values["orderby"]], "pk")

@@ -101,7 +101,7 @@ COMMON = [
 _LINE = [*CHANNELS, *WINDOW]
 _RANGES = [
     ("starttime", "endtime"),
-    *((f"min{one}", f"max{one}") for one in ("latitude", "radius", "depth", "magnitude")),
+    *((f"min{name}", f"max{name}") for name in ("latitude", "radius", "depth", "magnitude")),
 ]
 
 
@@ -129,8 +129,10 @@ class Service:
             if known[name].name in values:
                 raise RefusalError(f"The parameter {known[name].name} is given twice.")
             values[known[name].name] = _parsed(known[name], text.strip())
-        for one in self.parameters:
-            values.setdefault(one.name, one.read(one.default) if one.default else None)
+        for parameter in self.parameters:
+            values.setdefault(
+                parameter.name, parameter.read(parameter.default) if parameter.default else None
+            )
         return _ordered(values)
 
     def read_body(self, body: bytes) -> list[Values]:
@@ -143,12 +145,12 @@ class Service:
             elif self.takes_lines and len(line.split()) == len(_LINE):
                 lines.append((place, line.split()))
             else:
-                selection = " or NET STA LOC CHA STARTTIME ENDTIME" * self.takes_lines
+                selection = " or NET STA LOC CHA STARTTIME ENDTIME" if self.takes_lines else ""
                 raise RefusalError(f"Line {place}: expected key=value{selection}.")
         shared = self.read(pairs)
         if not self.takes_lines:
             return [shared]
-        if not lines or any(shared[one.name] is not None for one in _LINE):
+        if not lines or any(shared[parameter.name] is not None for parameter in _LINE):
             raise RefusalError(
                 "Give codes and times as lines of NET STA LOC CHA STARTTIME ENDTIME."
             )
@@ -157,7 +159,10 @@ class Service:
         selections = []
         for place, words in lines:
             try:
-                own = {one.name: _parsed(one, word) for one, word in zip(_LINE, words, strict=True)}
+                own = {
+                    parameter.name: _parsed(parameter, word)
+                    for parameter, word in zip(_LINE, words, strict=True)
+                }
                 selections.append(_ordered(shared | own))
             except RefusalError as error:
                 raise RefusalError(f"Line {place}: {error}") from None

@@ -44,7 +44,7 @@ def _any(patterns: tuple[str, ...], *fields: Any) -> Q:
     found = Q(pk__in=[])
     wildcards = str.maketrans({"_": "!_", "*": "%", "?": "_"})
     for field in fields:
-        found |= Q(In(field, [one for one in patterns if not is_wild(one)]))
+        found |= Q(In(field, [pattern for pattern in patterns if not is_wild(pattern)]))
         for pattern in filter(is_wild, patterns):
             found |= Q(_Like(field, Value(pattern.translate(wildcards))))
     return found
@@ -90,7 +90,7 @@ def stations(values: Values) -> QuerySet[Any]:
     rows = Station.objects.filter(region(values), latitude__isnull=False)
     if _named(values):
         words = values["station"].wanted
-        spellings = {spell(one) for one in words for spell in (str, str.lower, str.title)}
+        spellings = {spell(word) for word in words for spell in (str, str.lower, str.title)}
         rows = rows.filter(Q(code__in=spellings) | Q(pk__in={*map(seed.key_of, words)} - {None}))
     return seed.with_station_codes(rows).filter(
         _matching(values["network"], F("seed_network")),
@@ -119,8 +119,8 @@ def _timed_waveforms(codes: Codes | None) -> QuerySet[Waveform]:
         return rows
     rows = seed.with_channel_codes(rows)
     # The first two letters are far cheaper to work out than the third.
-    if not any("*" in one[:2] for one in codes.wanted):
-        rows = rows.filter(_any(tuple({one[:2] for one in codes.wanted}), F("seed_sensor")))
+    if not any("*" in pattern[:2] for pattern in codes.wanted):
+        rows = rows.filter(_any(tuple({pattern[:2] for pattern in codes.wanted}), F("seed_sensor")))
     return rows.filter(_matching(codes, F("seed_channel")))
 
 

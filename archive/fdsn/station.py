@@ -60,25 +60,27 @@ class _Inventory:
     values: Values
 
     def networks(self) -> Iterator[tuple[str, datetime | None, list[_Entry]]]:
-        for code, group in groupby(self.entries, lambda one: one.network):
+        for code, group in groupby(self.entries, lambda entry: entry.network):
             entries = list(group)
-            yield code, min(filter(None, (one.start for one in entries)), default=None), entries
+            yield code, min(filter(None, (entry.start for entry in entries)), default=None), entries
 
     def stations(self) -> Iterator[tuple[_Entry, Site, list[Outgoing]]]:
         for chunk in chunks(self.entries, CHUNK // 10 if self.channels else CHUNK):
-            sites = sites_of(one.key for one in chunk)
+            sites = sites_of(entry.key for entry in chunk)
             found: dict[int, list[Outgoing]] = {}
-            for keys in chunks((k for one in chunk for k in self.channels.get(one.key, ())), CHUNK):
+            for keys in chunks(
+                (k for entry in chunk for k in self.channels.get(entry.key, ())), CHUNK
+            ):
                 for channel in outgoing(Waveform.objects.filter(pk__in=keys)):
                     found.setdefault(channel.record.station_id, []).append(channel)
-            for entry in (one for one in chunk if one.key in sites):
+            for entry in (entry for entry in chunk if entry.key in sites):
                 channels = found.get(entry.key, [])
-                channels.sort(key=lambda one: (one.heading.codes, one.epoch))
+                channels.sort(key=lambda entry: (entry.heading.codes, entry.epoch))
                 yield entry, sites[entry.key].site, channels
 
     def totals(self) -> Counter[str]:
         """How many stations each network of the answer has here, whatever the request selects."""
-        networks = Codes(tuple({one.network for one in self.entries}))
+        networks = Codes(tuple({entry.network for entry in self.entries}))
         anything = SERVICE.read([]) | {"includesimulated": self.values["includesimulated"]}
         rows = selecting.stations_with_channels(anything | {"network": networks})
         return Counter(rows.values_list("seed_network", flat=True))
@@ -131,13 +133,13 @@ def _xml(inventory: _Inventory) -> Iterator[str]:
             entry, site, channels = current
             elements = [
                 stationxml.channel(
-                    one.heading,
-                    one.epoch,
+                    channel.heading,
+                    channel.epoch,
                     response=values["level"] == "response",
                     availability=values["includeavailability"],
-                    restricted=one.record.pk in closed,
+                    restricted=channel.record.pk in closed,
                 )
-                for one in channels
+                for channel in channels
             ]
             yield stationxml.station(entry.code, site, entry.start, elements)
             current = next(stations, None)
@@ -156,13 +158,16 @@ def _rows(inventory: _Inventory) -> Iterator[tuple[object, ...]]:
         if not inventory.channels:
             place = site.latitude, site.longitude, stationxml.elevation_of(site)
             yield entry.network, entry.code, *place, stationxml.site_name(site), entry.start, None
-        for one in channels:
-            heading, at = one.heading, one.heading.recording.site
+        for channel in channels:
+            heading, at = channel.heading, channel.heading.recording.site
             yield (
                 *(*heading.codes, at.latitude, at.longitude, stationxml.elevation_of(at)),
                 *(stationxml.depth_of(heading), heading.azimuth),
-                *(heading.orientation.dip, stationxml.SENSOR + " (SIMULATED)" * heading.simulated),
-                *(1.0, 1.0, stationxml.UNIT, 1 / heading.dt, *one.epoch),
+                *(
+                    heading.orientation.dip,
+                    stationxml.SENSOR + (" (SIMULATED)" if heading.simulated else ""),
+                ),
+                *(1.0, 1.0, stationxml.UNIT, 1 / heading.dt, *channel.epoch),
             )
 
 

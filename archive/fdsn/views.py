@@ -16,7 +16,9 @@ from archive.fdsn.answers import TEXT, XML
 from archive.fdsn.parameters import TIME, RefusalError, Service
 from archive.parameters.types import Flag, Number, Parameter
 
-SERVICES = {one.name: one for one in (event.SERVICE, station.SERVICE, dataselect.SERVICE)}
+SERVICES = {
+    service.name: service for service in (event.SERVICE, station.SERVICE, dataselect.SERVICE)
+}
 
 Method = Callable[[HttpRequest, Service], HttpResponseBase]
 
@@ -95,7 +97,7 @@ def unknown(request: HttpRequest, service: Service) -> HttpResponse:
 
 
 def _methods(service: Service) -> list[str]:
-    lists = ["catalogs", "contributors"] * (service is event.SERVICE)
+    lists = ["catalogs", "contributors"] if service is event.SERVICE else []
     return ["query", "queryauth", "version", "application.wadl", *lists]
 
 
@@ -111,7 +113,7 @@ def _wadl_type(parameter: Parameter) -> str:
 def usage(request: HttpRequest, service: Service) -> HttpResponse:
     lines = [
         f"fdsnws-{service.name} {service.version}\n\n{service.summary}\n",
-        *(_root(request, service) + one for one in _methods(service)),
+        *(_root(request, service) + method for method in _methods(service)),
         "\nParameters of query:",
         *(f"  {', '.join((p.name, *p.aliases)):24}{p.description}" for p in service.parameters),
     ]
@@ -119,7 +121,7 @@ def usage(request: HttpRequest, service: Service) -> HttpResponse:
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    lines = [f"{_root(request, one)}\n  {one.summary}\n" for one in SERVICES.values()]
+    lines = [f"{_root(request, offered)}\n  {offered.summary}\n" for offered in SERVICES.values()]
     return HttpResponse("\n".join(["FDSN web services of this Shakebase\n", *lines]), TEXT)
 
 
@@ -132,7 +134,7 @@ def absent(request: HttpRequest) -> HttpResponse:
 @_method()
 def wadl(request: HttpRequest, service: Service) -> HttpResponse:
     def answers(*media_types: str) -> list[object]:
-        forms = [element("representation", mediaType=one) for one in media_types]
+        forms = [element("representation", mediaType=media_type) for media_type in media_types]
         failure = element("representation", mediaType="text/plain")
         return [
             element("response", *forms, status=200),

@@ -11,7 +11,7 @@ NAMES = ("valley", "island", "example-4.1", "example-5.1", "example-6.1", "examp
 @cache
 def _texts() -> dict[str, str]:
     shipped = (FIXTURES / "hazard").iterdir()
-    return {one.name.rpartition(".")[0]: one.read_text(encoding="utf-8") for one in shipped}
+    return {file.name.rpartition(".")[0]: file.read_text(encoding="utf-8") for file in shipped}
 
 
 def text_of(name: str) -> str:
@@ -32,6 +32,6 @@ def catalog() -> list[dict[str, str]]:
 
     tables = {name: parse(text_of(name)) for name in NAMES}
     return [
-        {"name": name, "title": one.text("title"), "description": one.text("description")}
-        for name, one in tables.items()
+        {"name": name, "title": table.text("title"), "description": table.text("description")}
+        for name, table in tables.items()
     ]

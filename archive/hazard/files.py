@@ -47,11 +47,11 @@ def _contours(results: Results, measure: int, period: int) -> bytes:
         **{name: results.outline[name] for name in ("component", "invented")},
     }
     features = []
-    for one in layer.contours:
+    for contour in layer.contours:
         pieces = [
-            part.round(5).tolist() for line in one.lines for part in cut_at_antimeridian(line)
+            part.round(5).tolist() for line in contour.lines for part in cut_at_antimeridian(line)
         ]
-        properties = {"level": one.level, **about, "color": layer.scale.colour(one.level)}
+        properties = {"level": contour.level, **about, "color": layer.scale.colour(contour.level)}
         geometry = {"type": "MultiLineString", "coordinates": pieces}
         features.append({"type": "Feature", "properties": properties, "geometry": geometry})
     return json.dumps({"type": "FeatureCollection", "features": features}).encode()
@@ -90,10 +90,10 @@ def _every(results: Results, chosen: Selection) -> dict[str, Callable[[], Iterab
         source_name(run): lambda: [run.text.encode()]
     }
     for name in _AT_SITES:
-        if any(next(TABLES[name].rows(results, one), None) for one in sites):
+        if any(next(TABLES[name].rows(results, own), None) for own in sites):
             found[f"{name}.csv"] = partial(_batched, TABLES[name].lines(results, sites))
-    for one in sites:
-        view = replace(chosen, site=one.site)
+    for at_site in sites:
+        view = replace(chosen, site=at_site.site)
         found[file_name(results, "site.png", view)] = partial(content, results, "site.png", view)
     for k in range(len(results.map_measures) if own["map"] else 0):
         for number in range(len(results.years)):
@@ -102,7 +102,7 @@ def _every(results: Results, chosen: Selection) -> dict[str, Callable[[], Iterab
                 found[file_name(results, name, layer)] = partial(content, results, name, layer)
     about = {
         **{"id": run.pk, "software_version": run.software_version, **own},
-        "site_warnings": [results.warnings(one.site) for one in sites],
+        "site_warnings": [results.warnings(own.site) for own in sites],
         "map_warnings": results.warnings(None) if own["map"] else [],
     }
     return found | {"run.json": lambda: [json.dumps(about, ensure_ascii=False, indent=1).encode()]}

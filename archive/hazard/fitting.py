@@ -59,7 +59,9 @@ class Fitted:
             "observed_rate_per_yr",
             "fitted_rate_per_yr",
         )
-        rows = zip(*(one.tolist() for one in (*columns, fit.rate(fit.magnitudes)[0])), strict=True)
+        rows = zip(
+            *(column.tolist() for column in (*columns, fit.rate(fit.magnitudes)[0])), strict=True
+        )
         return {
             **{name: float(getattr(fit, name)) for name in ("a", "b", "correlation")},
             "a_standard_error": float(fit.a_error),
@@ -106,7 +108,11 @@ def _polygon(given: Values, outline: Outline | None) -> list[Position]:
         if (run := runs.named(str(given["run"]))) is None:
             raise QueryError({"run": ["Give the id of the hazard run that has the source."]})
         outline = run.outline
-    areas = {one["name"]: one["lines"][0] for one in outline["sources"] if one["type"] == "area"}
+    areas = {
+        source["name"]: source["lines"][0]
+        for source in outline["sources"]
+        if source["type"] == "area"
+    }
     if given["source"] not in areas:
         raise QueryError({"source": [f"The area sources are: {', '.join(areas)[:500] or 'none'}."]})
     return list(areas[given["source"]][:-1])
@@ -163,7 +169,7 @@ def fit_catalog(
     }
     notes += [
         f"{count:,} of {len(events):,} earthquakes are used, to the end of {end - 1}"
-        + " so far" * (stop < end),
+        + (" so far" if stop < end else ""),
         *(f"left out: {lost:,} {why}" for why, lost in left.items() if lost),
         f"magnitudes are taken as rounded to {step:g}",
     ]

@@ -15,10 +15,12 @@ _MOST_SHAPES = 4
 
 
 def _source(source: SeismicSource) -> Outline:
-    rated = [(one.weight, one.recurrence) for one in source.variants if one.recurrence]
-    sizes = [m for _, one in rated for m in (one.lowest, one.highest)]
-    sizes = sizes or [one.scenario_magnitude or 0 for one in source.variants]
-    shapes = list(dict.fromkeys(one.geometry for one in source.variants))[:_MOST_SHAPES]
+    rated = [
+        (variant.weight, variant.recurrence) for variant in source.variants if variant.recurrence
+    ]
+    sizes = [m for _, recurrence in rated for m in (recurrence.lowest, recurrence.highest)]
+    sizes = sizes or [variant.scenario_magnitude or 0 for variant in source.variants]
+    shapes = list(dict.fromkeys(variant.geometry for variant in source.variants))[:_MOST_SHAPES]
     drawn = [shape.outline() for shape in shapes]
     return {
         "name": source.name,
@@ -27,9 +29,11 @@ def _source(source: SeismicSource) -> Outline:
         "variants": len(source.variants),
         "min_magnitude": min(sizes),
         "max_magnitude": max(sizes),
-        "rate_per_yr": sum(weight * one.rate for weight, one in rated) if rated else None,
+        "rate_per_yr": sum(weight * recurrence.rate for weight, recurrence in rated)
+        if rated
+        else None,
         "lines": [list(map(list, line)) for line in dict.fromkeys(tuple(o[0]) for o in drawn if o)],
-        "buried_lines": [list(map(list, line)) for one in drawn for line in one[1:]],
+        "buried_lines": [list(map(list, line)) for geometry in drawn for line in geometry[1:]],
     }
 
 
@@ -40,27 +44,27 @@ def outline_of(study: Study) -> Outline:
         "description": study.description,
         "invented": study.invented,
         "probabilistic": bool(study.families),
-        "measures": [one.key for one in calculation.measures],
-        "return_periods_yr": list(calculation.return_periods_yr) * bool(study.families),
+        "measures": [measure.key for measure in calculation.measures],
+        "return_periods_yr": list(calculation.return_periods_yr) if study.families else [],
         **{name: list(getattr(calculation, name)) for name in ("levels_g", "fractiles")},
         **{
             name: getattr(calculation, name)
             for name in ("component", "exposure_yr", "truncation_sigma", "directivity")
         },
         "logic_tree_paths": float(min(tree.path_count(study), 10**300)),
-        "sites": [asdict(one) for one in study.sites],
-        "sources": [_source(one) for one in study.sources],
+        "sites": [asdict(site) for site in study.sites],
+        "sources": [_source(source) for source in study.sources],
         "models": [
-            {"tectonic_setting": setting, "model": one.model.name, "weight": one.weight}
+            {"tectonic_setting": setting, "model": branch.model.name, "weight": branch.weight}
             for setting, branches in study.models.items()
-            for one in branches
+            for branch in branches
         ],
         "map": area
         and {
             **{name: getattr(area.grid, name) for name in ("west", "south", "columns", "rows")},
             "spacing_deg": area.grid.spacing,
             "vs30_m_s": area.vs30_m_s,
-            "measures": [one.key for one in area.measures],
+            "measures": [measure.key for measure in area.measures],
         },
         "notes": list(study.notes),
         "warnings": list(study.warnings),
@@ -88,7 +92,7 @@ def period_words(outline: Outline, return_period_yr: float) -> str:
 
 def summary(outline: Outline) -> str:
     def counted(count: float, noun: str) -> str:
-        return f"{count:,.12g} {noun}{'s' * (count != 1)}"
+        return f"{count:,.12g} {noun}{'s' if count != 1 else ''}"
 
     sources = counted(
         len(outline["sources"]), "invented source" if outline["invented"] else "source"
@@ -97,12 +101,13 @@ def summary(outline: Outline) -> str:
     scatter = "median motions" if cut == 0 else f"scatter cut at {cut or 0:g} sigma"
     words = [
         sources,
-        counted(len(outline["sites"]), "site") * bool(outline["sites"]),
-        f"a map of {cells:,} cells" * bool(cells),
-        counted(outline["logic_tree_paths"], "logic-tree path") * (outline["logic_tree_paths"] > 1),
+        counted(len(outline["sites"]), "site") if outline["sites"] else "",
+        f"a map of {cells:,} cells" if cells else "",
+        counted(paths, "logic-tree path") if (paths := outline["logic_tree_paths"]) > 1 else "",
         COMPONENTS[outline["component"]],
-        (scatter if cut is not None else "untruncated scatter") * outline["probabilistic"],
     ]
+    if outline["probabilistic"]:
+        words.append("untruncated scatter" if cut is None else scatter)
     return ", ".join(filter(None, words))
 
 

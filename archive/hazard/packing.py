@@ -24,7 +24,8 @@ def pack(result: SiteHazard | MapCells) -> bytes:
             arrays[field.name] = value.astype("<f4")
         elif value is not None:
             arrays |= {
-                f"{field.name}.{one.name}": getattr(value, one.name) for one in fields(value)
+                f"{field.name}.{member.name}": getattr(value, member.name)
+                for member in fields(value)
             }
     file = io.BytesIO()
     np.savez_compressed(file, **arrays)

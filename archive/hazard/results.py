@@ -43,18 +43,18 @@ class Results:
         self.run, self.outline = run, run.outline
         self.measures = [IntensityMeasure.parse(key) for key in run.outline["measures"]]
         self.years: list[float] = run.outline["return_periods_yr"]
-        self.sources: list[str] = [one["name"] for one in run.outline["sources"]]
+        self.sources: list[str] = [source["name"] for source in run.outline["sources"]]
         self._area = run.outline["map"]
         self._last: tuple[int, SiteHazard] | None = None
 
     @property
     def title(self) -> str:
-        return self.run.title + " (invented sources)" * self.outline["invented"]
+        return self.run.title + (" (invented sources)" if self.outline["invented"] else "")
 
     @property
     def spectral(self) -> list[int]:
         """The positions of the measures that have a period."""
-        return [k for k, one in enumerate(self.measures) if one.period]
+        return [k for k, measure in enumerate(self.measures) if measure.period]
 
     @property
     def periods(self) -> Array:
@@ -98,11 +98,13 @@ class Results:
     @cached_property
     def _cells(self) -> list[MapCells]:
         stored = self.run.parts.filter(kind="map").order_by("index")
-        return [packing.unpack_cells(one) for one in stored.values_list("values", flat=True)]
+        return [packing.unpack_cells(packed) for packed in stored.values_list("values", flat=True)]
 
     def layer(self, measure: int, period: int) -> Array:
         """[row from the south, column], in the measure's unit."""
-        values = np.concatenate([one.values[period, measure] for one in self._cells], dtype=float)
+        values = np.concatenate(
+            [block.values[period, measure] for block in self._cells], dtype=float
+        )
         return values.reshape(self.grid.rows, -1) / self.map_measures[measure].unit_si
 
     def painted(self, measure: int, period: int) -> colours.Painted:
@@ -120,15 +122,15 @@ class Results:
         return f"Mean hazard at {when}, on Vs30 {self._area['vs30_m_s']:g} m/s"
 
     def map_warnings(self) -> list[str]:
-        cells, found = self._cells, [text for one in self._cells for text in one.warnings]
-        outside = np.concatenate([one.outside.max(axis=(0, 1)) for one in cells])
+        cells, found = self._cells, [text for block in self._cells for text in block.warnings]
+        outside = np.concatenate([block.outside.max(axis=(0, 1)) for block in cells])
         if count := int((outside >= NOTABLE_SHARE).sum()):
-            causes = "; ".join(dict.fromkeys(text for one in cells for text in one.causes))
+            causes = "; ".join(dict.fromkeys(text for block in cells for text in block.causes))
             found.append(
                 f"at {count:,} of {outside.size:,} cells, a share of the hazard of up to "
                 f"{outside.max():.0%} comes from models used outside their range: {causes}"
             )
-        if count := sum(int(np.isnan(one.values).any(axis=(0, 1)).sum()) for one in cells):
+        if count := sum(int(np.isnan(block.values).any(axis=(0, 1)).sum()) for block in cells):
             found.append(
                 f"{count:,} cells are empty in some layer, as no level has its return period"
             )
@@ -137,7 +139,9 @@ class Results:
 
 def position(values: Sequence[float], value: float) -> int | None:
     """Of a number that may have been rounded to six figures in an address."""
-    return next((i for i, one in enumerate(values) if math.isclose(one, value, rel_tol=6e-6)), None)
+    return next(
+        (i for i, known in enumerate(values) if math.isclose(known, value, rel_tol=6e-6)), None
+    )
 
 
 def selection(own: outline.Outline, given: Query, on_map: bool = False) -> Selection:

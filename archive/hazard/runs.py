@@ -57,7 +57,7 @@ class Checked:
     @property
     def fingerprint(self) -> str:
         """A saved fit never changes, but its name may pass to another."""
-        names = [one["model"] for one in self.outline["models"]]
+        names = [branch["model"] for branch in self.outline["models"]]
         fits = sorted(SavedFit.objects.filter(name__in=names).values_list("pk", flat=True))
         return hashlib.sha256(f"{REVISION} {__version__} {fits}\n{self.text}".encode()).hexdigest()
 

@@ -154,8 +154,8 @@ def _conditional(results: Results, chosen: Selection) -> Rows:
 
 def _deterministic(results: Results, chosen: Selection) -> Rows:
     found = results.at(chosen.site).scenarios
-    motions = [found.motion(one) for one in PERCENTILES]
-    ruling = [found.controlling(one) for one in PERCENTILES]
+    motions = [found.motion(percentile) for percentile in PERCENTILES]
+    ruling = [found.controlling(percentile) for percentile in PERCENTILES]
     for n in np.flatnonzero(np.isfinite(found.magnitude)).tolist():
         start = (
             chosen.site,
@@ -165,11 +165,11 @@ def _deterministic(results: Results, chosen: Selection) -> Rows:
             found.rjb_km[n],
         )
         for k in _some(len(results.measures), chosen.measure):
-            m, both = results.measures[k], [one[n][k] for one in motions]
+            m, both = results.measures[k], [motion[n][k] for motion in motions]
             yield (
-                *(*start, m.key, m.period, *(one / m.unit_si for one in both), m.unit),
-                *(found.sigma[n, k], *(_psv(m, one) for one in both)),
-                *(one[k] == n for one in ruling),
+                *(*start, m.key, m.period, *(level / m.unit_si for level in both), m.unit),
+                *(found.sigma[n, k], *(_psv(m, level) for level in both)),
+                *(controlling[k] == n for controlling in ruling),
             )
 
 
@@ -179,7 +179,7 @@ def _map(results: Results, chosen: Selection) -> Rows:
     measure, (north, east) = results.map_measures[k], results.grid.cells()
     end = measure.key, results.years[number]
     cells = north.round(6), wrap_longitude(east).round(6), results.layer(k, number).ravel()
-    for latitude, longitude, level in zip(*(one.tolist() for one in cells), strict=True):
+    for latitude, longitude, level in zip(*(column.tolist() for column in cells), strict=True):
         yield latitude, longitude, *end, level, measure.unit
 
 

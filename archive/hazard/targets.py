@@ -64,7 +64,7 @@ def _target(
         *notes,
         f"hazard run {results.run.pk} at {results.site_name(site)}: {outline.summary(own)}",
         *own["notes"],
-        *(f"warning: {one}" for one in results.warnings(site)),
+        *(f"warning: {warning}" for warning in results.warnings(site)),
     ]
     title = f"{kind}: {results.title}"
     return HazardTarget(*spectrum, own["component"], title, tuple(map(outline.sentence, said)))
@@ -97,7 +97,7 @@ def _anew(
     study = parse_study(text, find_model=find_model)
     calculation = replace(
         study.calculation,
-        measures=tuple(IntensityMeasure("psa", one) for one in periods),
+        measures=tuple(IntensityMeasure("psa", period) for period in periods),
         return_periods_yr=(years,),
         levels_g=(),
         fractiles=(),
@@ -135,8 +135,8 @@ def conditional_mean_target(
     if found is None or (split := found.disaggregation) is None:
         raise InputError(
             f"hazard run {run_id} is too long to compute again; it has conditional means for its "
-            f"own return periods ({', '.join(f'{one:g}' for one in results.years)} years) and "
-            f"periods ({', '.join(f'{one:g}' for one in results.periods)} s)"
+            f"own return periods ({', '.join(f'{years:g}' for years in results.years)} years) and "
+            f"periods ({', '.join(f'{period:g}' for period in results.periods)} s)"
         )
     given = number, columns[k]
     psa, sigma = split.conditional_mean[given][columns], split.conditional_sigma[given][columns]

@@ -19,7 +19,7 @@ def level_words(results: Results, chosen: Selection) -> list[str]:
             lines.append(
                 f"{measure.label} at {outline.period_words(results.outline, years)}: "
                 f"{level:.3g} {measure.unit}; on average M {magnitude:.2f} at {distance:.1f} km"
-                + f", epsilon {epsilon:.2f}" * bool(np.isfinite(epsilon))
+                + (f", epsilon {epsilon:.2f}" if np.isfinite(epsilon) else "")
                 + "."
             )
     return lines
@@ -36,6 +36,6 @@ def scenario_words(results: Results, chosen: Selection) -> list[str]:
         f"Controlling earthquake of {measure.label}: {results.sources[n]}, "
         f"M {found.magnitude[n]:.3g} at {found.rrup_km[n]:.1f} km; "
         f"median {median:.3g} {measure.unit}"
-        + f", 84th percentile {high:.3g} {measure.unit}" * bool(np.isfinite(high))
+        + (f", 84th percentile {high:.3g} {measure.unit}" if np.isfinite(high) else "")
         + "."
     ]

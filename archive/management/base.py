@@ -52,8 +52,11 @@ class ArchiveCommand(BaseCommand):
     def execute(self, *args: Any, **options: Any) -> Any:
         from archive.models.managers import looking
 
-        with looking(public=bool(options.get("public"))):
-            result = super().execute(*args, **options)
+        try:
+            with looking(public=bool(options.get("public"))):
+                result = super().execute(*args, **options)
+        except InputError as error:  # The user's mistake, which is told without a traceback.
+            raise CommandError(printable(str(error)), returncode=USAGE_ERROR) from None
         if self.publishes and not options.get("public"):
             self._mention_embargoes()
         return result
@@ -88,12 +91,12 @@ def printable(text: str) -> str:
 
 
 @contextmanager
-def usage_errors() -> Iterator[None]:
-    """An InputError inside is the user's mistake, and is told without a traceback."""
+def named_files() -> Iterator[None]:
+    """A file that the user named and that cannot be opened is the user's mistake."""
     try:
         yield
-    except InputError as error:
-        raise CommandError(printable(str(error)), returncode=USAGE_ERROR) from None
+    except OSError as error:
+        raise InputError(str(error)) from None
 
 
 @contextmanager
@@ -109,7 +112,7 @@ def writing_to(path: Path) -> Iterator[None]:
 
 def older_files(folder: Path, written: set[str]) -> str:
     """A remark on what an earlier run left in a folder of results, if it left anything."""
-    older = sorted({one.name for one in folder.iterdir() if one.is_file()} - written)
+    older = sorted({file.name for file in folder.iterdir() if file.is_file()} - written)
     return f"Not of this run, and left as they were: {', '.join(older[:30])}." if older else ""
 
 
@@ -136,8 +139,7 @@ def add_hints(parser: CommandParser, waveforms: bool = True) -> None:
 
 
 def given_hints(options: dict[str, Any]) -> "Hints":
-    with usage_errors():
-        return hints_of(options)
+    return hints_of(options)
 
 
 def add_event(parser: CommandParser, purpose: str) -> None:
@@ -148,9 +150,8 @@ def checked_event(identifier: str) -> str:
     from archive.catalog import earthquakes
 
     if identifier and not earthquakes.by_id(identifier):
-        raise CommandError(
-            f"no earthquake has the id {identifier!r}; bring it in with import_catalog first",
-            returncode=USAGE_ERROR,
+        raise InputError(
+            f"no earthquake has the id {identifier!r}; bring it in with import_catalog first"
         )
     return identifier
 
@@ -175,8 +176,7 @@ def add_selection(parser: CommandParser) -> None:
 
 
 def given_selection(options: dict[str, Any]) -> "QueryDict":
-    with usage_errors():
-        parameters = flags.given_query(options)
+    parameters = flags.given_query(options)
     for name, values in (("record_id", options["record"]), ("event_id", [options["event"]])):
         for value in filter(None, values):
             parameters.appendlist(name, value)

@@ -10,7 +10,7 @@ from django.core.management import CommandError
 from analysis.processing.quality import FINDINGS
 from archive.core.parallel import WORTH_A_POOL, Workers
 from archive.ingest.batch import Options, count_files, ingest_files
-from archive.management.base import ArchiveCommand, Report, progress, usage_errors
+from archive.management.base import ArchiveCommand, Report, progress
 from archive.models import RecordSummary
 from archive.processing.computing import load_kernels
 from archive.processing.records import Outcome, Request, process_records, unprocessed
@@ -61,8 +61,7 @@ def run_ingest_job(
     from archive.processing import job as processing_job
 
     try:
-        with usage_errors():
-            job = ingest_job.start(paths, options, request, f"Ingest {', '.join(map(str, paths))}")
+        job = ingest_job.start(paths, options, request, f"Ingest {', '.join(map(str, paths))}")
     except OSError as error:
         raise CommandError(f"the files cannot be copied to the storage: {error}") from None
     if background:

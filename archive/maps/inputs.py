@@ -48,7 +48,8 @@ class Inputs:
             earthquake.depth_km,
             earthquake.moment_magnitude,
             earthquake.mechanism,
-            earthquake.tectonic_setting or "intraslab" * ((earthquake.depth_km or 0) > SLAB_KM),
+            earthquake.tectonic_setting
+            or ("intraslab" if (earthquake.depth_km or 0) > SLAB_KM else ""),
             earthquake.dip,
             earthquake.rake,
             earthquake.geometry,
@@ -56,32 +57,34 @@ class Inputs:
         rows = earthquake.summaries.all()
         self._records = RecordSet(rows)
         rows = rows.select_related("record__station", "processing").order_by("pk")
-        self.rows = {one.pk: one for one in rows}
+        self.rows = {row.pk: row for row in rows}
         hidden = Embargo.objects.in_force().filter(record__earthquake=earthquake)
         self.restricted = not self.rows.keys().isdisjoint(hidden.values_list("pk", flat=True))
 
     def _distances(self, rows: list[RecordSummary] | list[FeltReport]) -> list[float]:
-        north, east = np.array([(one.latitude, one.longitude) for one in rows]).reshape(-1, 2).T
+        north, east = np.array([(row.latitude, row.longitude) for row in rows]).reshape(-1, 2).T
         offsets = project(self.source.latitude, self.source.longitude, north, east)
         return [float(km) for km in np.hypot(*offsets)]
 
     @cached_property
     def distances_km(self) -> dict[int, float]:
         """From the epicentre to each record that has a position."""
-        placed = [one for one in self.rows.values() if one.latitude is not None]
-        return dict(zip((one.pk for one in placed), self._distances(placed), strict=True))
+        placed = [row for row in self.rows.values() if row.latitude is not None]
+        return dict(zip((row.pk for row in placed), self._distances(placed), strict=True))
 
     @cached_property
     def felt(self) -> list[FeltReport]:
         reports = list(self.earthquake.felt_reports.order_by("pk"))
         pairs = zip(reports, self._distances(reports), strict=True)
-        return [one for one, km in pairs if km <= FURTHEST_KM]
+        return [row for row, km in pairs if km <= FURTHEST_KM]
 
     @property
     def felt_readings(self) -> list[Reading]:
         return [
-            Reading(one.latitude, one.longitude, one.intensity, felt_error(one.responses))
-            for one in self.felt
+            Reading(
+                report.latitude, report.longitude, report.intensity, felt_error(report.responses)
+            )
+            for report in self.felt
         ]
 
     @cached_property
@@ -90,10 +93,10 @@ class Inputs:
         north, east = self.source.latitude, self.source.longitude
         found = Vs30Grid.objects.filter(south__lt=north + 10, north__gt=north - 10)
         return [
-            one
-            for one in found.select_related("source_file").order_by("spacing", "-pk")
-            if abs(wrap_longitude((one.west + one.east) / 2 - east))
-            < (one.east - one.west) / 2 + 20
+            grid
+            for grid in found.select_related("source_file").order_by("spacing", "-pk")
+            if abs(wrap_longitude((grid.west + grid.east) / 2 - east))
+            < (grid.east - grid.west) / 2 + 20
         ]
 
     @property
@@ -103,14 +106,16 @@ class Inputs:
 
     @cached_property
     def sites(self) -> Vs30Field:
-        before, after = ([Vs30Raster(one.name, one) for one in paths] for paths in self.grid_files)
+        before, after = (
+            [Vs30Raster(path.name, path) for path in paths] for paths in self.grid_files
+        )
         for raster in (*before, *after):
             raster.extent()
-        stored = [Vs30Raster(one.source_file.name, one.source_file.read()) for one in self.grids]
+        stored = [Vs30Raster(grid.source_file.name, grid.source_file.read()) for grid in self.grids]
         known = {
-            (one.latitude, one.longitude, one.vs30_m_s)
-            for one in self.rows.values()
-            if one.latitude is not None and one.vs30_m_s
+            (row.latitude, row.longitude, row.vs30_m_s)
+            for row in self.rows.values()
+            if row.latitude is not None and row.vs30_m_s
         }
         stations = np.array(sorted(known), dtype=float).reshape(-1, 3)
         centre = self.source.latitude, self.source.longitude
@@ -124,8 +129,10 @@ class Inputs:
             zip(found.record_id.tolist(), values, strict=True)
         )
         # A duration of zero has no logarithm, but a map without it would be too high.
-        amplitudes |= {one.record_id: (0.0, 0.0) for one in found.left_out if one.code == "zero"}
-        lacking = {one.record_id for one in found.left_out if one.code == "no-value"}
+        amplitudes |= {
+            omission.record_id: (0.0, 0.0) for omission in found.left_out if omission.code == "zero"
+        }
+        lacking = {omission.record_id for omission in found.left_out if omission.code == "no-value"}
         # A record needs no inferring if its twin has the period.
         lacking -= {
             a for pair in self._records.twins for a, b in (pair, pair[::-1]) if b in amplitudes
@@ -137,10 +144,14 @@ class Inputs:
                 if key in lacking:
                     anchors.setdefault(key, {})[anchor] = value
                     amplitudes[key] = None, 0.0
-        reasons = {one.record_id: one.reason for one in found.left_out}
-        for key in (one.record_id for one in found.left_out if one.code == "flagged"):
+        reasons = {omission.record_id: omission.reason for omission in found.left_out}
+        for key in (
+            omission.record_id for omission in found.left_out if omission.code == "flagged"
+        ):
             if version := self.rows[key].processing:
-                codes = dict.fromkeys(one.partition(":")[2] for one in version.finding_codes)
+                codes = dict.fromkeys(
+                    finding.partition(":")[2] for finding in version.finding_codes
+                )
                 reasons[key] += f" ({', '.join(codes)})"
         result = Sensors(notes=[note for note in found.notes if "converted" in note])
         for key, row in self.rows.items():

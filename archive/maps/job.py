@@ -30,7 +30,7 @@ def start(
     rows = list(earthquakes)
     title = f"Map {rows[0].event_id}" if len(rows) == 1 else f"Map {len(rows):,} earthquakes"
     parameters = _parameters(rows, given or {}, measures)
-    return control.start("maps", title, parameters, author, [one.pk for one in rows])
+    return control.start("maps", title, parameters, author, [row.pk for row in rows])
 
 
 def _parameters(

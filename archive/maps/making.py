@@ -116,7 +116,7 @@ class Mapper:
                 sensors = self.inputs.sensors(measure, component)
             else:
                 component = "larger"
-                velocity, peak = (self.inputs.sensors(one, component) for one in (PGV, PGA))
+                velocity, peak = (self.inputs.sensors(measure, component) for measure in (PGV, PGA))
                 modelled = self._model(PGV) or not self._model(PGA)
                 by_pgv = modelled and 2 * len(velocity.readings) >= len(peak.readings)
                 measure, sensors = (PGV, velocity) if by_pgv else (PGA, peak)
@@ -134,10 +134,10 @@ class Mapper:
         except MapError:
             return {}
         return {
-            row.pk: f"has a PGA that {one.reason.partition(',')[0]}, so its gain is in doubt"
-            for row, one in zip(self._plan(Quantity(PGA)).sensors.rows, verdicts, strict=True)
-            if one.outlier and one.observed and one.predicted
-            if not 1 / GROSS_FACTOR < one.observed / one.predicted < GROSS_FACTOR
+            row.pk: f"has a PGA that {verdict.reason.partition(',')[0]}, so its gain is in doubt"
+            for row, verdict in zip(self._plan(Quantity(PGA)).sensors.rows, verdicts, strict=True)
+            if verdict.outlier and verdict.observed and verdict.predicted
+            if not 1 / GROSS_FACTOR < verdict.observed / verdict.predicted < GROSS_FACTOR
         }
 
     def layer(self, quantity: Quantity) -> Layer:
@@ -150,7 +150,9 @@ class Mapper:
                 if quantity != Quantity(PGA):
                     doubts, rows = self._doubts, plan.sensors.rows
                     pairs = zip(readings, rows, strict=True)
-                    readings = [replace(one, doubt=doubts.get(row.pk, "")) for one, row in pairs]
+                    readings = [
+                        replace(reading, doubt=doubts.get(row.pk, "")) for reading, row in pairs
+                    ]
                 found = amplitude_layer(
                     *(*setting, plan.measure, plan.component, plan.model, readings),
                     felt if quantity.measure else [],
@@ -183,7 +185,7 @@ class Mapper:
             latitudes = self.grid.latitudes[::20]
             at = inputs.source.places(latitudes, np.array(self.grid.west), np.array(400.0))
             probe = plan.model.predict(at.scenario, plan.measure).ln_median.round(6).tolist()
-        files = [one for paths in inputs.grid_files for one in paths]
+        files = [path for paths in inputs.grid_files for path in paths]
         return _digest(
             *(REVISION, __version__, self.grid, inputs.source, inputs.source_notes, probe),
             [(row.pk, row.record.sensor, row.vs30_m_s) for row in inputs.rows.values()],
@@ -192,10 +194,10 @@ class Mapper:
             self._plan(Quantity(PGA)).sensors.readings,
             [(row.pk, reason) for row, reason in plan.sensors.left_out],
             inputs.felt_readings,
-            [one.source_file.sha256 for one in inputs.grids],
+            [grid.source_file.sha256 for grid in inputs.grids],
             [
-                (one, one.is_file() and (one.stat().st_size, one.stat().st_mtime_ns))
-                for one in files
+                (file, file.is_file() and (file.stat().st_size, file.stat().st_mtime_ns))
+                for file in files
             ],
         )
 
@@ -204,7 +206,7 @@ class Mapper:
         return {
             "earthquake": self.earthquake,
             "measure": quantity.key,
-            "options": _digest(self.options, *["restricted"] * self.inputs.restricted),
+            "options": _digest(self.options, *(["restricted"] if self.inputs.restricted else [])),
         }
 
     def at_hand(self, quantity: Quantity) -> bool:
@@ -248,8 +250,8 @@ class Mapper:
             "method": layer.method,
             "model": layer.model,
             "component": plan.component,
-            "record_count": sum(not one.reason for one in layer.instruments),
-            "felt_count": sum(not one.reason for one in layer.felt),
+            "record_count": sum(not verdict.reason for verdict in layer.instruments),
+            "felt_count": sum(not verdict.reason for verdict in layer.felt),
             "loo_error": score and score.error,
             "loo_coverage": score and score.coverage,
             "report": {"notes": notes, "warnings": list(plan.warnings(cells)), **report},
@@ -259,7 +261,7 @@ class Mapper:
     def several(self, wanted: Sequence[Quantity] = ()) -> tuple[list[ShakeMap], list[str]]:
         """The `wanted` maps. By default the standard layers, and why any of those is missing."""
         if wanted:
-            return [self.stored(one) for one in wanted], []
+            return [self.stored(quantity) for quantity in wanted], []
         made, problems = [], []
         for key in STANDARD_LAYERS:
             try:

@@ -18,13 +18,16 @@ def _rounded(value: float | None, unit: float = 1.0) -> float | None:
     return None if value is None else float(f"{value / unit:.5g}")
 
 
-def _verdict(one: Verdict, unit: float) -> dict[str, Any]:
-    used = "inferred" if one.inferred else "used"
+def _verdict(verdict: Verdict, unit: float) -> dict[str, Any]:
+    used = "inferred" if verdict.inferred else "used"
     return {
-        "status": "outlier" if one.outlier else "left-out" if one.reason else used,
-        "reason": one.reason,
-        "rrup_km": _rounded(one.rrup_km),
-        **{name: _rounded(getattr(one, name), unit) for name in ("observed", "model", "predicted")},
+        "status": "outlier" if verdict.outlier else "left-out" if verdict.reason else used,
+        "reason": verdict.reason,
+        "rrup_km": _rounded(verdict.rrup_km),
+        **{
+            name: _rounded(getattr(verdict, name), unit)
+            for name in ("observed", "model", "predicted")
+        },
     }
 
 
@@ -58,7 +61,7 @@ def _curves(inputs: Inputs, grid: Grid, layer: Layer) -> dict[str, Any]:
         series |= {"model": expected.median / unit, "model_sigma": expected.sigma}
     bins = np.round(6 * np.log(np.maximum(series["rrup_km"], 0.3)))
     curves = {
-        name: [_rounded(float(np.median(values[bins == one]))) for one in np.unique(bins)]
+        name: [_rounded(float(np.median(values[bins == index]))) for index in np.unique(bins)]
         for name, values in series.items()
     }
     return {"vs30_m_s": round(vs30), **curves}
@@ -70,13 +73,13 @@ def report(inputs: Inputs, grid: Grid, layer: Layer, sensors: Sensors) -> dict[s
     pairs += [(row, Verdict(reason=reason)) for row, reason in sensors.left_out]
     felt = [
         {
-            "name": one.name or one.code,
-            "latitude": one.latitude,
-            "longitude": one.longitude,
-            "intensity": one.intensity,
+            "name": report.name or report.code,
+            "latitude": report.latitude,
+            "longitude": report.longitude,
+            "intensity": report.intensity,
             **_verdict(verdict, unit),
         }
-        for one, verdict in zip(inputs.felt, layer.felt, strict=False)
+        for report, verdict in zip(inputs.felt, layer.felt, strict=False)
         if verdict.observed is not None
     ]
     correlation = {name: _rounded(value) for name, value in asdict(layer.correlation).items()}
@@ -97,8 +100,8 @@ def summary(made: ShakeMap) -> str:
         made.model or "fitted trend",
         COMPONENTS[made.component],
     ]
-    parts += [f"{made.record_count:,} records"] * bool(made.record_count)
-    parts += [f"{made.felt_count:,} felt reports"] * bool(made.felt_count)
+    parts += [f"{made.record_count:,} records"] if made.record_count else []
+    parts += [f"{made.felt_count:,} felt reports"] if made.felt_count else []
     text = ", ".join(parts)
     if made.loo_error is None:
         return text
@@ -110,25 +113,27 @@ def summary(made: ShakeMap) -> str:
 
 def account(maps: Sequence[ShakeMap]) -> list[str]:
     """Lines for a terminal: each map, then all that was assumed, doubted or left out."""
-    lines = [f"{one.quantity.label:<10} {summary(one)}" for one in maps]
+    lines = [f"{layer.quantity.label:<10} {summary(layer)}" for layer in maps]
     remarks: dict[str, list[str]] = {}
     for made in maps:
         records = made.report["records"]
         reasons = Counter(row["reason"] for row in records if row["status"] == "left-out")
         for remark in (
             *made.report["notes"],
-            *(f"Warning: {one}." for one in made.report["warnings"]),
+            *(f"Warning: {warning}." for warning in made.report["warnings"]),
             *(f"Left out ({count:,}): the record {why}." for why, count in reasons.items()),
         ):
             remarks.setdefault(remark, []).append(made.quantity.label)
     for remark, labels in remarks.items():
         lines.append(remark if len(labels) == len(maps) else f"{remark} [{', '.join(labels)}]")
     outliers: dict[str, list[str]] = {}
-    for made in sorted(maps, key=lambda one: one.quantity.measure is None):
+    for made in sorted(maps, key=lambda layer: layer.quantity.measure is None):
         for row in (*made.report["records"], *made.report["felt"]):
             if row["status"] == "outlier":
                 found = outliers.setdefault(row["name"], [])
-                found.append(made.quantity.label + f" {row['reason']}" * (not found))
+                found.append(made.quantity.label + ("" if found else f" {row['reason']}"))
     for name, (first, *others) in outliers.items():
-        lines.append(f"Outlier: {name}: {first}{'; also in ' * bool(others)}{', '.join(others)}.")
+        lines.append(
+            f"Outlier: {name}: {first}{'; also in ' if others else ''}{', '.join(others)}."
+        )
     return lines

@@ -59,11 +59,11 @@ class Amplitudes:
     def _gather(self, measure: IntensityMeasure, direction: str) -> Array:
         if measure.period is None:
             stored = ((row["processing__measures"] or {}).get(direction, {}) for row in self._found)
-            return np.array([one.get(measure.name) for one in stored], dtype=float)
+            return np.array([measures.get(measure.name) for measures in stored], dtype=float)
         values = np.full(len(self._found), np.nan)
-        for one in self._read(direction):
-            found = interpolate(one.periods, one.psa.T, np.array([measure.period]))
-            values[one.positions] = found[:, 0]
+        for spectra in self._read(direction):
+            found = interpolate(spectra.periods, spectra.psa.T, np.array([measure.period]))
+            values[spectra.positions] = found[:, 0]
         return values
 
     def _read(self, direction: str) -> list[_Spectra]:
@@ -95,7 +95,7 @@ class Amplitudes:
         sources = (direction, "h1", "h2") if direction in PAIR_DIRECTIONS else (direction,)
         flagged = np.zeros(len(self._found), dtype=bool)
         for position, findings in self._findings:
-            flagged[position] = any(findings.get(one) for one in sources)
+            flagged[position] = any(findings.get(source) for source in sources)
         return flagged
 
     @cached_property
@@ -115,7 +115,7 @@ class Amplitudes:
     @cached_property
     def vertical_band(self) -> tuple[Array, Array]:
         """By the vertical's own corners where it has a waveform, else by the horizontals'."""
-        shortest, longest = (one.copy() for one in self.horizontal_band)
+        shortest, longest = (corner.copy() for corner in self.horizontal_band)
         waveforms = Waveform.objects.filter(processing__in=self._versions, direction="v")
         corners = waveforms.order_by().values_list("processing", "lowpass_hz", "lowest_usable_hz")
         for version, lowpass, lowest in corners:

@@ -87,7 +87,7 @@ class Observations:
         """The same, with these rows moved to `left_out`."""
         if not dropped.any():
             return self
-        values = {one.name: getattr(self, one.name) for one in fields(self)}
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
         arrays: Any = {n: v[~dropped] for n, v in values.items() if isinstance(v, np.ndarray)}
         gone = [LeftOut(key, code, reason) for key in self.record_id[dropped].tolist()]
         return replace(
@@ -101,7 +101,7 @@ class Observations:
     @property
     def left_out_counts(self) -> dict[str, int]:
         """How many records each reason leaves out, the commonest first."""
-        return dict(Counter(one.reason for one in self.left_out).most_common())
+        return dict(Counter(omission.reason for omission in self.left_out).most_common())
 
     @property
     def notes(self) -> list[str]:
@@ -139,10 +139,14 @@ class RecordSet:
         self._columns: dict[tuple[str, type], NDArray[Any]] = {}
         self._stored = amplitudes.Amplitudes(rows, self._found)
         events = Earthquake.objects.filter(pk__in=rows.order_by().values("earthquake"))
-        self.earthquakes = {one.pk: one for one in events}
+        self.earthquakes = {earthquake.pk: earthquake for earthquake in events}
         self._events = [self.earthquakes.get(row["earthquake_id"]) for row in self._found]
-        self._earthquake_id = np.array([one.pk if one else 0 for one in self._events], dtype=int)
-        magnitudes = {key: one.moment_magnitude for key, one in self.earthquakes.items()}
+        self._earthquake_id = np.array(
+            [earthquake.pk if earthquake else 0 for earthquake in self._events], dtype=int
+        )
+        magnitudes = {
+            key: earthquake.moment_magnitude for key, earthquake in self.earthquakes.items()
+        }
         numbers: Any = {name: self._of_event(name, None) for name in ("dip", "rake", "depth_km")}
         self._scenario = Scenario(
             magnitude=np.array([magnitudes.get(key) for key in self._earthquake_id], dtype=float),
@@ -163,7 +167,7 @@ class RecordSet:
         return self._columns[name, kind].copy()
 
     def _of_event(self, name: str, unknown: str | None) -> NDArray[Any]:
-        values = [getattr(one, name, unknown) for one in self._events]
+        values = [getattr(earthquake, name, unknown) for earthquake in self._events]
         return np.array(values, dtype=float if unknown is None else str)
 
     def observe(
@@ -211,10 +215,12 @@ class RecordSet:
                     shortest > low * (1 + 1e-6),
                 ),
             ]
-        for one in needed:
-            given = scenario[one]
+        for input_name in needed:
+            given = scenario[input_name]
             unknown = given == "" if given.dtype.kind == "U" else np.isnan(given)
-            rules.append(("lacks-input", f"lacks {_INPUT_WORDS.get(one, one)}", unknown))
+            rules.append(
+                ("lacks-input", f"lacks {_INPUT_WORDS.get(input_name, input_name)}", unknown)
+            )
         caveats = self._caveats(needed, reading, component) | {
             "Whether the sensor is free field is unknown": np.isnan(free),
             "The longest usable period is unknown": np.isnan(longest) & bool(band),

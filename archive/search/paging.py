@@ -16,7 +16,7 @@ def page_keys(rows: QuerySet[Any], count: int, first: int, size: int) -> list[in
     it from walking the whole table in that order instead, in the hope of early matches.
     """
     if count < DENSE:
-        order = [F("pk") + 0 if one == "pk" else one for one in rows.query.order_by]
+        order = [F("pk") + 0 if key == "pk" else key for key in rows.query.order_by]
         rows = rows.order_by(*order)
     return list(rows.values_list("pk", flat=True)[first : first + size]) if count else []
 

@@ -46,7 +46,7 @@ def store(
     result: Result,
     keep: bool,
 ) -> None:
-    size = sum(4 * one.size for one in result.columns.values())
+    size = sum(4 * column.size for column in result.columns.values())
     if size > (LARGEST_KEPT_BYTES if keep else VISITORS_BYTES // 4):
         return
     details = {

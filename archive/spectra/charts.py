@@ -37,7 +37,7 @@ def _thinned(x: Array, y: Array, points: bool) -> tuple[Array, Array]:
 
 
 def _lines(plot: Plot, parts: Sequence[Part]) -> list[Line]:
-    kind, lines = parts[0].order.kind, []
+    kind, lines = parts[0].request.kind, []
 
     def shown(part: Part, name: str) -> Array:
         return part.result.columns[name] / kind.column(name).unit.size
@@ -82,7 +82,7 @@ def _span(values: Sequence[Array], log: bool, margin: float, zero: bool) -> tupl
     if zero:
         low, high = min(low, 0), max(high, 0)
     room = (high - low) * margin if high > low else abs(high) or 1.0
-    return low - room * (low != 0), high + room
+    return low - (room if low != 0 else 0), high + room
 
 
 def _shading(plot: Plot, parts: Sequence[Part], span: papers.Span) -> list[Shade]:
@@ -109,7 +109,7 @@ def _near_usable(lines: list[Line], shaded: list[Shade], span: papers.Span) -> p
 
 
 def _panel(plot: Plot, parts: Sequence[Part]) -> Panel | None:
-    kind, lines = parts[0].order.kind, _lines(plot, parts)
+    kind, lines = parts[0].request.kind, _lines(plot, parts)
     if not lines:
         return None
     logs, ordered = ("x" in plot.log, "y" in plot.log), plot.x != "displacement"
@@ -141,7 +141,7 @@ def _panel(plot: Plot, parts: Sequence[Part]) -> Panel | None:
 
 def _unusable_points(plot: Plot, parts: Sequence[Part]) -> list[Line]:
     """Without an axis of period to shade, the points outside the band are marked."""
-    kind = parts[0].order.kind
+    kind = parts[0].request.kind
     x, y = (
         np.concatenate([part.result.columns[name][part.usable == 0] for part in parts])
         / kind.column(name).unit.size
@@ -155,6 +155,8 @@ def _unusable_points(plot: Plot, parts: Sequence[Part]) -> list[Line]:
 
 
 def panels(parts: Sequence[Part]) -> list[Panel]:
-    """Those of the order's view that have anything to show."""
-    order = parts[0].order
-    return [panel for plot in order.kind.views[order.view].plots if (panel := _panel(plot, parts))]
+    """Those of the request's view that have anything to show."""
+    request = parts[0].request
+    return [
+        panel for plot in request.kind.views[request.view].plots if (panel := _panel(plot, parts))
+    ]

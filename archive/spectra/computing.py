@@ -21,11 +21,11 @@ def run_task(task: Task) -> Result:
     kind = KINDS[task.kind]
     result = kind.compute(task.inputs, task.values)
     with np.errstate(over="ignore"):
-        rows = np.array([result.columns[one.name] for one in kind.columns], np.float32)
+        rows = np.array([result.columns[column.name] for column in kind.columns], np.float32)
     rows = np.where(np.isfinite(rows), rows, np.nan).astype(np.float64)
-    totals = {one.name: float(result.totals[one.name]) for one in kind.totals}
+    totals = {total.name: float(result.totals[total.name]) for total in kind.totals}
     return Result(
-        {one.name: row for one, row in zip(kind.columns, rows, strict=True)},
+        {column.name: row for column, row in zip(kind.columns, rows, strict=True)},
         {name: float(f"{v:.7g}") if np.isfinite(v) else np.nan for name, v in totals.items()},
         result.notes,
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from archive.core.parallel import Workers
-from archive.spectra.requests import read_order
+from archive.spectra.requests import read_request
 from archive.spectra.results import answer_all
 
 
@@ -31,14 +31,14 @@ def damage_at_period(
     `parameters` are those of the kind `damage`, such as `yield_coefficient`; bad ones raise
     QueryError. A record without horizontal waveforms, or that cannot be computed, is left out.
     """
-    order = read_order("damage", {**(parameters or {}), "periods_s": float(period)})
+    request = read_request("damage", {**(parameters or {}), "periods_s": float(period)})
     found: dict[int, dict[str, Damage]] = {}
     with Workers(jobs) as workers:
-        for one in answer_all(order, record_ids, workers):
-            for part in (part for part in one.parts if part.component in ("h1", "h2")):
+        for answer in answer_all(request, record_ids, workers):
+            for part in (part for part in answer.parts if part.component in ("h1", "h2")):
                 row = {name: float(values[0]) for name, values in part.result.columns.items()}
                 usable = {0.0: False, 1.0: True}.get(float(part.usable[0]))
-                found.setdefault(one.record_id, {})[part.component] = Damage(
+                found.setdefault(answer.record_id, {})[part.component] = Damage(
                     row["di1"], row["park_ang"], row["ductility"], usable, tuple(part.flags)
                 )
     return found

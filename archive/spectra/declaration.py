@@ -161,7 +161,7 @@ class Kind:
         return [d for d in self.components if d in held] or [d for d in held if d != "v"] or held
 
     def column(self, name: str) -> Column:
-        return next(one for one in self.columns if one.name == name)
+        return next(column for column in self.columns if column.name == name)
 
 
 def one_view(*plots: Plot) -> dict[str, View]:
@@ -170,7 +170,7 @@ def one_view(*plots: Plot) -> dict[str, View]:
 
 def period_views(*plots: Plot) -> dict[str, View]:
     """The plots as declared, and on linear axes."""
-    linear = tuple(replace(one, log="") for one in plots)
+    linear = tuple(replace(plot, log="") for plot in plots)
     return {"log": View("Log", plots), "linear": View("Linear", linear)}
 
 
@@ -191,11 +191,11 @@ def steps(values: Values, traces: list[Trace], per_period: float) -> float:
     wanted = np.array(values.get("periods") or [values["period"]])
     return float(
         sum(
-            one.count * np.ceil(per_period * one.dt / np.maximum(wanted, one.dt / 32)).sum()
-            for one in traces
+            trace.count * np.ceil(per_period * trace.dt / np.maximum(wanted, trace.dt / 32)).sum()
+            for trace in traces
         )
     )
 
 
 def samples(traces: list[Trace]) -> int:
-    return sum(one.count for one in traces)
+    return sum(trace.count for trace in traces)

@@ -9,7 +9,7 @@ from analysis.processing.quality import FINDINGS
 from archive.charts.style import plain
 from archive.core import text
 from archive.spectra.declaration import Kind
-from archive.spectra.requests import Order
+from archive.spectra.requests import SpectrumRequest
 from archive.spectra.results import Part
 
 
@@ -62,52 +62,57 @@ def describe(kind: Kind) -> KindDescription:
         "title": kind.title,
         "summary": kind.summary,
         "parameters": [
-            {"name": one.key, "description": one.description, "default": one.default or None}
-            for one in kind.options
+            {
+                "name": parameter.key,
+                "description": parameter.description,
+                "default": parameter.default or None,
+            }
+            for parameter in kind.options
         ],
-        "columns": [one.key for one in kind.columns],
-        "totals": [one.key for one in kind.totals],
+        "columns": [column.key for column in kind.columns],
+        "totals": [total.key for total in kind.totals],
     }
 
 
 def _usable(part: Part) -> list[bool | None]:
-    return [None if one != one else bool(one) for one in part.usable.tolist()]
+    return [None if usable != usable else bool(usable) for usable in part.usable.tolist()]
 
 
 def _totals(part: Part) -> dict[str, float | None]:
     found = part.result.totals
-    return {one.key: plain([found[one.name]], 7)[0] for one in part.order.kind.totals}
+    return {total.key: plain([found[total.name]], 7)[0] for total in part.request.kind.totals}
 
 
 def simulated(parts: Sequence[Part]) -> bool | None:
     """None for files, which do not say."""
-    return any(one.simulated for one in parts) or parts[0].simulated
+    return any(part.simulated for part in parts) or parts[0].simulated
 
 
 def as_json(parts: Sequence[Part]) -> SpectrumReport:
-    order, subject = parts[0].order, parts[0].subject
+    request, subject = parts[0].request, parts[0].subject
     return {
-        "kind": order.kind.name,
+        "kind": request.kind.name,
         "record_id": subject.record_id,
         "version": subject.version,
         "processing": subject.origin,
         "simulated": simulated(parts),
-        "parameters": order.parameters,
+        "parameters": request.parameters,
         "results": [
             {
                 "component": part.component,
-                "made_from": [f"{one} of {one.owner}" for one in part.traces],
+                "made_from": [f"{trace} of {trace.owner}" for trace in part.traces],
                 "shortest_usable_period_s": part.band[0],
                 "longest_usable_period_s": part.band[1],
                 "flags": [
-                    {"component": part.name_of(one), "code": code, "reason": reason}
-                    for one in part.traces
-                    for code, reason in one.flags.items()
+                    {"component": part.name_of(trace), "code": code, "reason": reason}
+                    for trace in part.traces
+                    for code, reason in trace.flags.items()
                 ],
                 "notes": part.result.notes,
                 "totals": _totals(part),
                 "columns": {
-                    one.key: plain(part.result.columns[one.name], 7) for one in order.kind.columns
+                    column.key: plain(part.result.columns[column.name], 7)
+                    for column in request.kind.columns
                 },
                 "usable": _usable(part),
             }
@@ -116,7 +121,7 @@ def as_json(parts: Sequence[Part]) -> SpectrumReport:
     }
 
 
-def settings(order: Order, longest: int = 6) -> str:
+def settings(request: SpectrumRequest, longest: int = 6) -> str:
     """The parameters in short. Periods are left to the results, and long lists are only counted."""
 
     def spelt(value: Any) -> str:
@@ -126,14 +131,14 @@ def settings(order: Order, longest: int = 6) -> str:
 
     return " ".join(
         f"{key}={spelt(value)}"
-        for key, value in order.parameters.items()
+        for key, value in request.parameters.items()
         if value is not None and key != "periods_s"
     )
 
 
 def as_csv(parts: Sequence[Part]) -> str:
     """One table. What holds for a component is on each of its rows; prose only on its first."""
-    kind = parts[0].order.kind
+    kind = parts[0].request.kind
     lines: list[str] = []
     numbers = ",".join(["%.7g"] * len(kind.columns))
     for part in parts:
@@ -150,14 +155,16 @@ def as_csv(parts: Sequence[Part]) -> str:
         prose = {
             "made_from": " and ".join(map(part.name_of, part.traces)),
             "processing": subject.origin,
-            "parameters": settings(part.order),
+            "parameters": settings(part.request),
             "notes": " ".join(part.result.notes),
         }
-        keys = [one.key for one in kind.columns]
+        keys = [column.key for column in kind.columns]
         lines = lines or [text.line(["component", *keys, "usable", *about, *prose])]
         later = text.line([*about.values(), *[None] * len(prose)])
         endings = chain([text.line([*about.values(), *prose.values()])], repeat(later))
-        rows = zip(*(part.result.columns[one.name].tolist() for one in kind.columns), strict=True)
+        rows = zip(
+            *(part.result.columns[column.name].tolist() for column in kind.columns), strict=True
+        )
         lines += [
             f"{part.component},{(numbers % row).replace('nan', '')},{text.cell(usable)},{ending}"
             for row, usable, ending in zip(rows, _usable(part), endings, strict=False)
@@ -173,8 +180,8 @@ def _band(part: Part) -> str:
 
 
 def label(part: Part) -> str:
-    if part.order.kind.combines:
-        return ", ".join(one.upper() for one in part.order.kind.combines)
+    if part.request.kind.combines:
+        return ", ".join(direction.upper() for direction in part.request.kind.combines)
     return str(part.traces[0])
 
 
@@ -186,7 +193,7 @@ def remarks(parts: Sequence[Part]) -> list[str]:
     others = [
         f"{label(part)} is taken with {', '.join(map(part.name_of, part.traces[1:]))}."
         for part in parts
-        if len(part.traces) > 1 and not part.order.kind.combines
+        if len(part.traces) > 1 and not part.request.kind.combines
     ]
     if any(
         len({t.band for t in part.traces}) > 1
@@ -199,12 +206,12 @@ def remarks(parts: Sequence[Part]) -> list[str]:
 
 def warnings(parts: Sequence[Part]) -> list[str]:
     """All that should stop someone from using the numbers unthinkingly."""
-    found = ["Simulated motion, not a recording."] * bool(simulated(parts))
+    found = ["Simulated motion, not a recording."] if simulated(parts) else []
     for part in parts:
         found += [
-            f"{part.name_of(one)}, {FINDINGS.get(code, code).lower()}. {reason}"
-            for one in part.traces
-            for code, reason in one.flags.items()
+            f"{part.name_of(trace)}, {FINDINGS.get(code, code).lower()}. {reason}"
+            for trace in part.traces
+            for code, reason in trace.flags.items()
         ]
         found += [
             f"{label(part)}: {note}" if len(parts) > 1 else note for note in part.result.notes
@@ -217,13 +224,13 @@ def warnings(parts: Sequence[Part]) -> list[str]:
 def totals(parts: Sequence[Part]) -> list[tuple[str, str]]:
     """Labels and values in the units of plots: once if the results agree, and not if unknown."""
     found = []
-    for one in parts[0].order.kind.totals:
-        values = {part.component.upper(): part.result.totals[one.name] for part in parts}
-        named = {f"{one.label}, {component}": value for component, value in values.items()}
+    for total in parts[0].request.kind.totals:
+        values = {part.component.upper(): part.result.totals[total.name] for part in parts}
+        named = {f"{total.label}, {component}": value for component, value in values.items()}
         if len(set(values.values())) == 1:
-            named = {one.label: parts[0].result.totals[one.name]}
+            named = {total.label: parts[0].result.totals[total.name]}
         found += [
-            (name, f"{value / one.unit.size:.4g} {one.unit.shown}".strip())
+            (name, f"{value / total.unit.size:.4g} {total.unit.shown}".strip())
             for name, value in named.items()
             if math.isfinite(value)
         ]

@@ -17,7 +17,7 @@ from archive.spectra.traces import Subject
 
 
 @dataclass(frozen=True, eq=False)
-class Order:
+class SpectrumRequest:
     """A kind with the checked `values` of all its parameters, by name; records are Subjects."""
 
     kind: Kind
@@ -28,16 +28,20 @@ class Order:
     @property
     def numbers(self) -> dict[str, Any]:
         """The values that are not records."""
-        others = {one.name for one in self.kind.parameters if isinstance(one, Records)}
+        others = {
+            parameter.name for parameter in self.kind.parameters if isinstance(parameter, Records)
+        }
         return {name: value for name, value in self.values.items() if name not in others}
 
     @property
     def parameters(self) -> dict[str, Any]:
         """For JSON: by keys that give their units, and records by their ids or file names."""
-        shown = {one.key: self.values[one.name] for one in self.kind.parameters}
-        for one in self.kind.parameters:
-            if isinstance(one, Records) and shown[one.key]:
-                shown[one.key] = [other.record_id or other.name for other in shown[one.key]]
+        shown = {parameter.key: self.values[parameter.name] for parameter in self.kind.parameters}
+        for declared in self.kind.parameters:
+            if isinstance(declared, Records) and shown[declared.key]:
+                shown[declared.key] = [
+                    other.record_id or other.name for other in shown[declared.key]
+                ]
         return shown
 
 
@@ -50,7 +54,7 @@ def find_kind(name: str) -> Kind:
 def table_parameters(kind: Kind, given: Mapping[str, Any], hints: Hints) -> dict[str, Any]:
     """For commands: `given`, with the path of each table replaced by what the table holds."""
     found = dict(given)
-    for table in (one for one in kind.tables if one.name in given):
+    for table in (table for table in kind.tables if table.name in given):
         path = Path(texts_of({table.name: found.pop(table.name)}, table.name)[-1])
         try:
             values = table.parameters(Source.open(path, hints))
@@ -62,12 +66,12 @@ def table_parameters(kind: Kind, given: Mapping[str, Any], hints: Hints) -> dict
     return found
 
 
-def read_order(
+def read_request(
     name: str,
     given: Mapping[str, Any],
     also: Collection[str] = (),
     find: Callable[[str], Subject] = stored_subject,
-) -> Order:
+) -> SpectrumRequest:
     """Raises QueryError, naming each parameter at fault. Those in `also` are someone else's.
 
     `find` turns the word for another record into that record.
@@ -82,4 +86,4 @@ def read_order(
     components, view = values.pop("component", None), values.pop("view", next(iter(kind.views)))
     if kind.settle:
         kind.settle(values)
-    return Order(kind, values, components and list(dict.fromkeys(components)), view)
+    return SpectrumRequest(kind, values, components and list(dict.fromkeys(components)), view)

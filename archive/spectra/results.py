@@ -1,4 +1,4 @@
-"""Answering an order: from the database where it is stored, and by calculation where not."""
+"""Answering a request: from the database where it is stored, and by calculation where not."""
 
 import hashlib
 import json
@@ -18,7 +18,7 @@ from archive.parameters.errors import QueryError
 from archive.spectra import cache
 from archive.spectra.computing import Task, run_task
 from archive.spectra.declaration import Inputs, Result
-from archive.spectra.requests import Order
+from archive.spectra.requests import SpectrumRequest
 from archive.spectra.subjects import stored_subject
 from archive.spectra.traces import Band, Subject, Trace, common_band
 
@@ -32,7 +32,7 @@ VISITORS_SECONDS = 8.0
 class Part:
     """The result for one component, or for those that a kind combines."""
 
-    order: Order
+    request: SpectrumRequest
     subject: Subject
     traces: list[Trace]
     stored: Result | None = None
@@ -44,7 +44,7 @@ class Part:
 
     @property
     def component(self) -> str:
-        return "+".join(self.order.kind.combines) or self.traces[0].direction
+        return "+".join(self.request.kind.combines) or self.traces[0].direction
 
     @property
     def band(self) -> Band:
@@ -52,7 +52,7 @@ class Part:
 
     @property
     def simulated(self) -> bool | None:
-        marks = [one.simulated for one in self.traces]
+        marks = [trace.simulated for trace in self.traces]
         return True if any(marks) else None if None in marks else False
 
     def name_of(self, trace: Trace) -> str:
@@ -60,13 +60,15 @@ class Part:
 
     @property
     def flags(self) -> list[str]:
-        return list(dict.fromkeys(code for one in self.traces for code in one.flags))
+        return list(dict.fromkeys(code for trace in self.traces for code in trace.flags))
 
     @property
     def usable(self) -> Array:
         """For each row, 1 inside the usable band, 0 outside, and NaN where none is stated."""
         columns, (shortest, longest) = self.result.columns, self.band
-        own = self.order.values.get("period", self.result.totals.get("fundamental_period", np.nan))
+        own = self.request.values.get(
+            "period", self.result.totals.get("fundamental_period", np.nan)
+        )
         periods = 1 / columns["frequency"] if "frequency" in columns else columns.get("period", own)
         periods = np.broadcast_to(periods, next(iter(columns.values())).shape)
         outside = (periods < (shortest or 0) * (1 - 1e-6)) | (
@@ -78,52 +80,54 @@ class Part:
     def _lags(self) -> list[float | None]:
         first = self.traces[0].clock
         return [
-            (one.clock - first).total_seconds() if one.clock and first else None
-            for one in self.traces
+            (trace.clock - first).total_seconds() if trace.clock and first else None
+            for trace in self.traces
         ]
 
     @property
     def key(self) -> str:
         """Differs whenever the parameters, or anything that the calculation reads, do."""
-        read = [(one.direction, one.digest, repr(one.orientation)) for one in self.traces]
-        text = json.dumps([self.order.numbers, read, self._lags, self.band], sort_keys=True)
-        return f"{self.order.kind.name}:{hashlib.sha256(text.encode()).hexdigest()}"
+        read = [(trace.direction, trace.digest, repr(trace.orientation)) for trace in self.traces]
+        text = json.dumps([self.request.numbers, read, self._lags, self.band], sort_keys=True)
+        return f"{self.request.kind.name}:{hashlib.sha256(text.encode()).hexdigest()}"
 
     def task(self) -> Task:
-        motions, timed = [one.motion() for one in self.traces], True
+        motions, timed = [trace.motion() for trace in self.traces], True
         for index, (trace, lag) in enumerate(zip(self.traces, self._lags, strict=True)):
             if trace.owner == self.traces[0].owner:
                 continue
             timed = timed and lag is not None
             if lag is not None:
                 motions[index] = replace(motions[index], offset=motions[0].offset + lag)
-        return Task(self.order.kind.name, self.order.numbers, Inputs(motions, self.band, timed))
+        return Task(self.request.kind.name, self.request.numbers, Inputs(motions, self.band, timed))
 
     def load(self, keep: bool) -> None:
         if self.subject.processing_id is not None:
-            self.stored = cache.load(self.subject.processing_id, self.order.kind, self.key, keep)
+            self.stored = cache.load(self.subject.processing_id, self.request.kind, self.key, keep)
 
     def store(self, result: Result, keep: bool) -> None:
-        self.stored, order = result, self.order
+        self.stored, request = result, self.request
         if self.subject.processing_id is not None:
             where = self.subject.processing_id, self.traces[0].direction
             # Long lists are in the key, and periods in the result; a row stays small without them.
             brief = {
                 key: value
-                for key, value in order.parameters.items()
+                for key, value in request.parameters.items()
                 if not isinstance(value, list) or len(value) <= 20
             }
-            cache.store(*where, order.kind, self.key, brief, result, keep)
+            cache.store(*where, request.kind, self.key, brief, result, keep)
 
 
-def _parts(order: Order, subject: Subject) -> list[Part]:
-    kind = order.kind
+def _parts(request: SpectrumRequest, subject: Subject) -> list[Part]:
+    kind = request.kind
     try:
         if kind.combines:
-            return [Part(order, subject, [subject.trace(one) for one in kind.combines])]
+            return [
+                Part(request, subject, [subject.trace(direction) for direction in kind.combines])
+            ]
         return [
-            Part(order, subject, kind.select(subject, direction, order.values))
-            for direction in order.components or kind.usual_components(subject)
+            Part(request, subject, kind.select(subject, direction, request.values))
+            for direction in request.components or kind.usual_components(subject)
         ]
     except QueryError:
         raise
@@ -131,10 +135,14 @@ def _parts(order: Order, subject: Subject) -> list[Part]:
         raise QueryError({"kind" if kind.combines else "component": [f"{error}."]}) from None
 
 
-def _check_cost(order: Order, parts: Sequence[Part]) -> None:
-    seconds = sum(order.kind.cost(order.values, one.traces) for one in parts)
+def _check_cost(request: SpectrumRequest, parts: Sequence[Part]) -> None:
+    seconds = sum(request.kind.cost(request.values, part.traces) for part in parts)
     if seconds > VISITORS_SECONDS:
-        names = [one.key for one in order.kind.parameters if one.key in ("periods_s", "period_s")]
+        names = [
+            parameter.key
+            for parameter in request.kind.parameters
+            if parameter.key in ("periods_s", "period_s")
+        ]
         advice = "Ask for fewer components or fewer or longer periods, or use shakebase spectrum."
         problem = (
             f"This is about {seconds:,.0f} s of work; a request may take {VISITORS_SECONDS:g}."
@@ -142,21 +150,21 @@ def _check_cost(order: Order, parts: Sequence[Part]) -> None:
         raise QueryError({names[0] if names else "kind": [f"{problem} {advice}"]})
 
 
-def answer(order: Order, subject: Subject, visitor: bool = True) -> list[Part]:
+def answer(request: SpectrumRequest, subject: Subject, visitor: bool = True) -> list[Part]:
     """Raises QueryError. What a `visitor` may cost and leave behind is bounded."""
-    parts = _parts(order, subject)
+    parts = _parts(request, subject)
     for part in parts:
         part.load(keep=not visitor)
-    missing = [one for one in parts if one.stored is None]
+    missing = [part for part in parts if part.stored is None]
     if visitor:
-        _check_cost(order, missing)
+        _check_cost(request, missing)
     for part in missing:
         try:
             result = run_task(part.task())
         except QueryError:
             raise
         except InputError as error:
-            raise QueryError({order.kind.name: [f"{error}."]}) from None
+            raise QueryError({request.kind.name: [f"{error}."]}) from None
         try:
             part.store(result, keep=not visitor)
         except DatabaseError:
@@ -176,11 +184,13 @@ class Answer:
     reason: str = ""
 
 
-def _tasks(order: Order, record_ids: Iterable[int]) -> Iterator[tuple[Answer, list[Any]]]:
+def _tasks(
+    request: SpectrumRequest, record_ids: Iterable[int]
+) -> Iterator[tuple[Answer, list[Any]]]:
     """Each record's answer if all goes well, with a task for each part that is not stored."""
     for key in record_ids:
         try:
-            parts = _parts(order, stored_subject(key))
+            parts = _parts(request, stored_subject(key))
             for part in parts:
                 part.load(keep=True)
             tasks = [partial(run_task, part.task()) for part in parts if part.stored is None]
@@ -198,9 +208,11 @@ def _tasks(order: Order, record_ids: Iterable[int]) -> Iterator[tuple[Answer, li
             yield Answer(key, "computed" if tasks else "unchanged", parts), tasks
 
 
-def answer_all(order: Order, record_ids: Iterable[int], workers: Workers) -> Iterator[Answer]:
+def answer_all(
+    request: SpectrumRequest, record_ids: Iterable[int], workers: Workers
+) -> Iterator[Answer]:
     """One answer for the preferred version of each record. What is computed is kept."""
-    for found, futures in workers.run(_tasks(order, record_ids)):
+    for found, futures in workers.run(_tasks(request, record_ids)):
         missing, failures = [part for part in found.parts if part.stored is None], []
         for part, future in zip(missing, futures, strict=True):
             if error := future.exception():

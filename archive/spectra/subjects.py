@@ -25,7 +25,7 @@ def _stored_trace(processing: Processing, waveform: Waveform) -> Trace:
     clock = waveform.start_time
     if clock is None:
         # A recorder's own clock is not UTC, but it still aligns that recorder's sensors.
-        clocks = (one.component.clock_time for one in processing.waveforms.all())
+        clocks = (waveform.component.clock_time for waveform in processing.waveforms.all())
         first = min(filter(None, clocks), default=None)
         clock = first and first + timedelta(seconds=motion().offset)
     findings = processing.findings.get(waveform.direction, ())
@@ -37,7 +37,7 @@ def _stored_trace(processing: Processing, waveform: Waveform) -> Trace:
         waveform.sample_count,
         clock,
         (_period(waveform.lowpass_hz), processing.longest_usable_period(waveform.direction)),
-        {one["code"]: one["reason"] for one in findings}
+        {finding["code"]: finding["reason"] for finding in findings}
         | (REJECTED if record.review == "rejected" else {}),
         record.summary.simulated,
         waveform.sha256,
@@ -65,7 +65,10 @@ def stored_subject(record_id: int | str, version: int | None = None) -> Subject:
         str(record),
         f"{processing}.",
         (station.network, station.code or station.name, record.location),
-        {one.direction: _stored_trace(processing, one) for one in processing.waveforms.all()},
+        {
+            waveform.direction: _stored_trace(processing, waveform)
+            for waveform in processing.waveforms.all()
+        },
         record.pk,
         processing.version,
         processing.pk,
@@ -78,7 +81,7 @@ def _sensors(paths: Sequence[Path], hints: Hints) -> dict[str, list[Channel]]:
     from analysis.parsing.containers import expand, walk
 
     found: dict[str, list[Channel]] = {}
-    for entry in (member for path in paths for one in walk(path) for member in expand(one)):
+    for entry in (member for path in paths for source in walk(path) for member in expand(source)):
         try:
             contents = read_entry(entry, hints)
         except UnrelatedFileError:
@@ -91,7 +94,7 @@ def _sensors(paths: Sequence[Path], hints: Hints) -> dict[str, list[Channel]]:
                 f"({contents.format}, {'corrected' if channel.correction else 'raw'}",
                 f"{channel.quantity})",
             )
-            found.setdefault(" ".join(str(one) for one in words if one), []).append(channel)
+            found.setdefault(" ".join(str(word) for word in words if word), []).append(channel)
     return found
 
 
@@ -106,7 +109,7 @@ def file_subject(
     if not sensors:
         raise InputError(f"{name} holds no waveform")
     if (sensor is None and len(sensors) > 1) or not 0 < (sensor or 1) <= len(sensors):
-        listed = "".join(f"\n  {number}: {one}" for number, one in enumerate(sensors, 1))
+        listed = "".join(f"\n  {number}: {sensor}" for number, sensor in enumerate(sensors, 1))
         raise InputError(f"{name}: choose a sensor by adding #NUMBER to the path:{listed}")
     title, channels = list(sensors.items())[(sensor or 1) - 1]
     number = f"#{sensor}" if sensor else ""
@@ -116,26 +119,29 @@ def file_subject(
     if resolved_method(channels, recipe) == "filter":
         corners = (f"{d} {p.highpass:g} to {p.lowpass:g} Hz" for d, p in processed.items())
         origin = f"Raw, so processed first: filtered {', '.join(corners)}."
-    elif all(one.correction for one in channels):
+    elif all(channel.correction for channel in channels):
         origin = "As published."
     else:
         origin = "Raw, and used without processing."
-    first = min(filter(None, (one.start_time or one.clock_time for one in channels)), default=None)
+    first = min(
+        filter(None, (channel.start_time or channel.clock_time for channel in channels)),
+        default=None,
+    )
     traces = {
         direction: Trace(
             ", ".join(map(str, paths)) + number,
             direction,
-            one.motion.orientation,
-            one.motion.dt,
-            one.motion.acceleration.size,
-            first and first + timedelta(seconds=one.motion.offset),
-            (_period(one.lowpass), _period(one.lowest_usable)),
-            {finding.code: finding.reason for finding in one.findings},
+            channel.motion.orientation,
+            channel.motion.dt,
+            channel.motion.acceleration.size,
+            first and first + timedelta(seconds=channel.motion.offset),
+            (_period(channel.lowpass), _period(channel.lowest_usable)),
+            {finding.code: finding.reason for finding in channel.findings},
             None,
-            hashlib.sha256(one.motion.acceleration.tobytes()).hexdigest(),
-            partial(getattr, one, "motion"),
+            hashlib.sha256(channel.motion.acceleration.tobytes()).hexdigest(),
+            partial(getattr, channel, "motion"),
         )
-        for direction, one in processed.items()
+        for direction, channel in processed.items()
     }
     lead = channels[0]
     return Subject(
@@ -145,8 +151,10 @@ def file_subject(
 
 def _require_one_record(name: str, channels: Sequence[Channel]) -> None:
     """Files of one sensor may still be of different earthquakes."""
-    starts = [(one.start_time or one.clock_time, one) for one in channels]
-    spans = sorted((at.timestamp(), one.acceleration.size * one.dt) for at, one in starts if at)
+    starts = [(channel.start_time or channel.clock_time, channel) for channel in channels]
+    spans = sorted(
+        (at.timestamp(), channel.acceleration.size * channel.dt) for at, channel in starts if at
+    )
     reach = spans[0][0] if spans else 0.0
     for start, duration in spans:
         if start > reach + 1:

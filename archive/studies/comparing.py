@@ -119,20 +119,22 @@ def _spectrum(model: GroundMotionModel, scenario: Scenario, component: str) -> M
     # Many models tabulate a hundred periods; their ends and the usual ones show the shape.
     own = model.periods if len(model.periods) <= 30 else (model.periods[0], model.periods[-1])
     measures = [IntensityMeasure("psa", float(period)) for period in sorted({*PERIODS, *own})]
-    measures = [one for one in measures if model.predicts(one)]
-    found = [predicted(model, scenario, one, component, _LEVEL) for one in measures]
+    measures = [measure for measure in measures if model.predicts(measure)]
+    found = [predicted(model, scenario, measure, component, _LEVEL) for measure in measures]
     return {
         "model": model.name,
         "unit": found[0]["unit"],
-        "periods_s": [one.period or 0.0 for one in measures],
-        "median": [one["median"][0] for one in found],
-        "sigma_ln": [one["sigma_ln"][0] for one in found],
-        "warnings": list(dict.fromkeys(words for one in found for words in one["warnings"])),
+        "periods_s": [measure.period or 0.0 for measure in measures],
+        "median": [prediction["median"][0] for prediction in found],
+        "sigma_ln": [prediction["sigma_ln"][0] for prediction in found],
+        "warnings": list(
+            dict.fromkeys(words for prediction in found for words in prediction["warnings"])
+        ),
     }
 
 
 def _component(models: Sequence[GroundMotionModel], measure: IntensityMeasure) -> str:
-    own = next((one for one in models if one.predicts(measure)), models[0]).component
+    own = next((model for model in models if model.predicts(measure)), models[0]).component
     converts = own in ("geomean", "larger", "random") and measure.name in ("pga", "pgv", "psa")
     return usual_component(measure) if converts else own
 
@@ -150,9 +152,11 @@ def compare(parameters: Query, limited: bool = True) -> Comparison:
         requests.check_size(rows, len(PERIODS) // 2)
     records = RecordSet(rows)
 
-    def observe(one: IntensityMeasure) -> Observations:
+    def observe(wanted: IntensityMeasure) -> Observations:
         needs = ("magnitude", "rjb_km")
-        return records.observe(one, component, inputs=needs, simulated=options["include_simulated"])
+        return records.observe(
+            wanted, component, inputs=needs, simulated=options["include_simulated"]
+        )
 
     seen = observe(measure)
     inputs = _inputs(options, seen)

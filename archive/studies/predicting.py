@@ -129,7 +129,7 @@ class Predictions(TypedDict):
 def predictions(parameters: Query) -> Predictions:
     """Each model's prediction of each measure."""
     options = {key: v for key, v in read_query(PREDICTION, parameters).items() if v is not None}
-    names = {public_name(one.name): one.name for one in fields(Scenario)}
+    names = {public_name(field.name): field.name for field in fields(Scenario)}
     inputs = {name: options[name] for name in names if name in options}
     count = max(map(len, inputs.values()), default=1)
     for name, values in inputs.items():

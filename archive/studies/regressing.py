@@ -127,7 +127,7 @@ def _median(values: Any) -> float:
 
 def _fitted(model: FittedModel, seen: Observations, options: Any) -> Fitted:
     found, form = model.fits[seen.measure], model.form
-    meanings = {name: one.meaning for name, one in form.coefficients.items()} | {
+    meanings = {name: coefficient.meaning for name, coefficient in form.coefficients.items()} | {
         **form.tied_meanings
     }
     curve = _curve(model, found, seen, options)
@@ -165,8 +165,8 @@ def _suits(form: Form, measure: IntensityMeasure, component: str) -> bool:
 
 def _advice(form: Form, fixed: dict[str, float], seen: Observations) -> list[str]:
     """How to keep the records that lack only what a single term needs."""
-    terms = [n for n, one in form.coefficients.items() if one.needs == ("z1_km",)]
-    lacking = any(one.reason == "lacks Z1.0" for one in seen.left_out)
+    terms = [n for n, coefficient in form.coefficients.items() if coefficient.needs == ("z1_km",)]
+    lacking = any(omission.reason == "lacks Z1.0" for omission in seen.left_out)
     return [f"Fix {name} at 0 to use records without Z1.0." for name in terms if lacking]
 
 
@@ -188,7 +188,7 @@ def regress(parameters: Query, limited: bool = True) -> Regression:
         form = get_form(options["form"], options.get("distance"))
     with blaming("fix"):
         check_fixed(form, fixed)
-    measures = requests.chosen_measures(options, lambda one: _suits(form, one, "rotd50"))
+    measures = requests.chosen_measures(options, lambda measure: _suits(form, measure, "rotd50"))
     component = options.get("component") or min(map(usual_component, measures))
     with blaming("measure"):
         for measure in measures:
@@ -223,7 +223,11 @@ def regress(parameters: Query, limited: bool = True) -> Regression:
         observed.append(seen)
     if not fits:
         raise QueryError(
-            {"form": [f"{one['reason']} {left_out_text(one)}".strip() for one in refused]}
+            {
+                "form": [
+                    f"{refusal['reason']} {left_out_text(refusal)}".strip() for refusal in refused
+                ]
+            }
         )
     model = FittedModel("this fit", form, component, fits, settings=_settings(observed))
     report: RegressionReport = {
@@ -247,7 +251,7 @@ def check_name(name: str, title: str = "") -> None:
     for field, value in (("name", name), ("title", title)):
         if not value.isprintable():
             raise QueryError({field: ["Use printable characters only."]})
-    others = [one.name for one in SavedFit._meta.fields if one.name not in ("name", "title")]
+    others = [field.name for field in SavedFit._meta.fields if field.name not in ("name", "title")]
     try:
         SavedFit(name=name, title=title).full_clean(exclude=others)
     except ValidationError as error:
@@ -265,7 +269,7 @@ def as_saved(found: Regression, name: str, title: str = "", author: Any = None) 
         component=found.report["component"],
         tectonic_settings=list(found.model.settings),
         simulated=any(seen.simulated.any() for seen in found.observed),
-        fits=[asdict(one) for one in found.model.fits.values()],
+        fits=[asdict(fit) for fit in found.model.fits.values()],
         parameters=found.parameters,
         report=found.report,
         record_ids=sorted({key for seen in found.observed for key in seen.record_id.tolist()}),

@@ -34,8 +34,8 @@ class Basis(TypedDict):
 
 def basis(seen: Observations) -> Basis:
     groups = defaultdict(list)
-    for one in seen.left_out:
-        groups[one.code, one.reason].append(one.record_id)
+    for omission in seen.left_out:
+        groups[omission.code, omission.reason].append(omission.record_id)
     return {
         "records": len(seen),
         "earthquakes": len(set(seen.earthquake_id.tolist())),
@@ -52,13 +52,13 @@ def basis(seen: Observations) -> Basis:
 
 def left_out_text(found: Basis) -> str:
     """Such as "Left out because the record lacks Vs30: 3; is simulated: 2."; empty if none is."""
-    counts = "; ".join(f"{one['reason']}: {one['records']:,}" for one in found["left_out"])
+    counts = "; ".join(f"{group['reason']}: {group['records']:,}" for group in found["left_out"])
     return counts and f"Left out because the record {counts}. {remedy(found)}".rstrip()
 
 
 def remedy(found: Basis) -> str:
-    lacking = any(one["reason"].startswith("lacks Vs30") for one in found["left_out"])
-    return "To give stations a Vs30, import a table of them, or use the admin." * lacking
+    lacking = any(group["reason"].startswith("lacks Vs30") for group in found["left_out"])
+    return "To give stations a Vs30, import a table of them, or use the admin." if lacking else ""
 
 
 def number(value: float | None) -> float | None:

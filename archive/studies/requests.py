@@ -38,8 +38,8 @@ def chosen_measures(
     """The measures asked for, with `spectrum` as those of it that are `offered`."""
     usual = [PGA, *(IntensityMeasure("psa", float(period)) for period in SPECTRUM_PERIODS)]
     found: list[IntensityMeasure] = []
-    for one in options["measure"]:
-        found += filter(offered, usual) if one == SPECTRUM else [one]
+    for asked in options["measure"]:
+        found += filter(offered, usual) if asked == SPECTRUM else [asked]
     if not found:
         raise QueryError({"measure": ["None of the spectrum's measures is predicted here."]})
     return list(dict.fromkeys(found))

@@ -80,9 +80,13 @@ def _misfits(
     )
     lost: dict[tuple[str, str], list[int]] = {}
     for other, theirs in zip(models, own, strict=True):
-        for one in theirs.left_out:
-            why = one.reason if other.name in one.reason else f"{one.reason}, for {other.name}"
-            lost.setdefault((one.code, why), []).append(one.record_id)
+        for omission in theirs.left_out:
+            why = (
+                omission.reason
+                if other.name in omission.reason
+                else f"{omission.reason}, for {other.name}"
+            )
+            lost.setdefault((omission.code, why), []).append(omission.record_id)
     misfits = []
     for model, seen in zip(models, own, strict=True):
         for (code, why), keys in lost.items():
@@ -102,7 +106,9 @@ def _study(options: Any, rows: Summaries, cost: int | None) -> tuple[RecordSet, 
     """The misfits [measure][model]. `cost` is that of each towards a server's limit."""
     models = requests.distinct(options["model"])
     requests.require_alike(models)
-    measures = requests.chosen_measures(options, lambda one: all(m.predicts(one) for m in models))
+    measures = requests.chosen_measures(
+        options, lambda measure: all(m.predicts(measure) for m in models)
+    )
     for measure in measures:
         if lacking := [model.name for model in models if not model.predicts(measure)]:
             raise QueryError({"measure": [f"{measure.label} is not in {', '.join(lacking)}."]})
@@ -215,9 +221,9 @@ def _rows(misfit: Misfit, split: Partition, events: Any, stations: Any) -> list[
         "simulated": seen.simulated.tolist(),
         "outside_range": misfit.outside.tolist(),
         "converted_from": [
-            one or None for one in np.where(seen.converted, seen.source, "").tolist()
+            source or None for source in np.where(seen.converted, seen.source, "").tolist()
         ],
-        **{name: [number(one) for one in values.tolist()] for name, values in measured.items()},
+        **{name: [number(value) for value in values.tolist()] for name, values in measured.items()},
     }
     rows: Any = [
         dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
@@ -263,7 +269,7 @@ def residuals(parameters: Query, limited: bool = True) -> ResidualReport:
     wanted = named.values_list("pk", "code", "name") if options["rows"] else ()
     stations = {key: code or name for key, code, name in wanted}
     results = []
-    for misfit in (one for by_model in zip(*misfits, strict=True) for one in by_model):
+    for misfit in (misfit for by_model in zip(*misfits, strict=True) for misfit in by_model):
         seen = misfit.seen
         split = partition(misfit.total, seen.earthquake_id, seen.station_id) if len(seen) else None
         found = _summary(misfit, split)
@@ -320,7 +326,7 @@ class RankingReport(TypedDict):
 
 def _ranked(by_model: Sequence[Sequence[Misfit]]) -> list[Ranked]:
     named = {misfits[0].model.name: misfits for misfits in by_model}
-    if not sum(len(one.seen) for one in by_model[0]):
+    if not sum(len(misfit.seen) for misfit in by_model[0]):
         return []
     scores = ranking.rank(
         {
@@ -337,10 +343,10 @@ def _ranked(by_model: Sequence[Sequence[Misfit]]) -> list[Ranked]:
             "normalised_mean": number(score.normalised_mean),
             "normalised_deviation": number(score.normalised_deviation),
             "records_outside_range": len(
-                {key for one in own for key in one.seen.record_id[one.outside].tolist()}
+                {key for misfit in own for key in misfit.seen.record_id[misfit.outside].tolist()}
             ),
-            "warnings": list(dict.fromkeys(words for one in own for words in one.warnings)),
-            "notes": list(dict.fromkeys(words for one in own for words in one.seen.notes)),
+            "warnings": list(dict.fromkeys(words for misfit in own for words in misfit.warnings)),
+            "notes": list(dict.fromkeys(words for misfit in own for words in misfit.seen.notes)),
         }
         for place, score in enumerate(scores, 1)
         for own in [named[score.name]]
@@ -359,7 +365,7 @@ def rank_models(parameters: Query, limited: bool = True) -> RankingReport:
         "results": [
             {
                 "measure": row[0].seen.measure.key,
-                "models": _ranked([[one] for one in row]),
+                "models": _ranked([[misfit] for misfit in row]),
                 **basis(row[0].seen),
             }
             for row in misfits

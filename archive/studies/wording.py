@@ -52,7 +52,11 @@ def _inputs(scenario: Mapping[str, Any]) -> str:
 
 
 def remarks(found: Basis, warnings: Iterable[str] = ()) -> list[str]:
-    lines = [left_out_text(found), *found["notes"], *(f"Warning: {one}" for one in warnings)]
+    lines = [
+        left_out_text(found),
+        *found["notes"],
+        *(f"Warning: {warning}" for warning in warnings),
+    ]
     return [line for line in lines if line]
 
 
@@ -84,9 +88,9 @@ def residual_text(report: "ResidualReport") -> str:
         "outside": "records_outside_range",
     }
     blocks = []
-    for name in dict.fromkeys(one["model"] for one in report["results"]):
-        own = [one for one in report["results"] if one["model"] == name]
-        rows = [[_label(one["measure"]), *map(one.get, columns.values())] for one in own]
+    for name in dict.fromkeys(result["model"] for result in report["results"]):
+        own = [result for result in report["results"] if result["model"] == name]
+        rows = [[_label(result["measure"]), *map(result.get, columns.values())] for result in own]
         blocks += [
             f"{name} ({COMPONENTS[own[0]['component']]}) on {report['records_matched']:,} "
             "matching records; ln(observed / predicted)",
@@ -94,17 +98,19 @@ def residual_text(report: "ResidualReport") -> str:
         ]
         slopes = [
             [
-                _label(one["measure"]),
+                _label(result["measure"]),
                 slope["variable"],
                 slope["slope_ln"],
                 slope["standard_error_ln"],
             ]
-            for one in own
-            for slope in one.get("trends", ())
+            for result in own
+            for slope in result.get("trends", ())
         ]
         if slopes:
             blocks.append(table(["measure", "against", "slope (ln)", "+-"], slopes, 2))
-        said = grouped({_label(one["measure"]): remarks(one, one["warnings"]) for one in own})
+        said = grouped(
+            {_label(result["measure"]): remarks(result, result["warnings"]) for result in own}
+        )
         blocks.append("\n".join(said))
     return "\n\n".join(filter(None, blocks))
 
@@ -117,22 +123,22 @@ def _ranked(models: Sequence["Ranked"]) -> str:
         "sd z": "normalised_deviation",
         "outside": "records_outside_range",
     }
-    rows = ([one["rank"], one["model"], *map(one.get, columns.values())] for one in models)
+    rows = ([model["rank"], model["model"], *map(model.get, columns.values())] for model in models)
     return table(["rank", "model", *columns], rows, 2)
 
 
 def ranking_text(report: "RankingReport") -> str:
-    names = [one["model"] for one in report["overall"]]
+    names = [model["model"] for model in report["overall"]]
     by_measure = [
         [_label(result["measure"]), result["records"], *map(llh.get, names)]
         for result in report["results"]
-        for llh in [{one["model"]: one["llh_bits"] for one in result["models"]}]
+        for llh in [{model["model"]: model["llh_bits"] for model in result["models"]}]
     ]
     said = {
         _label(result["measure"]): [
             left_out_text(result),
-            *grouped({one["model"]: one["notes"] for one in result["models"]}),
-            *(f"Warning: {words}" for one in result["models"] for words in one["warnings"]),
+            *grouped({model["model"]: model["notes"] for model in result["models"]}),
+            *(f"Warning: {words}" for model in result["models"] for words in model["warnings"]),
         ]
         for result in report["results"]
     }
@@ -153,7 +159,7 @@ def regression_text(report: "RegressionReport") -> str:
         f"{report['equation']}\n{report['method']}{weights}; {COMPONENTS[report['component']]}"
         f"{distance}; {report['records_matched']:,} matching records"
     ]
-    for one in report["results"]:
+    for result in report["results"]:
         coefficients = [
             [
                 c["name"],
@@ -161,22 +167,22 @@ def regression_text(report: "RegressionReport") -> str:
                 f"{c['value']:.5g}",
                 HELD.get(c["held"] or "") or c["standard_error"],
             ]
-            for c in one["coefficients"]
+            for c in result["coefficients"]
         ]
-        curve = one["curve"]
+        curve = result["curve"]
         along = zip(curve["values"], curve["lower"], curve["median"], curve["upper"], strict=True)
-        bounds = [f"{word} ({one['unit']})" for word in ("lower", "median", "upper")]
-        spread = (f"{name} {_cell(one.get(f'{name}_ln'))}" for name in ("sigma", "tau", "phi"))
+        bounds = [f"{word} ({result['unit']})" for word in ("lower", "median", "upper")]
+        spread = (f"{name} {_cell(result.get(f'{name}_ln'))}" for name in ("sigma", "tau", "phi"))
         blocks += [
-            f"{_label(one['measure'])} ({one['unit']}): {one['records']:,} records of "
-            f"{one['earthquakes']:,} earthquakes; {', '.join(spread)} (ln)",
+            f"{_label(result['measure'])} ({result['unit']}): {result['records']:,} records of "
+            f"{result['earthquakes']:,} earthquakes; {', '.join(spread)} (ln)",
             table(["", "", "estimate", "standard error"], coefficients, 2),
             f"{100 * curve['level']:g} % prediction interval"
             + (f" at {_inputs(curve['scenario'])}" if curve["scenario"] else ""),
             table([curve["against"], *bounds], list(along)[::6], 0),
-            "\n".join(remarks(one, [*one["warnings"], *curve["warnings"]])),
+            "\n".join(remarks(result, [*result["warnings"], *curve["warnings"]])),
         ]
-    blocks += ["\n".join([one["reason"], *remarks(one)]) for one in report["refused"]]
+    blocks += ["\n".join([refusal["reason"], *remarks(refusal)]) for refusal in report["refused"]]
     return "\n\n".join(filter(None, blocks))
 
 
@@ -196,8 +202,8 @@ def predicted_measures(model: "Declaration") -> str:
 
 def models_text(models: Sequence["Declaration"]) -> str:
     rows = (
-        [one["name"], one["component"], predicted_measures(one), " ".join(one["inputs"])]
-        for one in models
+        [model["name"], model["component"], predicted_measures(model), " ".join(model["inputs"])]
+        for model in models
     )
     return table(["model", "component", "predicts", "needs"], rows, 4)
 
@@ -207,13 +213,21 @@ def predictions_text(report: "Predictions") -> str:
     varying = {name: values for name, values in scenarios.items() if len(set(values)) > 1}
     columns = ("median", "lower", "upper", "sigma_ln", "tau_ln", "phi_ln")
     rows = []
-    for one in report["results"]:
-        values: Any = one
-        start = [one["model"], f"{_label(one['measure'])} ({one['unit']})", one["component"]]
-        for i, outside in enumerate(one["outside_range"]):
+    for result in report["results"]:
+        values: Any = result
+        start = [
+            result["model"],
+            f"{_label(result['measure'])} ({result['unit']})",
+            result["component"],
+        ]
+        for i, outside in enumerate(result["outside_range"]):
             inputs = (listed[i] for listed in varying.values())
-            rows.append([*start, *inputs, *(values[n][i] for n in columns), "outside" * outside])
-    warnings = dict.fromkeys(words for one in report["results"] for words in one["warnings"])
+            rows.append(
+                [*start, *inputs, *(values[n][i] for n in columns), "outside" if outside else ""]
+            )
+    warnings = dict.fromkeys(
+        words for reported in report["results"] for words in reported["warnings"]
+    )
     return "\n".join(
         [
             table(["model", "measure", "component", *varying, *columns, ""], rows, 3),
@@ -224,27 +238,44 @@ def predictions_text(report: "Predictions") -> str:
 
 
 def comparison_text(report: "Comparison") -> str:
-    spectra = [dict(zip(one["periods_s"], one["median"], strict=True)) for one in report["spectra"]]
+    spectra = [
+        dict(zip(spectrum["periods_s"], spectrum["median"], strict=True))
+        for spectrum in report["spectra"]
+    ]
     recorded = report["recorded_spectrum"]
     by_period = [
-        [f"{at:g}", *(medians.get(at) for medians in spectra), one["median"], one["records"]]
-        for one in recorded
-        for at in [one["period_s"]]
+        [
+            f"{at:g}",
+            *(medians.get(at) for medians in spectra),
+            ordinate["median"],
+            ordinate["records"],
+        ]
+        for ordinate in recorded
+        for at in [ordinate["period_s"]]
     ]
-    curves = list(zip(report["rjb_km"], *(one["median"] for one in report["curves"]), strict=True))
+    curves = list(
+        zip(report["rjb_km"], *(curve["median"] for curve in report["curves"]), strict=True)
+    )
     found: list[Any] = [*report["spectra"], *report["curves"]]
-    warnings = dict.fromkeys([*report["warnings"], *(w for one in found for w in one["warnings"])])
+    warnings = dict.fromkeys(
+        [*report["warnings"], *(w for prediction in found for w in prediction["warnings"])]
+    )
     return "\n\n".join(
         [
             f"{_inputs(report['scenario'])}; {COMPONENTS[report['component']]}",
             f"Median PSA ({recorded[0]['unit']}), with that of the records like this scenario, "
             f"of {report['records_matched']:,} matching",
             table(
-                ["period (s)", *(one["model"] for one in report["spectra"]), "recorded", "records"],
+                [
+                    "period (s)",
+                    *(spectrum["model"] for spectrum in report["spectra"]),
+                    "recorded",
+                    "records",
+                ],
                 by_period,
             ),
             f"Median {_label(report['measure'])} ({report['recorded']['unit']})",
-            table(["Rjb (km)", *(one["model"] for one in report["curves"])], curves[::6], 0),
+            table(["Rjb (km)", *(curve["model"] for curve in report["curves"])], curves[::6], 0),
             "\n".join(remarks(report["recorded"], warnings)),
         ]
     ).strip()

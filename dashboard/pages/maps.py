@@ -51,7 +51,11 @@ def _listing(address: Address) -> list[Any]:
     if not (count := rows.count()):
         return [parts.none_found("earthquakes with an epicentre", address, call)]
     shown = [
-        Column("Earthquake", lambda one: dcc.Link(one.title, href=f"/maps/{one.event_id}"), "name"),
+        Column(
+            "Earthquake",
+            lambda earthquake: dcc.Link(earthquake.title, href=f"/maps/{earthquake.event_id}"),
+            "name",
+        ),
         earthquakes.DAY,
         *(earthquakes.COLUMNS[name] for name in ("magnitude", "records")),
     ]
@@ -117,14 +121,19 @@ def _map_card(address: Address, made: ShakeMap) -> Any:
 def _method_card(made: ShakeMap) -> Any:
     report, unit = made.report, made.quantity.sigma_unit
     scores = [
-        Column("Method", lambda one: _SCORES[one[0]] + " (shown)" * (one[0] == made.method)),
-        Column(f"RMS error ({unit})", lambda one: f"{one[1]['error']:.2f}", numeric=True),
-        Column("Within one sigma", lambda one: f"{one[1]['coverage']:.0%}", numeric=True),
+        Column(
+            "Method",
+            lambda score: _SCORES[score[0]] + (" (shown)" if score[0] == made.method else ""),
+        ),
+        Column(f"RMS error ({unit})", lambda score: f"{score[1]['error']:.2f}", numeric=True),
+        Column("Within one sigma", lambda score: f"{score[1]['coverage']:.0%}", numeric=True),
     ]
-    content = [html.Ul([html.Li(one) for one in report["notes"]], className="steps")]
+    content = [html.Ul([html.Li(note) for note in report["notes"]], className="steps")]
     if score := report["scores"].get(made.method):
         fitted = report["correlation"]
-        ordered = [(one, report["scores"][one]) for one in _SCORES if one in report["scores"]]
+        ordered = [
+            (method, report["scores"][method]) for method in _SCORES if method in report["scores"]
+        ]
         return parts.card(
             "How it was made",
             *content,
@@ -172,7 +181,7 @@ def _unused_card(made: ShakeMap, units: Units) -> Any:
         ),
         Column("Why", lambda row: f"It {row['reason']}."),
     ]
-    more = f" The API lists all {len(rows):,}." * (len(rows) > 100)
+    more = f" The API lists all {len(rows):,}." if len(rows) > 100 else ""
     return parts.card(
         f"Not on this map: {len(rows):,}",
         tables.table(shown, rows[:100]),
@@ -182,17 +191,17 @@ def _unused_card(made: ShakeMap, units: Units) -> Any:
 
 def _tools(address: Address, made: ShakeMap) -> list[Any]:
     root, given = f"maps/{made.earthquake.event_id}/", address.without(*_OWN)
-    one = {"measure": made.measure, **given}
-    every = given if made.measure in options.STANDARD_LAYERS else one
+    single = {"measure": made.measure, **given}
+    every = given if made.measure in options.STANDARD_LAYERS else single
     picture = "sigma.png" if address.values.get("show") == "sigma" else "map.png"
     files = {
-        "Picture (PNG)": menus.api_path(root + picture, one),
+        "Picture (PNG)": menus.api_path(root + picture, single),
         "Grid (ShakeMap's grid.xml)": menus.api_path(f"{root}grid.xml", every),
-        "Grid (GeoTIFF)": menus.api_path(f"{root}map.tif", one),
-        "Contours (GeoJSON)": menus.api_path(f"{root}contours.json", one),
+        "Grid (GeoTIFF)": menus.api_path(f"{root}map.tif", single),
+        "Contours (GeoJSON)": menus.api_path(f"{root}contours.json", single),
         "Station list (GeoJSON)": menus.api_path(f"{root}stationlist.json", every),
     }
-    return [menus.api_call(menus.api_path(root, one)), menus.downloads(files)]
+    return [menus.api_call(menus.api_path(root, single)), menus.downloads(files)]
 
 
 def page(address: Address) -> list[Any]:
@@ -211,7 +220,10 @@ def page(address: Address) -> list[Any]:
     warnings = (f"Warning: {warning}." for warning in made.report["warnings"])
     return [
         parts.heading(
-            [parts.link(earthquake), *[" ", parts.badge("simulated")] * earthquake.simulated],
+            [
+                parts.link(earthquake),
+                *([" ", parts.badge("simulated")] if earthquake.simulated else []),
+            ],
             reports.summary(made),
             *_tools(address, made),
         ),

@@ -16,6 +16,5 @@ class Command(base.ArchiveCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         from archive.access import logins
 
-        with base.usage_errors():
-            password = logins.add(options["name"], options["administrator"])
+        password = logins.add(options["name"], options["administrator"])
         self.say(f"Admin login: {options['name']}  password: {password}  (shown only this once)")

@@ -18,6 +18,5 @@ class Command(base.ArchiveCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         from archive.access import logins
 
-        with base.usage_errors():
-            password = logins.add_reader(options["name"], options["see_embargoed"])
+        password = logins.add_reader(options["name"], options["see_embargoed"])
         self.say(f"Login: {options['name']}  password: {password}  (shown only this once)")

@@ -1,8 +1,8 @@
 from typing import Any
 
-from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
+from analysis.core.errors import InputError
 from archive.management import base
 
 
@@ -27,9 +27,8 @@ class Command(base.ArchiveCommand):
 
         user = User.objects.filter(username=options["name"], is_active=True).first()
         if user is None:
-            raise CommandError(
-                f"there is no login {options['name']!r}; make one with add_reader or add_curator",
-                returncode=base.USAGE_ERROR,
+            raise InputError(
+                f"there is no login {options['name']!r}; make one with add_reader or add_curator"
             )
         if options["replace"]:
             user.tokens.all().delete()

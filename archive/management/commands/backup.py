@@ -29,8 +29,7 @@ class Command(base.ArchiveCommand):
         home.open_archive(upgrade=False)
         destination = options["destination"]
         try:
-            with base.usage_errors():
-                manifest, copied = back_up(destination, options["skip_damaged"], base.progress)
+            manifest, copied = back_up(destination, options["skip_damaged"], base.progress)
         except FailedError as error:
             raise CommandError(base.printable(str(error))) from None
         self.say(f"Backed up {manifest.records:,} records in {destination}. {copied}")

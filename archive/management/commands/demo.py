@@ -51,8 +51,12 @@ class Command(base.ArchiveCommand):
                     waiting.count(),
                 )
             )
-        problems = [f"{one.path}: {one.reason}" for one in files if one.status == "rejected"]
-        problems += [f"{one.record}: {one.reason}" for one in done if one.status == "failed"]
+        problems = [
+            f"{outcome.path}: {outcome.reason}" for outcome in files if outcome.status == "rejected"
+        ]
+        problems += [
+            f"{outcome.record}: {outcome.reason}" for outcome in done if outcome.status == "failed"
+        ]
         if problems:
             raise CommandError("\n".join(problems))
         Mapper(Earthquake.objects.get(aliases__alias=simulated.EVENT_ID)).several()

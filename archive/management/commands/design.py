@@ -2,7 +2,6 @@ import json
 from pathlib import Path
 from typing import Any
 
-from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
 from analysis.core.errors import InputError
@@ -12,13 +11,16 @@ from archive.management import base, design_flags, flags
 
 def _listing() -> str:
     lines = []
-    for one in TARGETS.values():
+    for target in TARGETS.values():
         own = [
-            f"--{p.key.replace('_', '-')}".join(("", "") if p in one.required else "[]")
-            for p in (*one.required, *one.optional)
+            f"--{p.key.replace('_', '-')}".join(("", "") if p in target.required else "[]")
+            for p in (*target.required, *target.optional)
         ]
-        lines += [f"{one.name}: {one.title}. {one.summary}", *[f"    {' '.join(own)}"] * bool(own)]
-    shared = " ".join(f"[--{one.key}]" for one in DERIVED)
+        lines += [
+            f"{target.name}: {target.title}. {target.summary}",
+            *([f"    {' '.join(own)}"] if own else []),
+        ]
+    shared = " ".join(f"[--{parameter.key}]" for parameter in DERIVED)
     return "\n".join([*lines, f"Any of them also takes {shared}."])
 
 
@@ -45,7 +47,7 @@ class Command(base.ArchiveCommand):
         if not options["target"]:
             self.say(json.dumps(reports.declarations()) if options["json"] else _listing())
             return
-        try:
+        with base.named_files():
             if path and path.suffix.lower() not in (".csv", ".json"):
                 raise InputError(f"--output {path}: end it in .csv or .json")
             report = reports.design_spectrum(design_flags.parameters(options))
@@ -53,8 +55,6 @@ class Command(base.ArchiveCommand):
             if path:
                 with base.writing_to(path):
                     path.write_bytes(forms[path.suffix.lower()].encode())
-        except (InputError, OSError) as error:
-            raise CommandError(base.printable(str(error)), returncode=base.USAGE_ERROR) from None
         if options["json"] or not path:
             self.stdout.write(forms[".json" if options["json"] else ".csv"], ending="")
         self.tell(wording.design_text(report))

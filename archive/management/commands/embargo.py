@@ -1,9 +1,9 @@
 from dataclasses import replace
 from typing import Any
 
-from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
+from analysis.core.errors import InputError
 from archive.access.parameters import EMBARGO
 from archive.management import base, flags
 
@@ -30,15 +30,12 @@ class Command(base.ArchiveCommand):
 
         parameters, term = base.given_selection(options), options["until"]
         if (term or options["lift"]) and not parameters:
-            raise CommandError(
-                "say which records, with --record, --event or --filter", returncode=base.USAGE_ERROR
-            )
-        with base.usage_errors():
-            keys = search_records(parameters, ["include_simulated"]).order_by().values("pk")
+            raise InputError("say which records, with --record, --event or --filter")
+        keys = search_records(parameters, ["include_simulated"]).order_by().values("pk")
         if term or options["lift"]:
             listed = [row["pk"] for row in keys]
             if not listed:
-                raise CommandError("no record matches", returncode=base.USAGE_ERROR)
+                raise InputError("no record matches")
             if term:
                 embargoes.place(listed, term.until, shorten=True)
             else:

@@ -3,7 +3,6 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
 from analysis.core.errors import InputError
@@ -49,13 +48,11 @@ class Command(base.ArchiveCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         kind, target = options["kind"], options["output"]
-        with base.usage_errors():
-            form = _format(options)
+        form = _format(options)
         if kind == "records":
             self._records(form, options)
             return
-        with base.usage_errors():
-            rows, pieces = _flatfile(form, options) if kind == "flatfile" else _places(options)
+        rows, pieces = _flatfile(form, options) if kind == "flatfile" else _places(options)
         self._write(pieces, target, binary=form == "parquet")
         if target:
             noun = "records" if kind == "flatfile" else kind
@@ -68,8 +65,7 @@ class Command(base.ArchiveCommand):
         from archive.search.records import search_records
 
         filters, target = base.given_selection(options), options["output"]
-        with base.usage_errors():
-            bundle = Bundle(search_records(filters), form, filters.urlencode(safe=",:"))
+        bundle = Bundle(search_records(filters), form, filters.urlencode(safe=",:"))
         self._write(bundle, target, binary=True)
         told = f"Wrote {bundle.written:,} records to {target or 'standard output'}."
         if count := bundle.left_out.count:
@@ -86,7 +82,7 @@ class Command(base.ArchiveCommand):
             return
         if target is None:
             if self.stdout.isatty() or not hasattr(self.stdout, "buffer"):
-                raise CommandError("this is not text: give --output", returncode=base.USAGE_ERROR)
+                raise InputError("this is not text: give --output")
             self.stdout.buffer.writelines(pieces)
             return
         # A device or a pipe is written directly; a file appears whole or not at all.

@@ -53,12 +53,11 @@ class Command(base.ArchiveCommand):
         base.add_jobs(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        with base.usage_errors():
-            names = ("before", "after", "network", "station", "channel")
-            given = {name: options[name] for name in names if options[name] is not None}
-            if options["radius"] is not None:
-                given |= {"radius_km": options["radius"], "bounded": True}
-            wanted = Selection(**given)
+        names = ("before", "after", "network", "station", "channel")
+        given = {name: options[name] for name in names if options[name] is not None}
+        if options["radius"] is not None:
+            given |= {"radius_km": options["radius"], "bounded": True}
+        wanted = Selection(**given)
         try:
             self._fetch(wanted, options)
         except FetchError as error:
@@ -101,8 +100,7 @@ class Command(base.ArchiveCommand):
         from archive.core.fdsn import codes
         from archive.ingest.copying import EDITION, Copy
 
-        with base.usage_errors():
-            codes(wanted.network), codes(wanted.station)
+        codes(wanted.network), codes(wanted.station)
         copy = Copy(service, options["event_id"], folder)
         if not (rows := copy.records()):
             raise FetchError(f"{service.address} has no records of {options['event_id']}")
@@ -150,12 +148,12 @@ class Command(base.ArchiveCommand):
     def _tally(self, downloads: Iterable[Download], total: int, what: str) -> int:
         """Tell each outcome, and count the failures."""
         counts: Counter[str] = Counter()
-        for one in base.progress(downloads, "Fetching", total):
-            counts[one.status] += 1
-            self.say(f"{one.status:<10} {one.sensor} {one.reason}".rstrip())
+        for download in base.progress(downloads, "Fetching", total):
+            counts[download.status] += 1
+            self.say(f"{download.status:<10} {download.sensor} {download.reason}".rstrip())
         summary = ", ".join(f"{count:,} {status}" for status, count in sorted(counts.items()))
         self.say(
-            f"{what}: {summary}." + " Run it again to fetch the rest." * bool(counts["failed"])
+            f"{what}: {summary}." + (" Run it again to fetch the rest." if counts["failed"] else "")
         )
         return counts["failed"]
 

@@ -60,26 +60,25 @@ class Command(base.ArchiveCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         from archive.hazard import runs
 
-        with base.usage_errors():
-            run, text, name = self._source_model(options)
-            if options["fit"]:
-                return self._fit(options, None if text is None else runs.check(text, name))
-            if stray := _given(options, _FIT):
-                raise InputError(f"{flags.flag_of(next(iter(stray)))} is used only with --fit")
-            if options["cancel"]:
-                return self._cancel(run)
-            if text is None:
-                if any(options[one] for one in ("output", "background", "check", "show")):
-                    raise InputError("give a source model: a FILE, --example NAME or --run ID")
-                return self._list()
-            if options["show"]:
-                return self.stdout.write(text)
-            if run is None or options["check"] or options["background"]:
-                run = self._computed(runs.check(text, name), options)
-            if run and run.finished:
-                self._results(run, options)
-            elif run:
-                self._state(run, bool(options["output"]))
+        run, text, name = self._source_model(options)
+        if options["fit"]:
+            return self._fit(options, None if text is None else runs.check(text, name))
+        if stray := _given(options, _FIT):
+            raise InputError(f"{flags.flag_of(next(iter(stray)))} is used only with --fit")
+        if options["cancel"]:
+            return self._cancel(run)
+        if text is None:
+            if any(options[name] for name in ("output", "background", "check", "show")):
+                raise InputError("give a source model: a FILE, --example NAME or --run ID")
+            return self._list()
+        if options["show"]:
+            return self.stdout.write(text)
+        if run is None or options["check"] or options["background"]:
+            run = self._computed(runs.check(text, name), options)
+        if run and run.finished:
+            self._results(run, options)
+        elif run:
+            self._state(run, bool(options["output"]))
 
     def _source_model(self, options: dict[str, Any]) -> tuple["HazardRun | None", str | None, str]:
         from analysis.hazard.reading import file_text
@@ -98,8 +97,8 @@ class Command(base.ArchiveCommand):
         from archive.hazard import examples, runs
 
         self.say("Examples:")
-        for one in examples.catalog():
-            self.say(f"  {one['name']:<20}{one['title']}")
+        for example in examples.catalog():
+            self.say(f"  {example['name']:<20}{example['title']}")
         latest = list(runs.listed().defer("outline")[:_RUNS_LISTED])
         self.say("Runs:" if latest else "There are no runs.")
         for run in latest:
@@ -148,8 +147,8 @@ class Command(base.ArchiveCommand):
     def _remarks(self, notes: list[str], warnings: list[str], indent: str = "") -> None:
         from archive.hazard.outline import sentence
 
-        for one in (*notes, *(f"warning: {text}" for text in warnings)):
-            self.say(indent + sentence(one))
+        for remark in (*notes, *(f"warning: {text}" for text in warnings)):
+            self.say(indent + sentence(remark))
 
     def _results(self, run: "HazardRun", options: dict[str, Any]) -> None:
         from archive.hazard import files, outline
@@ -160,14 +159,16 @@ class Command(base.ArchiveCommand):
         self.say(f"Hazard run {run.pk}. {run.title}: {outline.summary(own)}.")
         self._remarks(own["notes"], own["warnings"])
         for site in range(len(own["sites"])):
-            warnings = [one for one in results.warnings(site) if one not in own["warnings"]]
+            warnings = [
+                warning for warning in results.warnings(site) if warning not in own["warnings"]
+            ]
             if site < _SITES_TOLD or warnings:
                 self.say(f"Site {site}, {results.site_name(site)}")
             if site < _SITES_TOLD:
                 self._site(results, replace(chosen, site=site))
             self._remarks([], warnings, "  ")
         if own["map"]:
-            self._remarks([], [f"on the map, {one}" for one in results.map_warnings()])
+            self._remarks([], [f"on the map, {warning}" for warning in results.map_warnings()])
         if folder:
             with base.writing_to(folder):
                 reused = (folder / "run.json").exists()

@@ -47,10 +47,12 @@ class Command(base.ArchiveCommand):
             if dry:
                 stack.enter_context(transaction.atomic())
             outcomes = ingest_files(paths, reading, Workers(1))
-            for one in base.progress(outcomes, "Importing", count_files(paths)):
-                report.file(one.path, one.status, one.reason, one.changes if dry else None)
+            for outcome in base.progress(outcomes, "Importing", count_files(paths)):
+                report.file(
+                    outcome.path, outcome.status, outcome.reason, outcome.changes if dry else None
+                )
             if dry:
                 transaction.set_rollback(True)
-        report.end("This was a dry run: nothing has changed." * dry, dry_run=dry)
+        report.end("This was a dry run: nothing has changed." if dry else "", dry_run=dry)
         if report.counts["rejected"]:
             sys.exit(1)

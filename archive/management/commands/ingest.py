@@ -41,16 +41,14 @@ class Command(base.ArchiveCommand):
         from archive.management.waiting import on_workers
         from archive.processing.records import Request
 
-        with base.usage_errors():
-            request = None if options["no_process"] else Request(base.given_dampings(options))
+        request = None if options["no_process"] else Request(base.given_dampings(options))
         reading = Options(
             base.given_hints(options),
             base.checked_event(options["event"]),
             embargo=options["embargo"],
         )
         paths, output = options["paths"], options["output"]
-        with base.usage_errors():
-            _check_watching(options)
+        _check_watching(options)
         if request and request.dampings:
             self.tell(dampings_note(request.dampings))
         if options["watch"] and request:

@@ -6,6 +6,7 @@ from django.conf import settings
 from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
+from analysis.core.errors import InputError
 from archive.management import base, flags
 from archive.parameters.types import Number
 
@@ -29,14 +30,16 @@ class Command(base.ArchiveCommand):
         from archive.jobs import control
         from archive.models import Job
 
-        action = next((one for one in ("cancel", "resume", "run") if options[one] is not None), "")
+        action = next(
+            (name for name in ("cancel", "resume", "run") if options[name] is not None), ""
+        )
         if not action:
             control.revive()
             self.say("\n".join(map(_line, Job.objects.all()[:SHOWN])) or "There are no jobs.")
             return
         job = Job.objects.filter(pk=options[action]).first()
         if job is None:
-            raise CommandError(f"there is no job {options[action]}", returncode=base.USAGE_ERROR)
+            raise InputError(f"there is no job {options[action]}")
         if not {"cancel": control.cancel, "resume": control.resume, "run": _run}[action](job):
             raise CommandError(f"job {job.pk} is {job.state}")
         self.say(_line(job))

@@ -30,15 +30,14 @@ class Command(base.ArchiveCommand):
         from archive.studies import comparing, predicting, wording
 
         as_json = options["json"]
-        with base.usage_errors():
-            if options["action"] == "predict":
-                report = predicting.predictions(flags.given_query(options, scenario=""))
-                self.show(report, wording.predictions_text, as_json)
-            elif options["action"] == "compare":
-                found = comparing.compare(flags.given_query(options), limited=False)
-                self.show(found, wording.comparison_text, as_json)
-            else:
-                refuse_unknown(flags.given_query(options))
-                declared = [predicting.declaration(one) for one in known_models().values()]
-                listed = {"count": len(declared), "results": declared}
-                self.show(listed, lambda _: wording.models_text(declared), as_json)
+        if options["action"] == "predict":
+            report = predicting.predictions(flags.given_query(options, scenario=""))
+            self.show(report, wording.predictions_text, as_json)
+        elif options["action"] == "compare":
+            found = comparing.compare(flags.given_query(options), limited=False)
+            self.show(found, wording.comparison_text, as_json)
+        else:
+            refuse_unknown(flags.given_query(options))
+            declared = [predicting.declaration(model) for model in known_models().values()]
+            listed = {"count": len(declared), "results": declared}
+            self.show(listed, lambda _: wording.models_text(declared), as_json)

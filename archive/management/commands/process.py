@@ -2,7 +2,6 @@ import sys
 from collections import Counter
 from typing import Any
 
-from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
 from analysis.core.errors import InputError
@@ -16,13 +15,13 @@ def _summary(counts: Counter[str]) -> str:
     return listed or "none with waveforms match"
 
 
-def _order(name: str, *pairs: str) -> Any:
-    from archive.spectra.requests import find_kind, read_order, table_parameters
+def _spectrum_request(name: str, *pairs: str) -> Any:
+    from archive.spectra.requests import find_kind, read_request, table_parameters
 
     given: dict[str, list[str]] = {}
     for key, value in flags.pairs(f"--spectrum {name}", pairs):
         given.setdefault(key, []).append(value)
-    return read_order(name, table_parameters(find_kind(name), given, Hints()))
+    return read_request(name, table_parameters(find_kind(name), given, Hints()))
 
 
 class Command(base.ArchiveCommand):
@@ -64,34 +63,30 @@ class Command(base.ArchiveCommand):
         from archive.processing.records import Request, process_records
         from archive.search.records import search_records
 
-        with base.usage_errors():
-            chosen = recipe_of(options)
+        chosen = recipe_of(options)
         parameters = base.given_selection(options)
         if chosen and not parameters:
-            raise CommandError(
-                "say which records the recipe is for, with --record, --event or --filter",
-                returncode=base.USAGE_ERROR,
+            raise InputError(
+                "say which records the recipe is for, with --record, --event or --filter"
             )
-        with base.usage_errors():
-            request = Request(
-                dampings=base.given_dampings(options),
-                recipe=chosen,
-                edition=options["edition"],
-                force=options["force"] or (options["replace_curated"] and not chosen),
-                replace_curated=options["replace_curated"],
-            )
-            orders = [_order(*words) for words in options["spectrum"]]
-            if orders and options["background"]:
-                raise InputError("--spectrum cannot be combined with --background")
-            matches = search_records(parameters).filter(has_waveform=True)
+        request = Request(
+            dampings=base.given_dampings(options),
+            recipe=chosen,
+            edition=options["edition"],
+            force=options["force"] or (options["replace_curated"] and not chosen),
+            replace_curated=options["replace_curated"],
+        )
+        spectra = [_spectrum_request(*words) for words in options["spectrum"]]
+        if spectra and options["background"]:
+            raise InputError("--spectrum cannot be combined with --background")
+        matches = search_records(parameters).filter(has_waveform=True)
         if request.dampings:
             self.say(dampings_note(request.dampings))
         records = Record.objects.filter(pk__in=matches.order_by().values("pk"))
         counts: Counter[str] = Counter()
         with Workers(options["jobs"]) as workers:
             if waiting.on_workers(options):
-                with base.usage_errors():
-                    job = processing_job.start(records, request)
+                job = processing_job.start(records, request)
                 if options["background"]:
                     waiting.leave(self, job)
                     return
@@ -99,29 +94,29 @@ class Command(base.ArchiveCommand):
                 outcomes = processing_job.outcomes(job)
             else:
                 outcomes = process_records(records, request, workers)
-            for one in base.progress(outcomes, "Processing", records.count()):
-                counts[one.status] += 1
-                if one.reason:
-                    self.say(str(one))
+            for outcome in base.progress(outcomes, "Processing", records.count()):
+                counts[outcome.status] += 1
+                if outcome.reason:
+                    self.say(str(outcome))
             self.say(f"Records: {_summary(counts)}.")
             if counts["kept"]:
                 self.say("Give --replace-curated to override the recipes that were kept.")
             failures = counts["failed"]
-            for order in orders:
-                failures += self._store_spectra(order, records, workers)
+            for wanted in spectra:
+                failures += self._store_spectra(wanted, records, workers)
         if failures:
             sys.exit(1)
 
-    def _store_spectra(self, order: Any, records: Any, workers: Any) -> int:
+    def _store_spectra(self, wanted: Any, records: Any, workers: Any) -> int:
         """The number of records for which it failed."""
         from archive.catalog.summaries import batches
         from archive.spectra.results import answer_all
 
         counts: Counter[str] = Counter()
-        answers = answer_all(order, (key for keys in batches(records) for key in keys), workers)
-        for one in base.progress(answers, order.kind.title, records.count()):
-            counts[one.status] += 1
-            if one.reason:
-                self.say(f"{one.status:<9} record {one.record_id}: {one.reason}")
-        self.say(f"Spectra of kind {order.kind.name}: {_summary(counts)}.")
+        answers = answer_all(wanted, (key for keys in batches(records) for key in keys), workers)
+        for answer in base.progress(answers, wanted.kind.title, records.count()):
+            counts[answer.status] += 1
+            if answer.reason:
+                self.say(f"{answer.status:<9} record {answer.record_id}: {answer.reason}")
+        self.say(f"Spectra of kind {wanted.kind.name}: {_summary(counts)}.")
         return counts["failed"]

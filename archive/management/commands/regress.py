@@ -26,16 +26,15 @@ class Command(base.ArchiveCommand):
         from archive.studies import regressing, wording
 
         name, title = options["save"], options["title"]
-        with base.usage_errors():
-            if name is not None:
-                regressing.check_name(name, title)
-            elif title:
-                raise InputError("--title goes with --save")
-            found = regressing.regress(flags.given_query(options), limited=False)
-            if name is not None:
-                regressing.save_fit(found, name, title)
+        if name is not None:
+            regressing.check_name(name, title)
+        elif title:
+            raise InputError("--title goes with --save")
+        found = regressing.regress(flags.given_query(options), limited=False)
+        if name is not None:
+            regressing.save_fit(found, name, title)
         self.show(found.report, wording.regression_text, options["json"])
         if name is not None:
             self.tell(f"Saved as the model {name}.")
-        if refused := [one["measure"] for one in found.report["refused"]]:
+        if refused := [refusal["measure"] for refusal in found.report["refused"]]:
             raise CommandError(f"not fitted: {', '.join(refused)}")

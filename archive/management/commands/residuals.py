@@ -5,6 +5,7 @@ from typing import Any
 from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
+from analysis.core.errors import InputError
 from archive.management import base, flags
 from archive.parameters.types import INCLUDE_SIMULATED
 from archive.studies.parameters import MEASURES, MODELS, TRENDS, WITHIN_RANGE
@@ -30,23 +31,18 @@ class Command(base.ArchiveCommand):
         from archive.studies import residuals, wording
 
         target = options["output"]
-        with base.usage_errors():
-            query = flags.given_query(options)
+        query = flags.given_query(options)
         query.setdefault("model", _MODELS.default)
         if options["rank"]:
             if target or "trends" in query:
-                raise CommandError(
-                    "--rank takes neither --output nor --trends", returncode=base.USAGE_ERROR
-                )
-            with base.usage_errors():
-                ranking = residuals.rank_models(query, limited=False)
+                raise InputError("--rank takes neither --output nor --trends")
+            ranking = residuals.rank_models(query, limited=False)
             self.show(ranking, wording.ranking_text, options["json"])
             self._require_records(ranking["results"])
             return
         if target:
             query["rows"] = "true"
-        with base.usage_errors():
-            report = residuals.residuals(query, limited=False)
+        report = residuals.residuals(query, limited=False)
         if target:
             with base.writing_to(target):
                 target.write_text("".join(residuals.residual_table(report)), "utf-8", newline="")
@@ -54,5 +50,5 @@ class Command(base.ArchiveCommand):
         self._require_records(report["results"])
 
     def _require_records(self, results: list[Any]) -> None:
-        if not any(one["records"] for one in results):
+        if not any(result["records"] for result in results):
             raise CommandError("no record could be used")

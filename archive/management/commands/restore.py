@@ -26,8 +26,7 @@ class Command(base.ArchiveCommand):
         from archive.models import Record
 
         try:
-            with base.usage_errors():
-                copied = restore(options["source"], options["skip_damaged"], base.progress)
+            copied = restore(options["source"], options["skip_damaged"], base.progress)
         except FailedError as error:
             raise CommandError(base.printable(str(error))) from None
         self.say(f"Restored {Record.objects.count():,} records from {options['source']}. {copied}")

@@ -2,10 +2,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
-from analysis.core.errors import InputError
 from archive.design.parameters import SELECTION
 from archive.management import base, design_flags, flags
 from archive.parameters.types import INCLUDE_SIMULATED
@@ -47,7 +45,7 @@ class Command(base.ArchiveCommand):
         from archive.design.selecting import select
 
         folder = options["output"]
-        try:
+        with base.named_files():
             given = design_flags.parameters(options)
             for key, end in zip(("min", "max"), options["period_range"] or (), strict=False):
                 given.appendlist(f"period_{key}_s", end)
@@ -56,8 +54,6 @@ class Command(base.ArchiveCommand):
             if written := folder and found.verdict == "met":
                 with base.writing_to(folder):
                     files.write_folder(found, report, folder)
-        except (InputError, OSError) as error:
-            raise CommandError(base.printable(str(error)), returncode=base.USAGE_ERROR) from None
         self.show(report, wording.selection_text, options["json"])
         if not options["json"]:
             self.say(f"Wrote {folder}." if written else "Nothing was written.")

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from django.conf import settings
-from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
 from analysis.core.errors import InputError
@@ -56,28 +55,26 @@ class Command(base.ArchiveCommand):
 
         earthquake, folder = by_id(base.checked_event(options["event"])), options["output"]
         if earthquake is None:
-            raise CommandError("give an earthquake's id", returncode=base.USAGE_ERROR)
+            raise InputError("give an earthquake's id")
         given = joined(flags.given_query(options))
         measures = [given.pop("measure")] if "measure" in given else []
-        with base.usage_errors():
-            chosen = replace(MapOptions.parse(given), vs30_file=options["vs30_grid"])
-            wanted = quantities(measures)
-            points = options["points"] and read_points(options["points"], base.given_hints(options))
-            if points and (folder / "points.csv").resolve() == options["points"].resolve():
-                raise InputError(f"{options['points']} would be overwritten; give another --output")
-            mapper = Mapper(earthquake, chosen)
-            if settings.CELERY_BROKER_URL and not options["vs30_grid"]:
-                wait(map_job.start([earthquake], given, measures))
-            maps, problems = mapper.several(wanted)
+        chosen = replace(MapOptions.parse(given), vs30_file=options["vs30_grid"])
+        wanted = quantities(measures)
+        points = options["points"] and read_points(options["points"], base.given_hints(options))
+        if points and (folder / "points.csv").resolve() == options["points"].resolve():
+            raise InputError(f"{options['points']} would be overwritten; give another --output")
+        mapper = Mapper(earthquake, chosen)
+        if settings.CELERY_BROKER_URL and not options["vs30_grid"]:
+            wait(map_job.start([earthquake], given, measures))
+        maps, problems = mapper.several(wanted)
         self.say(str(earthquake))
-        for line in (*reports.account(maps), *(f"Not mapped: {one}." for one in problems)):
+        for line in (*reports.account(maps), *(f"Not mapped: {problem}." for problem in problems)):
             self.say(line)
         with base.writing_to(folder):
             reused = (folder / "info.json").exists()
             written = map_files.write_folder(maps, folder)
             if points:
-                with base.usage_errors():
-                    table = "".join(self._table(mapper, [one.quantity for one in maps], points))
+                table = "".join(self._table(mapper, [layer.quantity for layer in maps], points))
                 map_files.write_file(folder / "points.csv", table.encode())
                 written.add("points.csv")
         self.say(f"Wrote {len(written)} files to {folder}.")
@@ -87,7 +84,7 @@ class Command(base.ArchiveCommand):
     def _table(self, mapper: "Mapper", layers: list["Quantity"], points: "Points") -> Iterator[str]:
         from archive.core import text
 
-        own = sum(not math.isnan(one) for one in points.vs30)
+        own = sum(not math.isnan(vs30) for vs30 in points.vs30)
         self.say(f"{own:,} of {points.vs30.size:,} points have a Vs30 of their own.")
         if points.unused_columns:
             self.say(f"Columns of the points not used: {', '.join(points.unused_columns)}.")

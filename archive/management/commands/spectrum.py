@@ -4,7 +4,6 @@ import re
 from pathlib import Path
 from typing import Any
 
-from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
 from analysis.core.errors import InputError
@@ -73,7 +72,7 @@ class Command(base.ArchiveCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         kinds = parser.add_subparsers(dest="kind", metavar="KIND", required=True)
         for kind in KINDS.values():
-            columns = ", ".join(one.key for one in kind.columns)
+            columns = ", ".join(column.key for column in kind.columns)
             options = kinds.add_parser(
                 kind.name,
                 help=kind.summary,
@@ -86,34 +85,34 @@ class Command(base.ArchiveCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         from archive.spectra import reports
-        from archive.spectra.requests import read_order, table_parameters
+        from archive.spectra.requests import read_request, table_parameters
         from archive.spectra.results import answer
 
         kind, hints, raw = KINDS[options["kind"]], base.given_hints(options), options["no_process"]
-        try:
+        with base.named_files():
             for path in options["output"]:
                 if path.suffix.lower()[1:] not in ("csv", "json", *PICTURES):
                     raise InputError(f"--output {path}: end it in .csv, .json, .png, .svg or .pdf")
             given = dict(flags.given_query(options).lists())
-            files = {one.name: options[one.name] for one in kind.tables if options[one.name]}
+            files = {
+                table.name: options[table.name] for table in kind.tables if options[table.name]
+            }
             given = table_parameters(kind, given | files, hints)
-            order = read_order(kind.name, given, find=lambda word: _subject([word], hints, raw))
+            request = read_request(kind.name, given, find=lambda word: _subject([word], hints, raw))
             if raw and len(options["sources"]) == 1 and options["sources"][0].isdigit():
                 raise InputError("--no-process is for files; a stored record is processed already")
             subject = _subject(options["sources"], hints, raw, options["version"])
-            parts = answer(order, subject, visitor=False)
+            parts = answer(request, subject, visitor=False)
             for path in options["output"]:
                 path.write_bytes(self._content(parts, path.suffix.lower()[1:]))
-        except (InputError, OSError) as error:
-            raise CommandError(base.printable(str(error)), returncode=base.USAGE_ERROR) from None
         if not options["output"]:
             self.stdout.write(reports.as_csv(parts), ending="")
         told = [
             f"{subject.title}. {subject.origin}",
-            f"Parameters: {reports.settings(order)}.",
+            f"Parameters: {reports.settings(request)}.",
             *reports.remarks(parts),
             *(f"{name}: {value}" for name, value in reports.totals(parts)),
-            *(f"Warning: {one}" for one in reports.warnings(parts)),
+            *(f"Warning: {warning}" for warning in reports.warnings(parts)),
             *(f"Wrote {path}." for path in options["output"]),
         ]
         self.tell("\n".join(told))

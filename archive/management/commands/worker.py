@@ -1,9 +1,9 @@
 from typing import Any
 
 from django.conf import settings
-from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
+from analysis.core.errors import InputError
 from archive.management import base
 
 
@@ -18,9 +18,8 @@ class Command(base.ArchiveCommand):
         from archive.core.parallel import cores
 
         if not settings.CELERY_BROKER_URL:
-            raise CommandError(
-                "set CELERY_BROKER_URL; without it, jobs run in local processes and need no worker",
-                returncode=base.USAGE_ERROR,
+            raise InputError(
+                "set CELERY_BROKER_URL; without it, jobs run in local processes and need no worker"
             )
         from django.db import connection
 

@@ -96,7 +96,9 @@ MASS_USED = Column("mass_fraction", "Mass in these modes", units.SHARE)
 def _read(source: Source) -> dict[str, list[float]]:
     from analysis.parsing.engineering import read_storey_table
 
-    return dict(zip((one.key for one in _LISTS), read_storey_table(source), strict=True))
+    return dict(
+        zip((parameter.key for parameter in _LISTS), read_storey_table(source), strict=True)
+    )
 
 
 STOREY_FILE = TableFile(
@@ -120,7 +122,7 @@ def _building(values: Values) -> "ShearBuilding":
 
 
 def _settle(values: dict[str, Any]) -> None:
-    lengths = {one.key: len(values[one.name] or [0]) for one in _LISTS}
+    lengths = {parameter.key: len(values[parameter.name] or [0]) for parameter in _LISTS}
     longest = max(lengths.values())
     listed = longest > 1 or values["stiffnesses"]
     count = values["storeys"] = values["storeys"] or (longest if listed else USUAL_STOREYS)
@@ -147,7 +149,7 @@ def _cost(values: Values, traces: list[Trace]) -> float:
     """With the finest steps and the longest free vibration that any building can have."""
     if values.get("spectrum_psa"):
         return 0.1
-    storeys, steps = values["storeys"], 32 * sum(one.count + 20 / one.dt for one in traces)
+    storeys, steps = values["storeys"], 32 * sum(trace.count + 20 / trace.dt for trace in traces)
     return steps * (5e-8 + 1.5e-8 * storeys + 3e-10 * storeys * (values["modes"] or storeys))
 
 
@@ -179,10 +181,12 @@ def _peaks(inputs: Inputs, values: Values) -> Result:
         envelope = (
             found.history and found.history.peaks if rule == "history" else getattr(found, rule)
         )
-        for one in PEAKS:
-            known = getattr(envelope, one.name) if envelope else np.full(building.storeys, np.nan)
-            columns[f"{rule}_{one.name}"] = known
-    notes = ["Under the given spectrum: the record plays no part."] * (found.history is None)
+        for response in PEAKS:
+            known = (
+                getattr(envelope, response.name) if envelope else np.full(building.storeys, np.nan)
+            )
+            columns[f"{rule}_{response.name}"] = known
+    notes = ["Under the given spectrum: the record plays no part."] if found.history is None else []
     return Result(columns, _totals(found), notes)
 
 
@@ -210,7 +214,7 @@ def _modes(inputs: Inputs, values: Values) -> Result:
     }
     return Result(
         {
-            **{name: np.repeat(one, count) for name, one in of_mode.items()},
+            **{name: np.repeat(modal, count) for name, modal in of_mode.items()},
             "storey": np.tile(numbers, count),
             "elevation": np.tile(building.elevations, count),
             "shape": modes.shapes.ravel(),
@@ -233,17 +237,20 @@ KINDS = (
             STOREY,
             ELEVATION,
             *(
-                Column(f"{rule}_{one.name}", label, one.unit)
-                for one in PEAKS
+                Column(f"{rule}_{peak.name}", label, peak.unit)
+                for peak in PEAKS
                 for rule, label in RULES.items()
             ),
         ),
         one_view(
             *(
                 Plot(
-                    "storey", tuple(f"{r}_{one.name}" for r in RULES), label=one.label, upright=True
+                    "storey",
+                    tuple(f"{r}_{peak.name}" for r in RULES),
+                    label=peak.label,
+                    upright=True,
                 )
-                for one in PEAKS
+                for peak in PEAKS
             )
         ),
         totals=(FUNDAMENTAL, MASS_USED),

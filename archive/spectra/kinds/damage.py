@@ -47,7 +47,7 @@ _STAGES = {"": "Sequence", "earlier_": "Earlier records", "alone_": "This record
 def _capacity(values: Values) -> "DamageModel":
     from analysis.spectra.damage import DamageModel
 
-    return DamageModel(**{one.name: values[one.name] for one in CAPACITY})
+    return DamageModel(**{parameter.name: values[parameter.name] for parameter in CAPACITY})
 
 
 def _columns(found: "InelasticSpectrum", values: Values) -> dict[str, Array]:
@@ -101,10 +101,10 @@ def _sequence(inputs: Inputs, values: Values) -> Result:
     if len(records) > 1:
         earlier = _columns(found.cumulative[-2], values)
     else:
-        earlier = {name: one * float("nan") for name, one in alone.items()}
+        earlier = {name: column * float("nan") for name, column in alone.items()}
         notes.append("No earlier record is named, so the sequence is this record alone.")
     for prefix, stage in (("earlier_", earlier), ("alone_", alone)):
-        columns |= {prefix + name: one for name, one in stage.items()}
+        columns |= {prefix + name: column for name, column in stage.items()}
     return Result(columns, notes=notes)
 
 
@@ -123,7 +123,7 @@ KINDS = (
         _damage,
         yielding.cost_of(6, 6),
         (PERIOD, *INDICES, yielding.YIELD_COEFFICIENT, yielding.DUCTILITY, yielding.NORMALISED),
-        period_views(*(Plot("period", (one.name,), "x", level=1) for one in INDICES)),
+        period_views(*(Plot("period", (column.name,), "x", level=1) for column in INDICES)),
         settle=yielding.settle_strength,
         tables=(SPECTRUM_FILE,),
     ),
@@ -135,7 +135,9 @@ KINDS = (
         (
             yielding.PERIODS,
             Number("damage", "Damage", "0.4", low=0, high=10),
-            Choice("index", "Index", "di1", options={one.name: one.label for one in INDICES}),
+            Choice(
+                "index", "Index", "di1", options={column.name: column.label for column in INDICES}
+            ),
             *yielding.OSCILLATOR,
             *CAPACITY,
         ),
@@ -160,9 +162,9 @@ KINDS = (
             PERIOD,
             yielding.YIELD_COEFFICIENT,
             *(
-                Column(prefix + one.name, label, one.unit)
+                Column(prefix + column.name, label, column.unit)
                 for prefix, label in _STAGES.items()
-                for one in _CUMULATIVE
+                for column in _CUMULATIVE
             ),
         ),
         period_views(

@@ -39,7 +39,10 @@ ORDINATES = (
     Column("psv", "PSV", VELOCITY),
     Column("psa", "PSA", ACCELERATION),
 )
-ROTD = tuple(Column(f"rotd{one}", f"RotD{one}", ACCELERATION) for one in ("00", "50", "100"))
+ROTD = tuple(
+    Column(f"rotd{percentile}", f"RotD{percentile}", ACCELERATION)
+    for percentile in ("00", "50", "100")
+)
 ROTD100_DIRECTION = (
     Column("rotd100_angle", "Angle of RotD100 from H1", DEGREES),
     Column("rotd100_azimuth", "Azimuth of RotD100", DEGREES),
@@ -65,8 +68,12 @@ def _elastic(inputs: Inputs, values: Values) -> Result:
 
 def _sense(first: Motion, second: Motion) -> float:
     """1 if the second horizontal lies clockwise of the first, -1 if not; NaN if unknown."""
-    one, two = first.orientation.azimuth, second.orientation.azimuth
-    return np.nan if one is None or two is None else float(np.sign(np.sin(np.radians(two - one))))
+    azimuth, two = first.orientation.azimuth, second.orientation.azimuth
+    return (
+        np.nan
+        if azimuth is None or two is None
+        else float(np.sign(np.sin(np.radians(two - azimuth))))
+    )
 
 
 def _by_angle(inputs: Inputs, values: Values, wanted: list[float]) -> tuple[Array, Array, Array]:
@@ -105,7 +112,7 @@ def _rotd_angle(inputs: Inputs, values: Values) -> Result:
     order = np.argsort(angles)
     return Result(
         {"angle": angles[order], "azimuth": azimuths[order], "psa": psa[0, order]},
-        {name: float(one[0]) for name, one in _summary(psa, angles, azimuths).items()},
+        {name: float(column[0]) for name, column in _summary(psa, angles, azimuths).items()},
     )
 
 

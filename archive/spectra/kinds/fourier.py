@@ -31,8 +31,8 @@ PEAK_FREQUENCY = Column("peak_frequency", "Frequency of the peak", HERTZ)
 
 
 def _cost(values: Values, traces: list[Trace]) -> float:
-    finest = min(one.dt for one in traces)
-    return 1e-5 * sum(one.count * one.dt / finest for one in traces)
+    finest = min(trace.dt for trace in traces)
+    return 1e-5 * sum(trace.count * trace.dt / finest for trace in traces)
 
 
 def _check_window(values: Values) -> None:
@@ -80,7 +80,7 @@ def _with_reference(subject: Subject, direction: str, values: Values) -> list[Tr
             return [own, other.along(own)]
     except InputError as error:
         raise ParameterError("reference_component", f"{error}.") from None
-    rest = [one for one in subject.traces.values() if one is not own]
+    rest = [trace for trace in subject.traces.values() if trace is not own]
     if not rest:
         raise ParameterError("reference", "Name a record: this one has a single component.")
     return [own, rest[0]]
@@ -104,7 +104,9 @@ def _transfer(inputs: Inputs, values: Values) -> Result:
         notes.append("The two components point opposite ways, which adds 180 degrees of phase.")
     _windowed(response, values)  # A window outside the record is not the reference's fault.
     try:
-        found = cross_spectrum(reference, response, *(values[one.name] for one in WINDOW))
+        found = cross_spectrum(
+            reference, response, *(values[parameter.name] for parameter in WINDOW)
+        )
     except InputError as error:
         raise ParameterError(
             "reference" if values["lag"] is None else "lag_s", f"{error}."
@@ -135,7 +137,7 @@ def _hv(inputs: Inputs, values: Values) -> Result:
     from analysis.spectra.fourier import highest_point
     from analysis.spectra.ratios import hv_ratio
 
-    first, second, up = (_windowed(one, values) for one in inputs.motions)
+    first, second, up = (_windowed(motion, values) for motion in inputs.motions)
     found = hv_ratio(first, second, up, values["bandwidth"])
     frequency, top = highest_point(found.frequencies, found.mean, inputs.frequency_band)
     return Result(
@@ -192,7 +194,7 @@ KINDS = (
                 "reference_component",
                 "Reference component",
                 unset="the parallel one of another record, or another of this one",
-                options={one: one.upper() for one in COMPONENT_DIRECTIONS},
+                options={direction: direction.upper() for direction in COMPONENT_DIRECTIONS},
             ),
             Number(
                 "lag",

@@ -91,11 +91,11 @@ def _hysteresis(inputs: Inputs, values: Values) -> Result:
 def _history_cost(values: Values, traces: list[Trace]) -> float:
     """Every step is a row, and writing the rows is most of the work."""
     rests = (len(traces) - 1) * values["gap"] / 0.01
-    spans = [*((one.count, one.dt) for one in traces), (rests, 0.01)]
+    spans = [*((trace.count, trace.dt) for trace in traces), (rests, 0.01)]
     return 2e-5 * sum(count * float(yielding.substeps(values, dt)[0]) for count, dt in spans)
 
 
-_BALANCE = tuple(one.name for one in yielding.ENERGIES[:5])
+_BALANCE = tuple(column.name for column in yielding.ENERGIES[:5])
 
 KINDS = (
     Kind(

@@ -30,14 +30,7 @@ _IWANS_DAMPING = (
 )
 _EITHER = {"with": "With", "without": "Without"}
 _SPRINGS = tuple(
-    Number(
-        name,
-        label,
-        unit=units.Unit(suffix, unit, unit),
-        unset="the disk's",
-        low=low,
-        high=1e18,
-    )
+    Number(name, label, unit=units.Unit(suffix, unit, unit), unset="the disk's", low=low, high=1e18)
     for name, label, suffix, unit, low in (
         ("sway_stiffness", "Sway spring", "_n_m", "N/m", 1),
         ("rocking_stiffness", "Rocking spring", "_n_m_rad", "N m/rad", 1),
@@ -49,8 +42,8 @@ _SPRINGS = tuple(
 
 def _cost(seconds_a_step: float) -> Callable[[Values, list[Trace]], float]:
     def cost(values: Values, traces: list[Trace]) -> float:
-        wanted, dt = np.array(values["periods"]), min(one.dt for one in traces)
-        count = max(one.count * one.dt / dt for one in traces) + wanted.max() / dt
+        wanted, dt = np.array(values["periods"]), min(trace.dt for trace in traces)
+        count = max(trace.count * trace.dt / dt for trace in traces) + wanted.max() / dt
         # A rocking column is stepped for its own swing too, and never more coarsely than this.
         fastest = np.minimum(wanted, 2 * np.sqrt(values.get("height") or 1e6))
         rates = 2 ** np.ceil(np.log2(np.maximum(4, 64 * dt / fastest)))
@@ -133,7 +126,9 @@ def _foundation(inputs: Inputs, values: Values) -> Result:
 
     disk = ("radius", "shear_velocity", "foundation_mass", "density", "poisson_ratio")
     base = circular_foundation(*(values[name] for name in disk))
-    given = {one.name: values[one.name] for one in _SPRINGS if values[one.name] is not None}
+    given = {
+        spring.name: values[spring.name] for spring in _SPRINGS if values[spring.name] is not None
+    }
     base, wanted, zeta = replace(base, **given), values["periods"], values["damping"]
     found = foundation_spectrum(
         *inputs.series, wanted, base, values["mass"], values["height"], zeta
@@ -146,7 +141,7 @@ def _foundation(inputs: Inputs, values: Values) -> Result:
             "fixed_base_psa": response_spectrum(*inputs.series, wanted, zeta).psa,
             **{name: getattr(found, name) for name in names},
         },
-        {one.name: getattr(base, one.name) for one in _SPRINGS},
+        {spring.name: getattr(base, spring.name) for spring in _SPRINGS},
     )
 
 
@@ -278,7 +273,7 @@ KINDS = (
             Plot("period", ("rocking",), "xy"),
             Plot("period", ("flexible_period",), "xy"),
         ),
-        totals=tuple(Column(one.name, one.label, one.unit) for one in _SPRINGS),
+        totals=tuple(Column(spring.name, spring.label, spring.unit) for spring in _SPRINGS),
         select=horizontal_component,
     ),
 )

@@ -56,10 +56,7 @@ STRENGTH = (
 OF_GIVEN_STRENGTH = (*STRENGTH, *OSCILLATOR)
 EARLIER = (
     Records(
-        "preceded_by",
-        "Preceded by records",
-        advice="Of the same station, earliest first.",
-        most=20,
+        "preceded_by", "Preceded by records", advice="Of the same station, earliest first.", most=20
     ),
     Number("gap", "Rest between records", "10", SECONDS, low=0.01, high=1000),
 )
@@ -105,7 +102,7 @@ def wanted_periods(values: Values) -> Array:
 
 
 def material(values: Values) -> dict[str, Any]:
-    return {one.name: values[one.name] for one in OSCILLATOR}
+    return {parameter.name: values[parameter.name] for parameter in OSCILLATOR}
 
 
 def strength(inputs: Inputs, values: Values) -> Array:
@@ -130,11 +127,16 @@ def response(inputs: Inputs, values: Values) -> "InelasticSpectrum":
 
 
 def response_columns(found: "InelasticSpectrum") -> dict[str, Array]:
-    return {"period": found.periods, **{one.name: getattr(found, one.name) for one in RESPONSE}}
+    return {
+        "period": found.periods,
+        **{column.name: getattr(found, column.name) for column in RESPONSE},
+    }
 
 
 def energy_columns(energy: Any) -> dict[str, Array]:
-    return {one.name: getattr(energy, one.name.removesuffix("_energy")) for one in ENERGIES}
+    return {
+        column.name: getattr(energy, column.name.removesuffix("_energy")) for column in ENERGIES
+    }
 
 
 def with_earlier(subject: Subject, direction: str, values: Values) -> list[Trace]:
@@ -161,8 +163,8 @@ def in_sequence(inputs: Inputs) -> tuple[list[tuple[Array, float]], list[str]]:
             opposed = np.cos(np.radians((axes[0].azimuth or 0) - (axes[1].azimuth or 0))) < -0.9
             opposed = opposed and None not in (axes[0].azimuth, axes[1].azimuth)
         records.append((-motion.acceleration if opposed else motion.acceleration, motion.dt))
-    backwards = inputs.timed and (np.diff([one.offset for one in ordered]) < 0).any()
-    return records, ["This is not the order in which the records were made."] * bool(backwards)
+    backwards = inputs.timed and (np.diff([motion.offset for motion in ordered]) < 0).any()
+    return records, ["This is not the order in which the records were made."] if backwards else []
 
 
 def substeps(values: Values, dt: float) -> Array:
@@ -177,7 +179,7 @@ def cost_of(runs: int, sweeps: int) -> Callable[[Values, list[Trace]], float]:
     def cost(values: Values, traces: list[Trace]) -> float:
         rests = (len(traces) - 1) * values.get("gap", 0) / 0.01
         total = 0.0
-        for count, dt in [*((one.count, one.dt) for one in traces), (rests, 0.01)]:
+        for count, dt in [*((trace.count, trace.dt) for trace in traces), (rests, 0.01)]:
             rates, members = np.unique(substeps(values, dt), return_counts=True)
             total += count * float((rates * (runs * members + 32 * sweeps)).sum())
         return total * (3e-9 if values["model"] == "degrading" else 1.5e-9)

@@ -59,24 +59,24 @@ def _target_fields(address: Address) -> list[Any]:
         return []
     own = *target.required, *target.optional
     fields: list[Any] = []
-    for one in own:
-        if prefix := _TABLES.get(one.key):
+    for parameter in own:
+        if prefix := _TABLES.get(parameter.key):
             label = "Deterministic median" if prefix == "deterministic" else "Spectrum"
             site = prefix == "spectrum" and target.name != "table"
             fields.append(_table(prefix, "Spectrum of 2 % in 50 years" if site else label))
-        elif not one.key.endswith("_psa_g"):
-            fields.append(_control(address, one))
-    ratio = [one for one in SCENARIO if one.name.removeprefix("scenario_") in _OF_RATIO]
-    derived = [_control(address, one) for one in (*DERIVED, *ratio) if one not in own]
-    opened = any(one.key in address.values for one in DERIVED)
+        elif not parameter.key.endswith("_psa_g"):
+            fields.append(_control(address, parameter))
+    ratio = [option for option in SCENARIO if option.name.removeprefix("scenario_") in _OF_RATIO]
+    derived = [_control(address, option) for option in (*DERIVED, *ratio) if option not in own]
+    opened = any(option.key in address.values for option in DERIVED)
     return [*fields, _folded("Inelastic or vertical", derived, opened)]
 
 
 def filters(address: Address) -> list[Any]:
     if address.key:
         return []
-    options = {one.key: one for one in SELECTION}
-    rest = [one for one in SELECTION if one.key not in (*_FIRST, *_PAIRS)]
+    options = {parameter.key: parameter for parameter in SELECTION}
+    rest = [parameter for parameter in SELECTION if parameter.key not in (*_FIRST, *_PAIRS)]
     narrowed = any(key in RECORD_FILTERS.parameters for key in address.values)
     return [
         _control(address, TARGET),
@@ -87,8 +87,8 @@ def filters(address: Address) -> list[Any]:
         controls.pair(address, "Range of periods (s)", *(options[key] for key in _PAIRS[:2])),
         _folded(
             "More options",
-            [_control(address, one) for one in rest],
-            any(one.key in address.values for one in rest),
+            [_control(address, parameter) for parameter in rest],
+            any(parameter.key in address.values for parameter in rest),
         ),
         # The last of the search's controls would clear the target too.
         _folded("Filter the candidates", records.filters(address)[:-1], narrowed),
@@ -122,7 +122,7 @@ def register(app: Dash) -> None:
     )
     def read_table(clicks: Any, files: Any, texts: list[str | None], query: str) -> Any:
         """A table's numbers go into the URL, so that nothing is kept of the file."""
-        prefixes = [one["id"]["unread"] for one in ctx.outputs_list]
+        prefixes = [output["id"]["unread"] for output in ctx.outputs_list]
         if not (ctx.triggered_id and ctx.triggered[0]["value"]):
             return [no_update] * len(prefixes)
         ((kind, prefix),) = ctx.triggered_id.items()
@@ -133,4 +133,4 @@ def register(app: Dash) -> None:
             set_props("url", {"search": Address("", query).query(**values)})
         except InputError as error:
             problem = f"This cannot be used: {error}."
-        return [problem if one == prefix else "" for one in prefixes]
+        return [problem if shown == prefix else "" for shown in prefixes]

@@ -33,7 +33,7 @@ def _result(address: Address, file: dict[str, str] | None) -> Any:
         ("Correlation of a and b", f"{fit.correlation:.3f}"),
         ("Earthquakes used", f"{fit.counts.sum():,.0f}"),
     ]
-    notes = [parts.note(outline.sentence(one)) for one in found.notes]
+    notes = [parts.note(outline.sentence(note)) for note in found.notes]
     return [
         pieces.warnings(found.warnings),
         parts.facts(values),

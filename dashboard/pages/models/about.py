@@ -33,7 +33,7 @@ def _magnitudes(model: Declaration) -> str | None:
 
 
 def _listing() -> list[Any]:
-    models = [declaration(one) for one in known_models().values()]
+    models = [declaration(model) for model in known_models().values()]
     shown = [
         tables.Column(
             "Name", lambda row: dcc.Link(row["name"], href=f"/models/about?model={row['name']}")
@@ -44,7 +44,7 @@ def _listing() -> list[Any]:
         tables.Column("Predicts", predicted_measures),
         tables.Column("Magnitude", _magnitudes, numeric=True),
     ]
-    saved = [one for one in models if one["saved_fit"]]
+    saved = [model for model in models if model["saved_fit"]]
     none = parts.note("None yet. ", dcc.Link("Fit a model", href="/models/fit"), " and save it.")
     return [
         parts.heading(

@@ -29,7 +29,7 @@ def page(address: Address) -> list[Any]:
     found = comparing.compare(asked)
     order = [name.strip().lower() for name in asked["model"].split(",")]
     component, seen, ordinates = found["component"], found["recorded"], found["recorded_spectrum"]
-    counts = [one["records"] for one in ordinates if one["median"]] or [0]
+    counts = [ordinate["records"] for ordinate in ordinates if ordinate["median"]] or [0]
     alike = (
         f"within {comparing.LIKE_MAGNITUDE:g} of its magnitude and a factor of "
         f"{comparing.LIKE_FACTOR:g} of its Vs30"
@@ -40,7 +40,7 @@ def page(address: Address) -> list[Any]:
     shown = pieces.ordinate(found["measure"], component, seen["unit"], address.units)
     curves = figures.distance_curves(found, order, shown)
     each: list[Any] = [*found["spectra"], *found["curves"]]
-    fullest = max(ordinates, key=lambda one: one["records"])
+    fullest = max(ordinates, key=lambda ordinate: ordinate["records"])
     bases: Any = {
         f"{pieces.label(found['measure'])} against distance": seen,
         f"Spectrum at {fullest['period_s']:g} s": fullest,
@@ -51,7 +51,9 @@ def page(address: Address) -> list[Any]:
             pieces.scenario_text(found["scenario"]),
             pieces.api_call("comparison", asked),
         ),
-        pieces.warnings([*found["warnings"], *(w for one in each for w in one["warnings"])]),
+        pieces.warnings(
+            [*found["warnings"], *(w for prediction in each for w in prediction["warnings"])]
+        ),
         parts.columns(
             parts.card(
                 "Response spectra",

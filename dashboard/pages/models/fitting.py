@@ -30,10 +30,14 @@ def filters(address: Address) -> list[Any]:
 
 def _adjusted(found: Regression, fitted: Fitted) -> list[Dot]:
     """The records, each moved to the curve's scenario by the fit's own scaling."""
-    seen = next(one for one in found.observed if one.measure.key == fitted["measure"])
+    seen = next(
+        observed for observed in found.observed if observed.measure.key == fitted["measure"]
+    )
     model, x = found.model, seen.scenario[fitted["curve"]["against"]]
     there = along_curve(model, seen.measure, fitted["curve"]["scenario"], x)
-    own, moved = (model.predict(one, seen.measure).ln_median for one in (seen.scenario, there))
+    own, moved = (
+        model.predict(scenario, seen.measure).ln_median for scenario in (seen.scenario, there)
+    )
     y = seen.value * np.exp(moved - own) / unit_of(seen.measure, seen.component)[1]
     return [
         Dot(at, value, f"Record {key}", f"/records/{key}", "Simulated" if made else "Records")
@@ -53,7 +57,7 @@ def _error(row: Any) -> Any:
 
 def fit_cards(address: Address, report: RegressionReport, found: Regression | None) -> list[Any]:
     """One measure in full, then all of them. The records are drawn if the fit is at hand."""
-    results = {one["measure"]: one for one in report["results"]}
+    results = {result["measure"]: result for result in report["results"]}
     fitted = results.get(address.values.get("shown", ""), report["results"][0])
     curve, name = fitted["curve"], pieces.label(fitted["measure"])
     against = DISTANCES.get(curve["against"].removesuffix("_km"))
@@ -85,9 +89,9 @@ def fit_cards(address: Address, report: RegressionReport, found: Regression | No
         pieces.numeric("Degrees of freedom", "degrees_of_freedom", 0),
         tables.Column("Warnings", lambda row: len(row["warnings"]) or "None", numeric=True),
     ]
-    refused = [one["reason"] for one in report["refused"]]
+    refused = [refusal["reason"] for refusal in report["refused"]]
     bases: Any = {
-        pieces.label(one["measure"]): one for one in report["results"] + report["refused"]
+        pieces.label(result["measure"]): result for result in report["results"] + report["refused"]
     }
     return [
         pieces.warnings([*refused, *fitted["warnings"], *curve["warnings"]]),
@@ -105,7 +109,7 @@ def fit_cards(address: Address, report: RegressionReport, found: Regression | No
                     True,
                     parts.sample_note(fitted["records"] if found else 0, MOST_POINTS),
                 ),
-                parts.note(f"At {where}{', to which the records are scaled' * bool(found)}.")
+                parts.note(f"At {where}{', to which the records are scaled' if found else ''}.")
                 if where
                 else None,
             ),

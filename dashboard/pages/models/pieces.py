@@ -59,11 +59,11 @@ def model_options(suits: Callable[[GroundMotionModel], bool] = lambda _: True) -
 
 def measure_options(spectrum: bool = False) -> dict[str, str]:
     usual = [
-        *(IntensityMeasure(name) for name, one in all_measures().items() if one.lognormal),
+        *(IntensityMeasure(name) for name, measure in all_measures().items() if measure.lognormal),
         *(IntensityMeasure("psa", float(period)) for period in SPECTRUM_PERIODS),
     ]
     whole = {SPECTRUM: "PGA and the spectrum"} if spectrum else {}
-    return whole | {one.key: one.label for one in usual}
+    return whole | {measure.key: measure.label for measure in usual}
 
 
 def scenario_controls(address: Address, study: Iterable[Parameter], *names: str) -> list[Any]:
@@ -106,7 +106,7 @@ def api_call(route: str, asked: Mapping[str, str]) -> html.Details:
 
 
 def warnings(lines: Iterable[str]) -> html.Div | None:
-    return parts.warning(one.removesuffix(".") + "." for one in dict.fromkeys(lines))
+    return parts.warning(line.removesuffix(".") + "." for line in dict.fromkeys(lines))
 
 
 def none_usable(words: str = "The reasons are below.") -> html.Section:
@@ -115,12 +115,12 @@ def none_usable(words: str = "The reasons are below.") -> html.Section:
 
 def _left_out(found: Basis) -> list[Any]:
     entries = []
-    for one in found["left_out"]:
-        number: Any = f"{one['records']:,}"
-        if one["records"] <= MOST_LINKED:
-            keys = ",".join(map(str, one["record_ids"]))
+    for group in found["left_out"]:
+        number: Any = f"{group['records']:,}"
+        if group["records"] <= MOST_LINKED:
+            keys = ",".join(map(str, group["record_ids"]))
             number = dcc.Link(number, href=f"/records?record_id={keys}")
-        entries.append(html.Span([f"{one['reason']}: ", number], className="reason"))
+        entries.append(html.Span([f"{group['reason']}: ", number], className="reason"))
     return entries
 
 
@@ -136,8 +136,8 @@ def records_used(
         tables.Column("Left out, because the record", lambda row: _left_out(row[1]) or "None"),
     ]
     if notes is None:
-        notes = grouped({name: one["notes"] for name, one in bases.items()})
-    items = [html.Li(one) for one in notes]
+        notes = grouped({name: basis["notes"] for name, basis in bases.items()})
+    items = [html.Li(note) for note in notes]
     said: Any = html.Ul(items, className="steps remarks") if items else None
     if len(items) > 8:
         said = html.Details([html.Summary(f"{len(items)} notes on the records used"), said])
@@ -146,4 +146,8 @@ def records_used(
 
 
 def simulated_badge(bases: Iterable[Basis]) -> list[Any]:
-    return [" ", parts.badge("simulated")] if any(one["simulated_records"] for one in bases) else []
+    return (
+        [" ", parts.badge("simulated")]
+        if any(basis["simulated_records"] for basis in bases)
+        else []
+    )

@@ -30,15 +30,15 @@ def page(address: Address) -> list[Any]:
     asked = pieces.query(address, model=USUAL_MODELS, measure=USUAL_MEASURES)
     report = rank_models(asked)
     results, overall = report["results"], report["overall"]
-    labels = [pieces.label(one["measure"]) for one in results]
+    labels = [pieces.label(result["measure"]) for result in results]
     heading = parts.heading(
         ["Models ranked", *pieces.simulated_badge(results)],
         "By log-likelihood, each in its own component, on the records that all of them can use",
         pieces.api_call("ranking", asked),
     )
     notes = {
-        label: grouped({model["model"]: model["notes"] for model in one["models"]})
-        for label, one in zip(labels, results, strict=True)
+        label: grouped({model["model"]: model["notes"] for model in result["models"]})
+        for label, result in zip(labels, results, strict=True)
     }
     bases = dict(zip(labels, results, strict=True))
     used = pieces.records_used(report["records_matched"], bases, grouped(notes))
@@ -59,8 +59,12 @@ def page(address: Address) -> list[Any]:
         pieces.numeric("σ of z", "normalised_deviation", 2),
         pieces.count("Outside range", "records_outside_range"),
     ]
-    by_measure = [{model["model"]: model["llh_bits"] for model in one["models"]} for one in results]
-    llh = {one["model"]: [each.get(one["model"]) for each in by_measure] for one in overall}
+    by_measure = [
+        {model["model"]: model["llh_bits"] for model in result["models"]} for result in results
+    ]
+    llh = {
+        ranked["model"]: [each.get(ranked["model"]) for each in by_measure] for ranked in overall
+    }
     return [
         heading,
         parts.columns(
@@ -75,6 +79,6 @@ def page(address: Address) -> list[Any]:
             ),
             parts.card("By measure", parts.graph(figures.likelihoods(labels, llh), "likelihood")),
         ),
-        pieces.warnings("; ".join(one["warnings"]) for one in overall if one["warnings"]),
+        pieces.warnings("; ".join(ranked["warnings"]) for ranked in overall if ranked["warnings"]),
         used,
     ]

@@ -81,7 +81,7 @@ def _panel(found: Residuals, residual: str, against: str) -> Any:
     noun = _PAGES[owner].removesuffix("s")
     lacking = len({row[owner] for row in rows}) - len(dots)
     note = f"{parts.counted(len(dots), noun)}; click one to open it."
-    note += f" {lacking:,} more have no {name}." * bool(lacking)
+    note += f" {lacking:,} more have no {name}." if lacking else ""
     if not dots:
         return parts.card(title, parts.note(note))
     figure = figures.residual_dots(
@@ -130,8 +130,11 @@ def page(address: Address) -> list[Any]:
         ("Single station, φSS (ln)", pieces.fixed(found["phi_ss_ln"])),
         ("Total, σ (ln)", pieces.fixed(found["sigma_ln"])),
         *(
-            (_SLOPES[one["variable"]], pieces.with_error(one["slope_ln"], one["standard_error_ln"]))
-            for one in found["trends"]
+            (
+                _SLOPES[trend["variable"]],
+                pieces.with_error(trend["slope_ln"], trend["standard_error_ln"]),
+            )
+            for trend in found["trends"]
         ),
         ("Outside the valid range", parts.counted(found["records_outside_range"], "record")),
     ]
@@ -165,9 +168,9 @@ def ratio_page(address: Address) -> list[Any]:
         f"{results[0]['model']}: the vertical over the geometric mean of the horizontals",
         *_tools(asked),
     )
-    bases = {pieces.label(one["measure"]): one for one in results}
+    bases = {pieces.label(result["measure"]): result for result in results}
     used = pieces.records_used(report["records_matched"], bases)
-    if not any(one["records"] for one in results):
+    if not any(result["records"] for result in results):
         words = "V/H needs a sound vertical and horizontal; the reasons are below."
         return [heading, pieces.none_usable(words), used]
     shown = [
@@ -183,12 +186,12 @@ def ratio_page(address: Address) -> list[Any]:
         ),
         pieces.count("Outside range", "records_outside_range"),
     ]
-    periods = [(IntensityMeasure.parse(one["measure"]).period, one) for one in results]
-    spectral = {period: one for period, one in periods if period and one["records"]}
+    periods = [(IntensityMeasure.parse(result["measure"]).period, result) for result in results]
+    spectral = {period: result for period, result in periods if period and result["records"]}
     drawn = spectral and figures.bias_by_period(list(spectral.values()), list(spectral))
     return [
         heading,
-        pieces.warnings(words for one in results for words in one["warnings"]),
+        pieces.warnings(words for result in results for words in result["warnings"]),
         parts.columns(
             parts.card("Bias against period", parts.graph(drawn, "bias")) if drawn else None,
             parts.card(

@@ -14,7 +14,7 @@ from archive.spectra import reports
 from archive.spectra.charts import MOST_POINTS, panels
 from archive.spectra.declaration import Kind
 from archive.spectra.kinds import KINDS
-from archive.spectra.requests import Order, find_kind, read_order
+from archive.spectra.requests import SpectrumRequest, find_kind, read_request
 from archive.spectra.results import Part, answer
 from archive.spectra.subjects import stored_subject
 from archive.spectra.traces import Subject
@@ -32,7 +32,7 @@ def _href(address: Address, kind: Kind | None) -> str:
     current = KINDS.get(address.values.get("kind", ""))
     shared = {"version"}
     if kind and current and kind.group == current.group:
-        shared |= {one.key for one in kind.options if one in current.options}
+        shared |= {parameter.key for parameter in kind.options if parameter in current.options}
     kept = {name: value for name, value in address.values.items() if name in shared}
     return address.path + encode({"kind": kind and kind.name, **kept})
 
@@ -52,55 +52,60 @@ def _neighbours(record: Record) -> dict[str, str]:
     """The records that this one is likely to be compared with: those of its station."""
     rows = record.station.records.filter(summary__has_waveform=True).order_by("start_time", "pk")
     listed = rows.select_related("station", "earthquake")[:MOST_OFFERED_RECORDS]
-    return {str(one.pk): f"{one.pk}: {one}" for one in listed}
+    return {str(record.pk): f"{record.pk}: {record}" for record in listed}
 
 
 def _control(
-    address: Address, kind: Kind, option: Parameter, subject: Subject, order: Order | None
+    address: Address,
+    kind: Kind,
+    option: Parameter,
+    subject: Subject,
+    request: SpectrumRequest | None,
 ) -> Any:
     if option.name == "component":
         held = {direction: str(trace) for direction, trace in subject.traces.items()}
         usual = ", ".join(kind.usual_components(subject)).upper()
         return controls.control(address, option, options=held, unset=usual)
-    value = order.values.get(option.name) if order else None
+    value = request.values.get(option.name) if request else None
     if value and isinstance(option, Number):  # An empty box shows what was settled for it.
         numbers = value if isinstance(value, list) else [value]
         return controls.control(address, option, unset=",".join(f"{n:g}" for n in numbers))
-    return controls.control(
-        address,
-        option,
-    )
+    return controls.control(address, option)
 
 
 def _form(
-    address: Address, kind: Kind, record: Record, subject: Subject, order: Order | None
+    address: Address, kind: Kind, record: Record, subject: Subject, request: SpectrumRequest | None
 ) -> list[Any]:
     fields = [
-        _control(address, kind, one, subject, order) for one in kind.options if one.name != "view"
+        _control(address, kind, parameter, subject, request)
+        for parameter in kind.options
+        if parameter.name != "view"
     ]
     below: list[Any] = []
     if kind.tables:
         buttons = [
             uploads.button(
-                {"table": one.name}, f"{one.label} from a file…", f"CSV or xlsx with {one.advice}"
+                {"table": table.name},
+                f"{table.label} from a file…",
+                f"CSV or xlsx with {table.advice}",
             )
-            for one in kind.tables
+            for table in kind.tables
         ]
         problem = html.Span(id="upload-problem", role="status")
         below.append(html.Div([*buttons, problem], className="uploads"))
-    for option in (one for one in kind.parameters if isinstance(one, Records)):
+    for option in (parameter for parameter in kind.parameters if isinstance(parameter, Records)):
         links: list[Any] = []
         for key, name in _neighbours(record).items():
             if key != str(record.pk):
                 earlier = controls.chosen(address, option.key) if option.most > 1 else []
                 href = address.href(**{option.key: ",".join([*earlier, key])})
                 links += ["; " if links else "Also of this station: ", parts.stay(name, href)]
-        below += [parts.note(*links)] * bool(links)
+        below += [parts.note(*links)] if links else []
     return [html.Div(fields, className="parameters"), *below]
 
 
 def _values(found: list[Part], units: Units) -> html.Details | None:
-    kind = found[0].order.kind
+    kind = found[0].request.kind
     rows = [
         (part, i)
         for part in found
@@ -123,54 +128,59 @@ def _values(found: list[Part], units: Units) -> html.Details | None:
     usable = {part: part.usable for part in found}
     shown = [
         Column("Component", lambda row: reports.label(row[0])),
-        *(number(one.name) for one in kind.columns),
+        *(number(column.name) for column in kind.columns),
         Column("Usable", lambda row: {0.0: "No", 1.0: "Yes"}.get(usable[row[0]][row[1]])),
     ]
     return html.Details([html.Summary("Values"), tables.table(shown, rows)])
 
 
 def _totals(found: list[Part], units: Units) -> list[tuple[str, str]]:
-    order, unit = found[0].order, replace(ACCELERATION, shown=units.symbol, size=units.si)
+    request, unit = found[0].request, replace(ACCELERATION, shown=units.symbol, size=units.si)
     totals = tuple(
-        replace(one, unit=unit) if one.unit == ACCELERATION else one for one in order.kind.totals
+        replace(total, unit=unit) if total.unit == ACCELERATION else total
+        for total in request.kind.totals
     )
-    order = replace(order, kind=replace(order.kind, totals=totals))
-    return reports.totals([replace(one, order=order) for one in found])
+    request = replace(request, kind=replace(request.kind, totals=totals))
+    return reports.totals([replace(part, request=request) for part in found])
 
 
 def _results(found: list[Part], address: Address, record: Record) -> list[Any]:
-    order, drawn = found[0].order, panels(found)
-    kind = order.kind
+    request, drawn = found[0].request, panels(found)
+    kind = request.kind
     query = {**address.without("kind", "view"), "version": found[0].subject.version}
     route = f"records/{record.pk}/spectra/{kind.name}/"
-    view = order.view if len(kind.views) > 1 else None
+    view = request.view if len(kind.views) > 1 else None
     files = {
         "Every value, in SI (CSV)": menus.api_path(route, {**query, "format": "csv"}),
         "Picture (PNG)": menus.api_path(route, {**query, "view": view, "format": "png"}),
     }
-    thinned = any(one.usable.size > MOST_POINTS for one in found)
-    partial = "Thinned for drawing; the download has every value." * thinned
+    thinned = any(part.usable.size > MOST_POINTS for part in found)
+    partial = "Thinned for drawing; the download has every value." if thinned else ""
     height = 640 if drawn and drawn[0].square else 460 if len(drawn) == 1 else 370
     graphs = [
-        parts.graph(panel_figure(one, height, address.units), f"computed-{index}", partial=partial)
-        for index, one in enumerate(drawn)
+        parts.graph(
+            panel_figure(panel, height, address.units), f"computed-{index}", partial=partial
+        )
+        for index, panel in enumerate(drawn)
     ]
     # The record's own findings already head the page.
-    own = {reason for one in found[0].subject.traces.values() for reason in one.flags.values()}
-    warnings = [one for one in reports.warnings(found) if not one.endswith(tuple(own))]
-    views = {name: one.label for name, one in kind.views.items()}
+    own = {reason for trace in found[0].subject.traces.values() for reason in trace.flags.values()}
+    warnings = [warning for warning in reports.warnings(found) if not warning.endswith(tuple(own))]
+    views = {name: view.label for name, view in kind.views.items()}
     return [
         parts.warning(warnings),
         parts.card(
             kind.title,
             parts.named_values(_totals(found, address.units), "totals"),
-            html.Div(graphs, className=f"panels of-{len(graphs)}" + " square" * (height == 640))
+            html.Div(
+                graphs, className=f"panels of-{len(graphs)}" + (" square" if height == 640 else "")
+            )
             if graphs
             else parts.note("There is nothing to draw: every value is unknown or zero."),
             parts.note(" ".join([found[0].subject.origin, *reports.remarks(found)])),
             _values(found, address.units),
             tools=[
-                parts.choices(address, "view", views, order.view),
+                parts.choices(address, "view", views, request.view),
                 menus.api_call(menus.api_path(route, query)),
                 menus.downloads(files, main=False),
             ],
@@ -180,26 +190,28 @@ def _results(found: list[Part], address: Address, record: Record) -> list[Any]:
 
 def page(record: Record, processing: Processing, address: Address) -> list[Any]:
     """A refusal is shown under the controls, where it can be put right."""
-    kind, order = find_kind(address.values["kind"]), None
+    kind, request = find_kind(address.values["kind"]), None
     subject = stored_subject(record.pk, processing.version)
     try:
-        order = read_order(kind.name, address.values, also=("kind", "version"))
-        body = _results(answer(order, subject), address, record)
+        request = read_request(kind.name, address.values, also=("kind", "version"))
+        body = _results(answer(request, subject), address, record)
     except QueryError as error:
-        titles = {one.key: one.title for one in kind.options} | {"kind": kind.title}
+        titles = {parameter.key: parameter.title for parameter in kind.options} | {
+            "kind": kind.title
+        }
         lines = [
             [html.Strong(f"{titles.get(key, key)}: "), " ".join(texts)]
             for key, texts in error.problems.items()
         ]
         body = [parts.warning(lines, role="alert")]
     siblings = parts.switch(
-        (one.title, _href(address, one), one is kind)
-        for one in KINDS.values()
-        if one.group == kind.group
+        (other.title, _href(address, other), other is kind)
+        for other in KINDS.values()
+        if other.group == kind.group
     )
     reset = address.path + encode({"kind": kind.name, "version": address.values.get("version")})
     header = html.Header([siblings, parts.stay("Reset", reset)])
-    form = _form(address, kind, record, subject, order)
+    form = _form(address, kind, record, subject, request)
     return [parts.card("", header, html.P(kind.summary, className="soft about"), *form), *body]
 
 
@@ -216,7 +228,7 @@ def register(app: Dash) -> None:
         kind = KINDS.get(address.values.get("kind", ""))
         if not (kind and uploaded and ctx.triggered_id):
             return no_update
-        for table in (one for one in kind.tables if one.name == ctx.triggered_id["table"]):
+        for table in (table for table in kind.tables if table.name == ctx.triggered_id["table"]):
             try:
                 values = table.parameters(uploads.table(uploaded))
             except InputError as error:

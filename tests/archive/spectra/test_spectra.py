@@ -21,7 +21,7 @@ from archive.spectra import cache, results
 from archive.spectra.charts import panels
 from archive.spectra.damage import damage_at_period
 from archive.spectra.kinds import KINDS
-from archive.spectra.requests import read_order
+from archive.spectra.requests import read_request
 from archive.spectra.subjects import stored_subject
 from dashboard.figures.charts import panel_figure
 from dashboard.units import UNITS
@@ -60,7 +60,7 @@ def turned(subject, direction, orientation, factor):
 
 
 def result(kind, subject, find=stored_subject, **parameters):
-    return results.answer(read_order(kind, parameters, find=find), subject)[0].result
+    return results.answer(read_request(kind, parameters, find=find), subject)[0].result
 
 
 def test_every_kind_answers_with_its_declared_columns_and_draws_every_view(client, get, network):
@@ -78,8 +78,8 @@ def test_every_kind_answers_with_its_declared_columns_and_draws_every_view(clien
         assert len(set(header)) == len(header), name
         assert len(",".join(one.name for one in kind.columns)) <= 500
         for view in kind.views:
-            order = read_order(name, given | ({"view": view} if len(kind.views) > 1 else {}))
-            drawn = panels(results.answer(order, subject))
+            request = read_request(name, given | ({"view": view} if len(kind.views) > 1 else {}))
+            drawn = panels(results.answer(request, subject))
             figures = [panel_figure(one, 400, UNITS["g"]) for one in drawn]
             assert figures and json.dumps(figures, allow_nan=False), name
 
@@ -278,10 +278,10 @@ def test_visitors_cannot_fill_the_archive_or_push_out_what_a_command_kept(run, g
 
 
 def test_process_computes_a_kind_for_a_query_once(run, network):
-    order = ("--spectrum", "energy", "periods_s=0.5,1", "--spectrum", "hv", "--jobs", "1")
-    printed = run("process", "--filter", "station_code=NEAR,FAR", *order)
+    kinds = ("--spectrum", "energy", "periods_s=0.5,1", "--spectrum", "hv", "--jobs", "1")
+    printed = run("process", "--filter", "station_code=NEAR,FAR", *kinds)
     assert "energy: 2 computed" in printed and "hv: 2 computed" in printed
-    assert "energy: 1 computed, 2 unchanged" in run("process", *order)
+    assert "energy: 1 computed, 2 unchanged" in run("process", *kinds)
     assert computed().filter(details__kept=True).count() == 9
     with pytest.raises(CommandError, match="period: Unknown parameter"):
         run("process", "--spectrum", "energy", "period=1")

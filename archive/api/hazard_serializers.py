@@ -27,9 +27,7 @@ def _serializer(name: str, /, **fields: Any) -> Any:
             return kind
         return _FIELDS.get(kind, kind)()
 
-    return type(
-        name, (serializers.Serializer,), {key: field(declared) for key, declared in fields.items()}
-    )
+    return type(name, (serializers.Serializer,), {key: field(kind) for key, kind in fields.items()})
 
 
 def _maybe(about: str, kind: type = float) -> Any:

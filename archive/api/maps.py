@@ -50,18 +50,9 @@ class ShakeMapSerializer(serializers.ModelSerializer[ShakeMap]):
     class Meta:
         model = ShakeMap
         fields = [
-            *(
-                "event_id",
-                "simulated",
-                "measure",
-                "is_default",
-                "restricted",
-                "stale",
-                "made",
-                "method",
-                "model",
-            ),
-            *("component", "record_count", "felt_count", "loo_error", "sigma_unit", "loo_coverage"),
+            *("event_id", "simulated", "measure", "is_default", "restricted", "stale", "made"),
+            *("method", "model", "component", "record_count", "felt_count"),
+            *("loo_error", "sigma_unit", "loo_coverage"),
         ]
 
 
@@ -163,8 +154,5 @@ class ShakeMapFileView(APIView):
                 data = map_files.layer_files(made)[name]()
                 name = map_files.layer_file_name(made, name)
         saved = f"{text.file_name(mapper.earthquake.event_id)}_{name}"
-        return HttpResponse(
-            data,
-            map_files.CONTENT_TYPES[PurePath(name).suffix],
-            headers={"Content-Disposition": f'attachment; filename="{saved}"'},
-        )
+        headers = {"Content-Disposition": f'attachment; filename="{saved}"'}
+        return HttpResponse(data, map_files.CONTENT_TYPES[PurePath(name).suffix], headers=headers)

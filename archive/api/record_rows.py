@@ -36,9 +36,7 @@ def _lookups() -> dict[str, str]:
 @cache
 def _values() -> Any:
     """Built once. The JSON comes as text, for the quicker parser."""
-    columns = [
-        Cast(lookup, TextField()) if lookup in _JSON else lookup for lookup in _lookups().values()
-    ]
+    columns = [Cast(path, TextField()) if path in _JSON else path for path in _lookups().values()]
     return RecordSummary.objects.values_list(*columns, *PSA_COLUMNS.values())
 
 

@@ -125,13 +125,8 @@ class ProcessingSerializer(serializers.ModelSerializer[Processing]):
         fields = [
             *("id", "record_id", "version", "edition", "method", "recipe", "curated"),
             *("software_version", "created", "highpass_hz", "lowpass_hz"),
-            *(
-                "shortest_usable_period_s",
-                "longest_usable_period_s",
-                "findings",
-                "notes",
-                "measures",
-            ),
+            *("shortest_usable_period_s", "longest_usable_period_s"),
+            *("findings", "notes", "measures"),
         ]
 
     def get_shortest_usable_period_s(self, processing: Processing) -> float | None:
@@ -172,9 +167,7 @@ class RecordSerializer(serializers.ModelSerializer[RecordSummary]):
         ]
 
     def get_measures(self, row: RecordSummary) -> dict[str, float]:
-        return record_measures(
-            row.measures, [getattr(row, column) for column in PSA_COLUMNS.values()]
-        )
+        return record_measures(row.measures, [getattr(row, name) for name in PSA_COLUMNS.values()])
 
 
 class RecordDetailSerializer(RecordSerializer):
@@ -188,10 +181,7 @@ class RecordDetailSerializer(RecordSerializer):
     class Meta(RecordSerializer.Meta):
         fields = [
             *RecordSerializer.Meta.fields,
-            "credit",
-            "supplied_distances_km",
-            "components",
-            "processings",
+            *("credit", "supplied_distances_km", "components", "processings"),
         ]
 
 
@@ -230,14 +220,8 @@ class SpectrumSerializer(serializers.ModelSerializer[Spectrum]):
     class Meta:
         model = Spectrum
         fields = [
-            "id",
-            "record_id",
-            "version",
-            "direction",
-            "kind",
-            "damping",
-            "longest_usable_period_s",
-            "columns",
+            *("id", "record_id", "version", "direction", "kind", "damping"),
+            *("longest_usable_period_s", "columns"),
         ]
 
     def get_longest_usable_period_s(self, spectrum: Spectrum) -> float | None:

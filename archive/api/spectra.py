@@ -10,11 +10,10 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from analysis.core.errors import InputError
 from archive.api.downloads import CSV, AnyAccept, attachment
 from archive.api.openapi import declared
 from archive.exports.spectrum_images import picture
-from archive.parameters.errors import QueryError
+from archive.parameters.errors import blaming
 from archive.parameters.reading import read_values
 from archive.parameters.types import Choice, labelled
 from archive.spectra import reports
@@ -32,10 +31,8 @@ def _respond(kind: Kind, request: Request, record_id: int) -> HttpResponse:
     given = request.query_params
     common = read_values(_COMMON, given)
     wanted = read_request(kind.name, given, also=common)
-    try:
+    with blaming("version" if common["version"] else "record", "."):
         subject = stored_subject(record_id, common["version"])
-    except InputError as error:
-        raise QueryError({"version" if common["version"] else "record": [f"{error}."]}) from None
     parts = answer(wanted, subject)
     if (form := common["format"]) == "json":
         return Response(reports.as_json(parts))

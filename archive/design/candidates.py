@@ -87,10 +87,8 @@ def _faults(admission: Admission) -> dict[str, Q]:
         "simulated": not admission.simulated and Q(simulated=True),
         "no-waveform": Q(has_waveform=False) | Q(processing__method="reported"),
         "unprocessed": Q(processing=None),
-        **{
-            quality: quality not in admission.states and Q(quality=quality)
-            for quality in ("rejected", "flagged")
-        },
+        "rejected": "rejected" not in admission.states and Q(quality="rejected"),
+        "flagged": "flagged" not in admission.states and Q(quality="flagged"),
         "one-horizontal": unpaired,
         "no-vertical": admission.vertical and Q(~Exists(vertical)),
         "band-long": long,
@@ -115,9 +113,7 @@ def _stored(rows: Summaries, direction: str) -> tuple[Ids, Ids, NDArray[np.float
 def find_candidates(rows: Summaries, admission: Admission, most: int | None = None) -> Candidates:
     """Raises QueryError if there are more than `most`."""
     faults = _faults(admission)
-    first = Case(
-        *(When(condition, Value(cause)) for cause, condition in faults.items()), default=Value("")
-    )
+    first = Case(*(When(fault, Value(cause)) for cause, fault in faults.items()), default=Value(""))
     counts = dict(rows.order_by().annotate(cause=first).values_list("cause").annotate(Count("pk")))
     count = counts.get("", 0)
     if most and count > most:
@@ -125,14 +121,10 @@ def find_candidates(rows: Summaries, admission: Admission, most: int | None = No
         raise QueryError({"records": [f"{words} Narrow the query, or use the command."]})
     sound = rows.alias(cause=first).filter(cause="")
     if admission.component in ("mean", "srss"):
-        (keys, earthquakes, first_psa), (others, _, other) = (
-            _stored(sound, h) for h in ("h1", "h2")
-        )
+        keys, earthquakes, h1 = _stored(sound, "h1")
+        others, _, h2 = _stored(sound, "h2")
         keys, here, there = np.intersect1d(keys, others, return_indices=True)
-        earthquakes, psa = (
-            earthquakes[here],
-            COMBINED[admission.component](first_psa[here], other[there]),
-        )
+        earthquakes, psa = (earthquakes[here], COMBINED[admission.component](h1[here], h2[there]))
     else:
         keys, earthquakes, psa = _stored(sound, admission.component)
     if not (whole := psa.min(axis=1) > 0).all():

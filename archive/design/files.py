@@ -41,9 +41,8 @@ def _at2(member: Member, record: ChosenRecord, direction: str) -> str:
         start = moment.date()
     event = Event(name="Unknown earthquake", day=start)
     if earthquake:
-        name = (earthquake.name or earthquake.event_id) + (
-            " (simulated)" if earthquake.simulated else ""
-        )
+        mark = " (simulated)" if earthquake.simulated else ""
+        name = (earthquake.name or earthquake.event_id) + mark
         event = Event(name=name, day=earthquake.day or start, year=earthquake.year)
     scaled = record["factor"] * motion.acceleration
     written = write_at2(scaled, motion.dt, event, record["station"], _label(direction, motion))
@@ -57,10 +56,7 @@ def _column_name(name: str, dt: float) -> str:
 
 def _records(report: SelectionReport) -> str:
     directions = list(report["records"][0]["files"])
-    titles = [
-        *_COLUMNS,
-        *(f"{direction}_{kind}" for kind in ("at2", "opensees") for direction in directions),
-    ]
+    titles = [*_COLUMNS, *(f"{side}_{kind}" for kind in ("at2", "opensees") for side in directions)]
     lines = [text.line(titles)]
     for record in report["records"]:
         fields: Any = record

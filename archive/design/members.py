@@ -28,12 +28,10 @@ class Member:
     @property
     def marks(self) -> list[str]:
         row = self.row
-        doubts = [row.quality] if row.quality in ("flagged", "rejected") else []
-        return [
-            *(["simulated"] if row.simulated else []),
-            *doubts,
-            *(["band unknown"] if self.band[1] is None else []),
-        ]
+        marks = ["simulated"] if row.simulated else []
+        if row.quality in ("flagged", "rejected"):
+            marks.append(row.quality)
+        return [*marks, "band unknown"] if self.band[1] is None else marks
 
     def usable(self, periods: Array) -> Array:
         """Its PSA, with NaN outside the usable band."""

@@ -282,9 +282,7 @@ _TARGETS = (
     Target("table", "Your own table", "Periods and PSA at 5 % damping.", _TABLE),
 )
 TARGETS = {target.name: target for target in _TARGETS}
-TARGET = Choice(
-    "target", "Target", options={name: target.title for name, target in TARGETS.items()}
-)
+TARGET = Choice("target", "Target", options={name: kind.title for name, kind in TARGETS.items()})
 AT_PERIODS = Periods(
     "periods",
     "Periods",

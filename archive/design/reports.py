@@ -165,9 +165,7 @@ def _checks(found: Selection, ratio: Array) -> list[Check]:
         average = ratio @ log_weights(goal.periods)
         listed.append(("average", "Average ratio of mean to target", average, 1.0))
     if goal.pga:
-        pga = np.mean(
-            [f * member.pga for f, member in zip(found.factors, found.members, strict=True)]
-        )
+        pga = np.mean(np.multiply(found.factors, [member.pga for member in found.members]))
         listed.append(("pga", "Mean PGA (g)", pga / G, goal.pga / G))
     listed += [
         ("count", "Records", len(found.members), rule.fewest),
@@ -198,12 +196,9 @@ def selection_report(found: Selection) -> SelectionReport:
         factors = np.array(found.factors)
         misfits = found.scaling().misfits(slice(None), factors).tolist()
         each = zip(found.members, found.factors, misfits, strict=True)
-        records = [
-            _chosen(number, *member_row, periods) for number, member_row in enumerate(each, 1)
-        ]
-        mean = (
-            factors @ np.array([member.usable(periods) for member in found.members]) / factors.size
-        )
+        records = [_chosen(number, *row, periods) for number, row in enumerate(each, 1)]
+        spectra = np.array([member.usable(periods) for member in found.members])
+        mean = factors @ spectra / factors.size
         ratio = (mean / target)[found.in_range]
         misfit = round(float(np.sqrt(np.log(ratio / rule.multiple) ** 2 @ goal.weights)), 4)
         checks = _checks(found, ratio)

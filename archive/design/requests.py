@@ -117,17 +117,13 @@ def _settle_range(spectrum: DesignSpectrum, rule: Rule, v: Values) -> list[str]:
     reach = max(spectrum.span[0], SHORTEST_S), min(spectrum.span[1], LONGEST_S)
     notes = []
     if period:
-        usual = [round(period * multiple, 9) for multiple in rule.span]
+        usual = [round(period * ratio, 9) for ratio in rule.span]
     elif rule.floor and not (low and high):
         words = f"{rule.title} needs it, or else both ends of the range of periods."
         raise Incomplete({"fundamental_period_s": [words]})
     else:
         centre = v["match_period_s"] or spectrum.anchor
-        usual = (
-            [round(centre * multiple, 9) for multiple in rule.span]
-            if centre
-            else list(USUAL_RANGE_S)
-        )
+        usual = [round(centre * ratio, 9) for ratio in rule.span] if centre else list(USUAL_RANGE_S)
         usual = [max(usual[0], reach[0]), min(usual[1], reach[1])]
         if (low or usual[0]) >= (high or usual[1]):
             usual = list(reach)

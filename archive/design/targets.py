@@ -89,10 +89,7 @@ def _table(values: Values, prefix: str, title: str) -> DesignSpectrum:
 
 
 def _scenario(model: GroundMotionModel, values: Values) -> Scenario:
-    keys = {
-        parameter.key.removeprefix("scenario_").removesuffix("_deg"): parameter.key
-        for parameter in SCENARIO
-    }
+    keys = {p.key.removeprefix("scenario_").removesuffix("_deg"): p.key for p in SCENARIO}
     scenario = Scenario(
         **{name: values[key] for name, key in keys.items() if values[key] is not None}
     )
@@ -146,18 +143,11 @@ def _of_hazard(v: Values) -> DesignSpectrum:
             found = targets.conditional_mean_target(
                 v["run"], v["return_period_yr"], period, v["site"]
             )
+    notes = tuple(note for note in found.notes if not note.startswith(_WARNING))
+    warnings = tuple(note[len(_WARNING) :] for note in found.notes if note.startswith(_WARNING))
+    about: Values = {"component": found.component, "notes": notes, "warnings": warnings}
     with naming({"periods": "run", "psa": "run"}):
-        return tabulated_spectrum(
-            found.periods,
-            found.psa,
-            found.title,
-            component=found.component,
-            anchor=period,
-            notes=tuple(note for note in found.notes if not note.startswith(_WARNING)),
-            warnings=tuple(
-                note[len(_WARNING) :] for note in found.notes if note.startswith(_WARNING)
-            ),
-        )
+        return tabulated_spectrum(found.periods, found.psa, found.title, anchor=period, **about)
 
 
 _BUILDERS: dict[str, Callable[[Values], DesignSpectrum]] = {
@@ -225,12 +215,7 @@ def read_design(given: Query, also: Collection[str] = (), level: str = "") -> De
         raise Incomplete({"soil_class": [words]})
     refuse_unknown(given, [*known, *(RECORD_FILTERS.parameters if shaped else ())])
     if lacking := [parameter for parameter in target.required if values[parameter.key] is None]:
-        raise Incomplete(
-            {
-                parameter.key: [f"Enter {parameter.accepts}. {parameter.advice}".strip()]
-                for parameter in lacking
-            }
-        )
+        raise Incomplete({p.key: [f"Enter {p.accepts}. {p.advice}".strip()] for p in lacking})
     if "level" in values:
         values["level"] = values["level"] or level or "design"
     _settle_reduction(values)

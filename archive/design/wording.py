@@ -14,12 +14,9 @@ from archive.studies.wording import table
 
 QUANTITIES = {
     **{"fa": "Fa", "fv": "Fv", "na": "Na", "nv": "Nv", "ca": "Ca", "cv": "Cv"},
-    **{
-        f"{symbol.lower()}_g": f"{symbol} (g)"
-        for symbol in ("SMS", "SM1", "SDS", "SD1", "SXS", "SX1")
-    },
-    **{f"{symbol.lower()}_s": f"{symbol} (s)" for symbol in ("T0", "Ts", "TB", "TC", "TD")},
-    **{f"factor_{symbol.lower()}": f"Factor {symbol}" for symbol in "AVD"},
+    **{f"{name.lower()}_g": f"{name} (g)" for name in ("SMS", "SM1", "SDS", "SD1", "SXS", "SX1")},
+    **{f"{name.lower()}_s": f"{name} (s)" for name in ("T0", "Ts", "TB", "TC", "TD")},
+    **{f"factor_{name.lower()}": f"Factor {name}" for name in "AVD"},
     **{"bs": "Bs", "b1": "B1", "soil_factor": "S", "eta": "η", "avg_g": "avg (g)"},
     **{"pgv_cm_s": "PGV (cm/s)", "pgd_cm": "PGD (cm)", "records": "Records"},
     "limit_short_g": "Deterministic limit, plateau (g)",
@@ -102,9 +99,8 @@ def summary(found: Selection, ratio: Array, failed: list[str]) -> str:
     )
     if found.verdict != "met":
         own, limit = found.choice.scaling.own, values["per_earthquake_max"]
-        bounds = f"with factors up to {most:g}" + (
-            f" and {limit} of an earthquake" if limit else ""
-        )
+        cap = f" and {limit} of an earthquake" if limit else ""
+        bounds = f"with factors up to {most:g}{cap}"
         reach = float(found.scaling().rate_set(np.arange(count)).reach[0])
         opening = (
             f"No set of {count} meets {rule.title} {bounds}: that is proven."
@@ -121,11 +117,8 @@ def summary(found: Selection, ratio: Array, failed: list[str]) -> str:
     if not failed:
         return f"The set meets {rule.title}: its {fit}."
     causes = [f"at least {rule.fewest} records"] if "count" in failed else []
-    causes += (
-        [f"a range of 0.2 to {rule.narrowest:g} times the fundamental period at least"]
-        if "longest" in failed or "shortest" in failed
-        else []
-    )
+    if "longest" in failed or "shortest" in failed:
+        causes.append(f"a range of 0.2 to {rule.narrowest:g} times the fundamental period at least")
     return f"The set does not meet {rule.title}, which needs {' and '.join(causes)}. Its {fit}."
 
 

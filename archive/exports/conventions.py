@@ -72,9 +72,7 @@ _OWN = {
     for column in (
         own("record_id", "whole", "pk"),
         of_earthquake("event_id", "text"),
-        derived(
-            "station_code", "text", lambda station: station["code"] or station["name"], "stations"
-        ),
+        derived("station_code", "text", lambda site: site["code"] or site["name"], "stations"),
         own("station_latitude", "real", "latitude"),
         own("station_longitude", "real", "longitude"),
         own("rsn", "whole", "record__rsn"),
@@ -171,9 +169,8 @@ def _corner(name: str, direction: str, field: str) -> Column:
 
 
 def _nga_number(aliases: dict[str, int]) -> int | None:
-    return next(
-        (int(alias[4:]) for alias in aliases if re.fullmatch(r"nga-[0-9]{1,9}", alias)), None
-    )
+    numbers = (int(alias[4:]) for alias in aliases if re.fullmatch(r"nga-[0-9]{1,9}", alias))
+    return next(numbers, None)
 
 
 def _nga_name(earthquake: dict[str, Any], simulated: bool) -> str | None:
@@ -248,14 +245,8 @@ def ngawest2(direction: str, damping: float) -> Convention:
             # PEER's own spelling.
             of_waveform("H1 azimth (degrees)", "real", "h1", "azimuth"),
             of_waveform("H2 azimith (degrees)", "real", "h2", "azimuth"),
-            *(
-                _corner(f"HP-{side} (Hz)", direction, "highpass_hz")
-                for side, direction in sides.items()
-            ),
-            *(
-                _corner(f"LP-{side} (Hz)", direction, "lowpass_hz")
-                for side, direction in sides.items()
-            ),
+            *(_corner(f"HP-{side} (Hz)", sides[side], "highpass_hz") for side in sides),
+            *(_corner(f"LP-{side} (Hz)", sides[side], "lowpass_hz") for side in sides),
             derived(
                 "Lowest Usable Freq - Ave. Component (Hz)",
                 "real",
@@ -345,14 +336,8 @@ def esm() -> Convention:
             derived("late_triggered_flag_01", "whole", late, "processing__findings"),
             of_waveform("U_azimuth_deg", "real", "h1", "azimuth"),
             of_waveform("V_azimuth_deg", "real", "h2", "azimuth"),
-            *(
-                _corner(f"{prefix}_hp", direction, "highpass_hz")
-                for prefix, direction in components.items()
-            ),
-            *(
-                _corner(f"{prefix}_lp", direction, "lowpass_hz")
-                for prefix, direction in components.items()
-            ),
+            *(_corner(f"{prefix}_hp", components[prefix], "highpass_hz") for prefix in components),
+            *(_corner(f"{prefix}_lp", components[prefix], "lowpass_hz") for prefix in components),
             _measures(measures),
             Numbers(spectra, lambda b: 100 * b.psa(list(_ESM_DIRECTIONS), 0.05, ESM_PERIODS, True)),
             *(_OWN[name] for name in ("event_name", "year", "magnitude", "magnitude_type")),

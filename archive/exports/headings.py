@@ -63,9 +63,8 @@ def magnitudes_of(earthquake: Earthquake) -> dict[str, float]:
 def events_of(keys: Iterable[int | None], ruptures: bool = False) -> dict[int, Event]:
     related = ["aliases", "magnitudes", *(["rupture"] if ruptures else [])]
     events = {}
-    for earthquake in Earthquake.objects.filter(pk__in={*filter(None, keys)}).prefetch_related(
-        *related
-    ):
+    earthquakes = Earthquake.objects.filter(pk__in={*filter(None, keys)})
+    for earthquake in earthquakes.prefetch_related(*related):
         values = _values(earthquake, _EVENT_FIELDS)
         values["time"] = earthquake.origin_time
         if not 1000 <= (earthquake.year or 2000) <= 2200:
@@ -91,9 +90,7 @@ def sites_of(keys: Iterable[int]) -> dict[int, CodedSite]:
     stations = seed.with_station_codes(Station.objects.filter(pk__in={*keys}))
     sites = {}
     for station in stations.prefetch_related("classes__site_class"):
-        classes = {
-            scheme: code for scheme, code in station.class_codes.items() if scheme in SCHEMES
-        }
+        classes = {name: code for name, code in station.class_codes.items() if name in SCHEMES}
         site = Site(**_values(station, _SITE_FIELDS), classes=classes)
         marked = SimulatedSite.of(site) if station.simulated else site
         sites[station.pk] = CodedSite(marked, station.seed_network, station.seed_station)
@@ -139,10 +136,8 @@ def outgoing(waveforms: QuerySet[Waveform]) -> list[Outgoing]:
     )
     records = [waveform.processing.record for waveform in rows]
     events = events_of(record.earthquake_id for record in records)
-    sites = sites_of(record.station_id for record in records)
-    locations = seed.location_stand_ins(
-        {record.station_id for record in records if record.location}
-    )
+    sites = sites_of(row.station_id for row in records)
+    locations = seed.location_stand_ins({row.station_id for row in records if row.location})
     clocks: dict[int, datetime] = {}
     for stored in rows:
         if (clock := stored.component.clock_time) and not stored.start_time:

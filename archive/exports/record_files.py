@@ -29,9 +29,7 @@ class Parts:
     processed: datetime
 
     def each(self, suffix: str, write: Callable[[Heading, Motion], str | bytes]) -> Files:
-        return {
-            f"{self.stem}_{d}.{suffix}": write(*channel) for d, channel in self.channels.items()
-        }
+        return {f"{self.stem}_{d}.{suffix}": write(*pair) for d, pair in self.channels.items()}
 
     def with_companion(self, files: Files, held: frozenset[str] = frozenset()) -> Files:
         headings = dict(zip(files, (heading for heading, _ in self.channels.values()), strict=True))
@@ -48,9 +46,7 @@ def _esm(parts: Parts) -> Files:
 
 
 def _cosmos(parts: Parts) -> Files:
-    return {
-        f"{parts.stem}.V2c": "".join(cosmos.write(*channel) for channel in parts.channels.values())
-    }
+    return {f"{parts.stem}.V2c": "".join(cosmos.write(*pair) for pair in parts.channels.values())}
 
 
 def _miniseed(parts: Parts) -> Files:

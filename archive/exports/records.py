@@ -253,9 +253,8 @@ class Bundle:
 
 def _plain_name(name: str) -> str:
     suffix = PurePosixPath(name).suffix[:12]
-    return text.file_name(name.removesuffix(suffix)) + (
-        f".{text.file_name(suffix)}" if suffix else ""
-    )
+    stem = text.file_name(name.removesuffix(suffix))
+    return f"{stem}.{text.file_name(suffix)}" if suffix else stem
 
 
 def _folder(row: RecordSummary) -> str:

@@ -119,10 +119,7 @@ class Batch:
 
     def of_waveform(self, direction: str, field: str) -> list[Any]:
         index = _WAVEFORM.index(field)
-        return [
-            waveforms[direction][index] if direction in waveforms else None
-            for waveforms in self._waveforms
-        ]
+        return [held[direction][index] if direction in held else None for held in self._waveforms]
 
     @property
     def embargoed(self) -> list[bool]:
@@ -247,17 +244,11 @@ def own(name: str, kind: Kind, field: str = "") -> Column:
 
 
 def of_earthquake(name: str, kind: Kind, field: str = "") -> Column:
-    return Column(
-        name,
-        kind,
-        lambda batch: [earthquake.get(field or name) for earthquake in batch.earthquakes],
-    )
+    return Column(name, kind, lambda batch: [row.get(field or name) for row in batch.earthquakes])
 
 
 def of_station(name: str, kind: Kind, field: str = "") -> Column:
-    return Column(
-        name, kind, lambda batch: [station.get(field or name) for station in batch.stations]
-    )
+    return Column(name, kind, lambda batch: [row.get(field or name) for row in batch.stations])
 
 
 def of_waveform(name: str, kind: Kind, direction: str, field: str) -> Column:

@@ -114,9 +114,5 @@ def location_stand_ins(stations: Any) -> dict[tuple[int, str], str]:
     codes: dict[tuple[int, str], str] = {}
     for station, locations in found.items():
         free = cycle([code for code in STAND_IN_LOCATIONS if code not in locations])
-        codes |= {
-            (station, location): next(free)
-            for location in locations
-            if not re.match(LOCATION, location)
-        }
+        codes |= {(station, code): next(free) for code in locations if not re.match(LOCATION, code)}
     return codes

@@ -130,9 +130,8 @@ class Service:
                 raise RefusalError(f"The parameter {known[name].name} is given twice.")
             values[known[name].name] = _parsed(known[name], text.strip())
         for parameter in self.parameters:
-            values.setdefault(
-                parameter.name, parameter.read(parameter.default) if parameter.default else None
-            )
+            default = parameter.read(parameter.default) if parameter.default else None
+            values.setdefault(parameter.name, default)
         return _ordered(values)
 
     def read_body(self, body: bytes) -> list[Values]:
@@ -160,8 +159,8 @@ class Service:
         for place, words in lines:
             try:
                 own = {
-                    parameter.name: _parsed(parameter, word)
-                    for parameter, word in zip(_LINE, words, strict=True)
+                    field.name: _parsed(field, word)
+                    for field, word in zip(_LINE, words, strict=True)
                 }
                 selections.append(_ordered(shared | own))
             except RefusalError as error:

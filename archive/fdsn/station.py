@@ -68,9 +68,8 @@ class _Inventory:
         for chunk in chunks(self.entries, CHUNK // 10 if self.channels else CHUNK):
             sites = sites_of(entry.key for entry in chunk)
             found: dict[int, list[Outgoing]] = {}
-            for keys in chunks(
-                (k for entry in chunk for k in self.channels.get(entry.key, ())), CHUNK
-            ):
+            wanted = (key for entry in chunk for key in self.channels.get(entry.key, ()))
+            for keys in chunks(wanted, CHUNK):
                 for channel in outgoing(Waveform.objects.filter(pk__in=keys)):
                     found.setdefault(channel.record.station_id, []).append(channel)
             for entry in (entry for entry in chunk if entry.key in sites):
@@ -163,10 +162,8 @@ def _rows(inventory: _Inventory) -> Iterator[tuple[object, ...]]:
             yield (
                 *(*heading.codes, at.latitude, at.longitude, stationxml.elevation_of(at)),
                 *(stationxml.depth_of(heading), heading.azimuth),
-                *(
-                    heading.orientation.dip,
-                    stationxml.SENSOR + (" (SIMULATED)" if heading.simulated else ""),
-                ),
+                heading.orientation.dip,
+                stationxml.SENSOR + (" (SIMULATED)" if heading.simulated else ""),
                 *(1.0, 1.0, stationxml.UNIT, 1 / heading.dt, *channel.epoch),
             )
 

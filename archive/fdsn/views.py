@@ -16,9 +16,7 @@ from archive.fdsn.answers import TEXT, XML
 from archive.fdsn.parameters import TIME, RefusalError, Service
 from archive.parameters.types import Flag, Number, Parameter
 
-SERVICES = {
-    service.name: service for service in (event.SERVICE, station.SERVICE, dataselect.SERVICE)
-}
+SERVICES = {module.SERVICE.name: module.SERVICE for module in (event, station, dataselect)}
 
 Method = Callable[[HttpRequest, Service], HttpResponseBase]
 

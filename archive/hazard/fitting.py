@@ -109,9 +109,7 @@ def _polygon(given: Values, outline: Outline | None) -> list[Position]:
             raise QueryError({"run": ["Give the id of the hazard run that has the source."]})
         outline = run.outline
     areas = {
-        source["name"]: source["lines"][0]
-        for source in outline["sources"]
-        if source["type"] == "area"
+        area["name"]: area["lines"][0] for area in outline["sources"] if area["type"] == "area"
     }
     if given["source"] not in areas:
         raise QueryError({"source": [f"The area sources are: {', '.join(areas)[:500] or 'none'}."]})
@@ -131,9 +129,7 @@ def _inside(catalog: Catalog, given: Values, outline: Outline | None) -> Any:
 
 
 def fit_catalog(
-    query: Query,
-    read: tuple[list[Event], list[str]] | None = None,
-    outline: Outline | None = None,
+    query: Query, read: tuple[list[Event], list[str]] | None = None, outline: Outline | None = None
 ) -> Fitted:
     """Of what `read_events` returned, or else of the archive. `outline` stands in for `run`.
 

@@ -15,9 +15,7 @@ _MOST_SHAPES = 4
 
 
 def _source(source: SeismicSource) -> Outline:
-    rated = [
-        (variant.weight, variant.recurrence) for variant in source.variants if variant.recurrence
-    ]
+    rated = [(branch.weight, branch.recurrence) for branch in source.variants if branch.recurrence]
     sizes = [m for _, recurrence in rated for m in (recurrence.lowest, recurrence.highest)]
     sizes = sizes or [variant.scenario_magnitude or 0 for variant in source.variants]
     shapes = list(dict.fromkeys(variant.geometry for variant in source.variants))[:_MOST_SHAPES]
@@ -29,9 +27,7 @@ def _source(source: SeismicSource) -> Outline:
         "variants": len(source.variants),
         "min_magnitude": min(sizes),
         "max_magnitude": max(sizes),
-        "rate_per_yr": sum(weight * recurrence.rate for weight, recurrence in rated)
-        if rated
-        else None,
+        "rate_per_yr": sum(weight * law.rate for weight, law in rated) if rated else None,
         "lines": [list(map(list, line)) for line in dict.fromkeys(tuple(o[0]) for o in drawn if o)],
         "buried_lines": [list(map(list, line)) for geometry in drawn for line in geometry[1:]],
     }

@@ -102,9 +102,7 @@ class Results:
 
     def layer(self, measure: int, period: int) -> Array:
         """[row from the south, column], in the measure's unit."""
-        values = np.concatenate(
-            [block.values[period, measure] for block in self._cells], dtype=float
-        )
+        values = np.concatenate([part.values[period, measure] for part in self._cells], dtype=float)
         return values.reshape(self.grid.rows, -1) / self.map_measures[measure].unit_si
 
     def painted(self, measure: int, period: int) -> colours.Painted:
@@ -139,9 +137,7 @@ class Results:
 
 def position(values: Sequence[float], value: float) -> int | None:
     """Of a number that may have been rounded to six figures in an address."""
-    return next(
-        (i for i, known in enumerate(values) if math.isclose(known, value, rel_tol=6e-6)), None
-    )
+    return next((i for i, own in enumerate(values) if math.isclose(own, value, rel_tol=6e-6)), None)
 
 
 def selection(own: outline.Outline, given: Query, on_map: bool = False) -> Selection:

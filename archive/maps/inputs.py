@@ -81,10 +81,8 @@ class Inputs:
     @property
     def felt_readings(self) -> list[Reading]:
         return [
-            Reading(
-                report.latitude, report.longitude, report.intensity, felt_error(report.responses)
-            )
-            for report in self.felt
+            Reading(felt.latitude, felt.longitude, felt.intensity, felt_error(felt.responses))
+            for felt in self.felt
         ]
 
     @cached_property
@@ -106,9 +104,7 @@ class Inputs:
 
     @cached_property
     def sites(self) -> Vs30Field:
-        before, after = (
-            [Vs30Raster(path.name, path) for path in paths] for paths in self.grid_files
-        )
+        before, after = ([Vs30Raster(p.name, p) for p in paths] for paths in self.grid_files)
         for raster in (*before, *after):
             raster.extent()
         stored = [Vs30Raster(grid.source_file.name, grid.source_file.read()) for grid in self.grids]
@@ -129,10 +125,8 @@ class Inputs:
             zip(found.record_id.tolist(), values, strict=True)
         )
         # A duration of zero has no logarithm, but a map without it would be too high.
-        amplitudes |= {
-            omission.record_id: (0.0, 0.0) for omission in found.left_out if omission.code == "zero"
-        }
-        lacking = {omission.record_id for omission in found.left_out if omission.code == "no-value"}
+        amplitudes |= {lost.record_id: (0.0, 0.0) for lost in found.left_out if lost.code == "zero"}
+        lacking = {lost.record_id for lost in found.left_out if lost.code == "no-value"}
         # A record needs no inferring if its twin has the period.
         lacking -= {
             a for pair in self._records.twins for a, b in (pair, pair[::-1]) if b in amplitudes
@@ -144,14 +138,10 @@ class Inputs:
                 if key in lacking:
                     anchors.setdefault(key, {})[anchor] = value
                     amplitudes[key] = None, 0.0
-        reasons = {omission.record_id: omission.reason for omission in found.left_out}
-        for key in (
-            omission.record_id for omission in found.left_out if omission.code == "flagged"
-        ):
+        reasons = {lost.record_id: lost.reason for lost in found.left_out}
+        for key in (lost.record_id for lost in found.left_out if lost.code == "flagged"):
             if version := self.rows[key].processing:
-                codes = dict.fromkeys(
-                    finding.partition(":")[2] for finding in version.finding_codes
-                )
+                codes = dict.fromkeys(code.partition(":")[2] for code in version.finding_codes)
                 reasons[key] += f" ({', '.join(codes)})"
         result = Sensors(notes=[note for note in found.notes if "converted" in note])
         for key, row in self.rows.items():

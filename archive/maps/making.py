@@ -150,9 +150,7 @@ class Mapper:
                 if quantity != Quantity(PGA):
                     doubts, rows = self._doubts, plan.sensors.rows
                     pairs = zip(readings, rows, strict=True)
-                    readings = [
-                        replace(reading, doubt=doubts.get(row.pk, "")) for reading, row in pairs
-                    ]
+                    readings = [replace(read, doubt=doubts.get(row.pk, "")) for read, row in pairs]
                 found = amplitude_layer(
                     *(*setting, plan.measure, plan.component, plan.model, readings),
                     felt if quantity.measure else [],

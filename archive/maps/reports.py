@@ -25,8 +25,7 @@ def _verdict(verdict: Verdict, unit: float) -> dict[str, Any]:
         "reason": verdict.reason,
         "rrup_km": _rounded(verdict.rrup_km),
         **{
-            name: _rounded(getattr(verdict, name), unit)
-            for name in ("observed", "model", "predicted")
+            key: _rounded(getattr(verdict, key), unit) for key in ("observed", "model", "predicted")
         },
     }
 
@@ -133,7 +132,6 @@ def account(maps: Sequence[ShakeMap]) -> list[str]:
                 found = outliers.setdefault(row["name"], [])
                 found.append(made.quantity.label + ("" if found else f" {row['reason']}"))
     for name, (first, *others) in outliers.items():
-        lines.append(
-            f"Outlier: {name}: {first}{'; also in ' if others else ''}{', '.join(others)}."
-        )
+        also = f"; also in {', '.join(others)}" if others else ""
+        lines.append(f"Outlier: {name}: {first}{also}.")
     return lines

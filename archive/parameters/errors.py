@@ -19,14 +19,14 @@ class QueryError(InputError):
 
 
 @contextmanager
-def blaming(name: str) -> Iterator[None]:
-    """An InputError inside is a fault of this parameter."""
+def blaming(name: str, ending: str = "") -> Iterator[None]:
+    """An InputError inside is a fault of this parameter. `ending` is added to its message."""
     try:
         yield
     except QueryError:
         raise
     except InputError as error:
-        raise QueryError({name: [str(error)]}) from None
+        raise QueryError({name: [f"{error}{ending}"]}) from None
 
 
 def unknown(noun: str, name: str, known: Iterable[str]) -> str:

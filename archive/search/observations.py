@@ -142,11 +142,9 @@ class RecordSet:
         self.earthquakes = {earthquake.pk: earthquake for earthquake in events}
         self._events = [self.earthquakes.get(row["earthquake_id"]) for row in self._found]
         self._earthquake_id = np.array(
-            [earthquake.pk if earthquake else 0 for earthquake in self._events], dtype=int
+            [event.pk if event else 0 for event in self._events], dtype=int
         )
-        magnitudes = {
-            key: earthquake.moment_magnitude for key, earthquake in self.earthquakes.items()
-        }
+        magnitudes = {key: event.moment_magnitude for key, event in self.earthquakes.items()}
         numbers: Any = {name: self._of_event(name, None) for name in ("dip", "rake", "depth_km")}
         self._scenario = Scenario(
             magnitude=np.array([magnitudes.get(key) for key in self._earthquake_id], dtype=float),

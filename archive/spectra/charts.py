@@ -157,6 +157,5 @@ def _unusable_points(plot: Plot, parts: Sequence[Part]) -> list[Line]:
 def panels(parts: Sequence[Part]) -> list[Panel]:
     """Those of the request's view that have anything to show."""
     request = parts[0].request
-    return [
-        panel for plot in request.kind.views[request.view].plots if (panel := _panel(plot, parts))
-    ]
+    plots = request.kind.views[request.view].plots
+    return [panel for plot in plots if (panel := _panel(plot, parts))]

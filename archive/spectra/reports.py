@@ -62,12 +62,8 @@ def describe(kind: Kind) -> KindDescription:
         "title": kind.title,
         "summary": kind.summary,
         "parameters": [
-            {
-                "name": parameter.key,
-                "description": parameter.description,
-                "default": parameter.default or None,
-            }
-            for parameter in kind.options
+            {"name": p.key, "description": p.description, "default": p.default or None}
+            for p in kind.options
         ],
         "columns": [column.key for column in kind.columns],
         "totals": [total.key for total in kind.totals],

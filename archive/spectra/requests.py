@@ -28,20 +28,16 @@ class SpectrumRequest:
     @property
     def numbers(self) -> dict[str, Any]:
         """The values that are not records."""
-        others = {
-            parameter.name for parameter in self.kind.parameters if isinstance(parameter, Records)
-        }
+        others = {option.name for option in self.kind.parameters if isinstance(option, Records)}
         return {name: value for name, value in self.values.items() if name not in others}
 
     @property
     def parameters(self) -> dict[str, Any]:
         """For JSON: by keys that give their units, and records by their ids or file names."""
         shown = {parameter.key: self.values[parameter.name] for parameter in self.kind.parameters}
-        for declared in self.kind.parameters:
-            if isinstance(declared, Records) and shown[declared.key]:
-                shown[declared.key] = [
-                    other.record_id or other.name for other in shown[declared.key]
-                ]
+        for option in self.kind.parameters:
+            if isinstance(option, Records) and shown[option.key]:
+                shown[option.key] = [other.record_id or other.name for other in shown[option.key]]
         return shown
 
 

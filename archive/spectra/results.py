@@ -14,7 +14,7 @@ from django.db import DatabaseError
 from analysis.core.arrays import Array
 from analysis.core.errors import InputError, explain
 from archive.core.parallel import Workers, explain_failure
-from archive.parameters.errors import QueryError
+from archive.parameters.errors import QueryError, blaming
 from archive.spectra import cache
 from archive.spectra.computing import Task, run_task
 from archive.spectra.declaration import Inputs, Result
@@ -66,9 +66,8 @@ class Part:
     def usable(self) -> Array:
         """For each row, 1 inside the usable band, 0 outside, and NaN where none is stated."""
         columns, (shortest, longest) = self.result.columns, self.band
-        own = self.request.values.get(
-            "period", self.result.totals.get("fundamental_period", np.nan)
-        )
+        fundamental = self.result.totals.get("fundamental_period", np.nan)
+        own = self.request.values.get("period", fundamental)
         periods = 1 / columns["frequency"] if "frequency" in columns else columns.get("period", own)
         periods = np.broadcast_to(periods, next(iter(columns.values())).shape)
         outside = (periods < (shortest or 0) * (1 - 1e-6)) | (
@@ -120,29 +119,19 @@ class Part:
 
 def _parts(request: SpectrumRequest, subject: Subject) -> list[Part]:
     kind = request.kind
-    try:
+    with blaming("kind" if kind.combines else "component", "."):
         if kind.combines:
-            return [
-                Part(request, subject, [subject.trace(direction) for direction in kind.combines])
-            ]
+            return [Part(request, subject, list(map(subject.trace, kind.combines)))]
         return [
             Part(request, subject, kind.select(subject, direction, request.values))
             for direction in request.components or kind.usual_components(subject)
         ]
-    except QueryError:
-        raise
-    except InputError as error:
-        raise QueryError({"kind" if kind.combines else "component": [f"{error}."]}) from None
 
 
 def _check_cost(request: SpectrumRequest, parts: Sequence[Part]) -> None:
     seconds = sum(request.kind.cost(request.values, part.traces) for part in parts)
     if seconds > VISITORS_SECONDS:
-        names = [
-            parameter.key
-            for parameter in request.kind.parameters
-            if parameter.key in ("periods_s", "period_s")
-        ]
+        names = [p.key for p in request.kind.parameters if p.key in ("periods_s", "period_s")]
         advice = "Ask for fewer components or fewer or longer periods, or use shakebase spectrum."
         problem = (
             f"This is about {seconds:,.0f} s of work; a request may take {VISITORS_SECONDS:g}."
@@ -159,12 +148,8 @@ def answer(request: SpectrumRequest, subject: Subject, visitor: bool = True) -> 
     if visitor:
         _check_cost(request, missing)
     for part in missing:
-        try:
+        with blaming(request.kind.name, "."):
             result = run_task(part.task())
-        except QueryError:
-            raise
-        except InputError as error:
-            raise QueryError({request.kind.name: [f"{error}."]}) from None
         try:
             part.store(result, keep=not visitor)
         except DatabaseError:
@@ -184,11 +169,9 @@ class Answer:
     reason: str = ""
 
 
-def _tasks(
-    request: SpectrumRequest, record_ids: Iterable[int]
-) -> Iterator[tuple[Answer, list[Any]]]:
+def _tasks(request: SpectrumRequest, keys: Iterable[int]) -> Iterator[tuple[Answer, list[Any]]]:
     """Each record's answer if all goes well, with a task for each part that is not stored."""
-    for key in record_ids:
+    for key in keys:
         try:
             parts = _parts(request, stored_subject(key))
             for part in parts:

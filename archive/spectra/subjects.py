@@ -65,10 +65,7 @@ def stored_subject(record_id: int | str, version: int | None = None) -> Subject:
         str(record),
         f"{processing}.",
         (station.network, station.code or station.name, record.location),
-        {
-            waveform.direction: _stored_trace(processing, waveform)
-            for waveform in processing.waveforms.all()
-        },
+        {row.direction: _stored_trace(processing, row) for row in processing.waveforms.all()},
         record.pk,
         processing.version,
         processing.pk,
@@ -152,9 +149,7 @@ def file_subject(
 def _require_one_record(name: str, channels: Sequence[Channel]) -> None:
     """Files of one sensor may still be of different earthquakes."""
     starts = [(channel.start_time or channel.clock_time, channel) for channel in channels]
-    spans = sorted(
-        (at.timestamp(), channel.acceleration.size * channel.dt) for at, channel in starts if at
-    )
+    spans = sorted((at.timestamp(), part.acceleration.size * part.dt) for at, part in starts if at)
     reach = spans[0][0] if spans else 0.0
     for start, duration in spans:
         if start > reach + 1:

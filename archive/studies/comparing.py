@@ -127,9 +127,7 @@ def _spectrum(model: GroundMotionModel, scenario: Scenario, component: str) -> M
         "periods_s": [measure.period or 0.0 for measure in measures],
         "median": [prediction["median"][0] for prediction in found],
         "sigma_ln": [prediction["sigma_ln"][0] for prediction in found],
-        "warnings": list(
-            dict.fromkeys(words for prediction in found for words in prediction["warnings"])
-        ),
+        "warnings": list(dict.fromkeys(words for result in found for words in result["warnings"])),
     }
 
 

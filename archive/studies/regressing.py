@@ -223,11 +223,7 @@ def regress(parameters: Query, limited: bool = True) -> Regression:
         observed.append(seen)
     if not fits:
         raise QueryError(
-            {
-                "form": [
-                    f"{refusal['reason']} {left_out_text(refusal)}".strip() for refusal in refused
-                ]
-            }
+            {"form": [f"{fit['reason']} {left_out_text(fit)}".strip() for fit in refused]}
         )
     model = FittedModel("this fit", form, component, fits, settings=_settings(observed))
     report: RegressionReport = {

@@ -80,13 +80,9 @@ def _misfits(
     )
     lost: dict[tuple[str, str], list[int]] = {}
     for other, theirs in zip(models, own, strict=True):
-        for omission in theirs.left_out:
-            why = (
-                omission.reason
-                if other.name in omission.reason
-                else f"{omission.reason}, for {other.name}"
-            )
-            lost.setdefault((omission.code, why), []).append(omission.record_id)
+        for left in theirs.left_out:
+            why = left.reason if other.name in left.reason else f"{left.reason}, for {other.name}"
+            lost.setdefault((left.code, why), []).append(left.record_id)
     misfits = []
     for model, seen in zip(models, own, strict=True):
         for (code, why), keys in lost.items():

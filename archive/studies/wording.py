@@ -52,11 +52,7 @@ def _inputs(scenario: Mapping[str, Any]) -> str:
 
 
 def remarks(found: Basis, warnings: Iterable[str] = ()) -> list[str]:
-    lines = [
-        left_out_text(found),
-        *found["notes"],
-        *(f"Warning: {warning}" for warning in warnings),
-    ]
+    lines = [left_out_text(found), *found["notes"], *(f"Warning: {text}" for text in warnings)]
     return [line for line in lines if line]
 
 
@@ -90,27 +86,21 @@ def residual_text(report: "ResidualReport") -> str:
     blocks = []
     for name in dict.fromkeys(result["model"] for result in report["results"]):
         own = [result for result in report["results"] if result["model"] == name]
-        rows = [[_label(result["measure"]), *map(result.get, columns.values())] for result in own]
+        labelled = [(_label(result["measure"]), result) for result in own]
+        rows = [[label, *map(result.get, columns.values())] for label, result in labelled]
         blocks += [
             f"{name} ({COMPONENTS[own[0]['component']]}) on {report['records_matched']:,} "
             "matching records; ln(observed / predicted)",
             table(["measure", *columns], rows),
         ]
         slopes = [
-            [
-                _label(result["measure"]),
-                slope["variable"],
-                slope["slope_ln"],
-                slope["standard_error_ln"],
-            ]
-            for result in own
+            [label, slope["variable"], slope["slope_ln"], slope["standard_error_ln"]]
+            for label, result in labelled
             for slope in result.get("trends", ())
         ]
         if slopes:
             blocks.append(table(["measure", "against", "slope (ln)", "+-"], slopes, 2))
-        said = grouped(
-            {_label(result["measure"]): remarks(result, result["warnings"]) for result in own}
-        )
+        said = grouped({label: remarks(result, result["warnings"]) for label, result in labelled})
         blocks.append("\n".join(said))
     return "\n\n".join(filter(None, blocks))
 
@@ -188,16 +178,12 @@ def regression_text(report: "RegressionReport") -> str:
 
 def predicted_measures(model: "Declaration") -> str:
     periods = model["periods_s"]
-    spectrum = (
-        [
-            f"PSA {periods[0]:g} s"
-            if len(periods) == 1
-            else f"PSA {min(periods):g} to {max(periods):g} s"
-        ]
-        if periods
-        else []
-    )
-    return ", ".join([*map(_label, model["measures"]), *spectrum])
+    measures = list(map(_label, model["measures"]))
+    if len(periods) == 1:
+        measures.append(f"PSA {periods[0]:g} s")
+    elif periods:
+        measures.append(f"PSA {min(periods):g} to {max(periods):g} s")
+    return ", ".join(measures)
 
 
 def models_text(models: Sequence["Declaration"]) -> str:
@@ -215,19 +201,13 @@ def predictions_text(report: "Predictions") -> str:
     rows = []
     for result in report["results"]:
         values: Any = result
-        start = [
-            result["model"],
-            f"{_label(result['measure'])} ({result['unit']})",
-            result["component"],
-        ]
+        measure = f"{_label(result['measure'])} ({result['unit']})"
+        start = [result["model"], measure, result["component"]]
         for i, outside in enumerate(result["outside_range"]):
             inputs = (listed[i] for listed in varying.values())
-            rows.append(
-                [*start, *inputs, *(values[n][i] for n in columns), "outside" if outside else ""]
-            )
-    warnings = dict.fromkeys(
-        words for reported in report["results"] for words in reported["warnings"]
-    )
+            mark = "outside" if outside else ""
+            rows.append([*start, *inputs, *(values[n][i] for n in columns), mark])
+    warnings = dict.fromkeys(text for result in report["results"] for text in result["warnings"])
     return "\n".join(
         [
             table(["model", "measure", "component", *varying, *columns, ""], rows, 3),
@@ -238,42 +218,26 @@ def predictions_text(report: "Predictions") -> str:
 
 
 def comparison_text(report: "Comparison") -> str:
-    spectra = [
-        dict(zip(spectrum["periods_s"], spectrum["median"], strict=True))
-        for spectrum in report["spectra"]
-    ]
+    models = [spectrum["model"] for spectrum in report["spectra"]]
+    spectra = [dict(zip(s["periods_s"], s["median"], strict=True)) for s in report["spectra"]]
     recorded = report["recorded_spectrum"]
     by_period = [
-        [
-            f"{at:g}",
-            *(medians.get(at) for medians in spectra),
-            ordinate["median"],
-            ordinate["records"],
-        ]
-        for ordinate in recorded
-        for at in [ordinate["period_s"]]
+        [f"{at:g}", *(medians.get(at) for medians in spectra), row["median"], row["records"]]
+        for row in recorded
+        for at in [row["period_s"]]
     ]
-    curves = list(
-        zip(report["rjb_km"], *(curve["median"] for curve in report["curves"]), strict=True)
-    )
+    medians = (curve["median"] for curve in report["curves"])
+    curves = list(zip(report["rjb_km"], *medians, strict=True))
     found: list[Any] = [*report["spectra"], *report["curves"]]
     warnings = dict.fromkeys(
-        [*report["warnings"], *(w for prediction in found for w in prediction["warnings"])]
+        [*report["warnings"], *(w for result in found for w in result["warnings"])]
     )
     return "\n\n".join(
         [
             f"{_inputs(report['scenario'])}; {COMPONENTS[report['component']]}",
             f"Median PSA ({recorded[0]['unit']}), with that of the records like this scenario, "
             f"of {report['records_matched']:,} matching",
-            table(
-                [
-                    "period (s)",
-                    *(spectrum["model"] for spectrum in report["spectra"]),
-                    "recorded",
-                    "records",
-                ],
-                by_period,
-            ),
+            table(["period (s)", *models, "recorded", "records"], by_period),
             f"Median {_label(report['measure'])} ({report['recorded']['unit']})",
             table(["Rjb (km)", *(curve["model"] for curve in report["curves"])], curves[::6], 0),
             "\n".join(remarks(report["recorded"], warnings)),

@@ -51,11 +51,7 @@ def _listing(address: Address) -> list[Any]:
     if not (count := rows.count()):
         return [parts.none_found("earthquakes with an epicentre", address, call)]
     shown = [
-        Column(
-            "Earthquake",
-            lambda earthquake: dcc.Link(earthquake.title, href=f"/maps/{earthquake.event_id}"),
-            "name",
-        ),
+        Column("Earthquake", lambda row: dcc.Link(row.title, href=f"/maps/{row.event_id}"), "name"),
         earthquakes.DAY,
         *(earthquakes.COLUMNS[name] for name in ("magnitude", "records")),
     ]
@@ -122,8 +118,7 @@ def _method_card(made: ShakeMap) -> Any:
     report, unit = made.report, made.quantity.sigma_unit
     scores = [
         Column(
-            "Method",
-            lambda score: _SCORES[score[0]] + (" (shown)" if score[0] == made.method else ""),
+            "Method", lambda row: _SCORES[row[0]] + (" (shown)" if row[0] == made.method else "")
         ),
         Column(f"RMS error ({unit})", lambda score: f"{score[1]['error']:.2f}", numeric=True),
         Column("Within one sigma", lambda score: f"{score[1]['coverage']:.0%}", numeric=True),
@@ -131,9 +126,7 @@ def _method_card(made: ShakeMap) -> Any:
     content = [html.Ul([html.Li(note) for note in report["notes"]], className="steps")]
     if score := report["scores"].get(made.method):
         fitted = report["correlation"]
-        ordered = [
-            (method, report["scores"][method]) for method in _SCORES if method in report["scores"]
-        ]
+        ordered = [(name, report["scores"][name]) for name in _SCORES if name in report["scores"]]
         return parts.card(
             "How it was made",
             *content,

@@ -51,12 +51,8 @@ class Command(base.ArchiveCommand):
                     waiting.count(),
                 )
             )
-        problems = [
-            f"{outcome.path}: {outcome.reason}" for outcome in files if outcome.status == "rejected"
-        ]
-        problems += [
-            f"{outcome.record}: {outcome.reason}" for outcome in done if outcome.status == "failed"
-        ]
+        problems = [f"{file.path}: {file.reason}" for file in files if file.status == "rejected"]
+        problems += [f"{run.record}: {run.reason}" for run in done if run.status == "failed"]
         if problems:
             raise CommandError("\n".join(problems))
         Mapper(Earthquake.objects.get(aliases__alias=simulated.EVENT_ID)).several()

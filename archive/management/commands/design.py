@@ -16,10 +16,9 @@ def _listing() -> str:
             f"--{p.key.replace('_', '-')}".join(("", "") if p in target.required else "[]")
             for p in (*target.required, *target.optional)
         ]
-        lines += [
-            f"{target.name}: {target.title}. {target.summary}",
-            *([f"    {' '.join(own)}"] if own else []),
-        ]
+        lines.append(f"{target.name}: {target.title}. {target.summary}")
+        if own:
+            lines.append(f"    {' '.join(own)}")
     shared = " ".join(f"[--{parameter.key}]" for parameter in DERIVED)
     return "\n".join([*lines, f"Any of them also takes {shared}."])
 

@@ -120,11 +120,8 @@ class Command(base.ArchiveCommand):
         folder: Path,
         options: dict[str, Any],
     ) -> int:
-        time, latitude, longitude = (
-            earthquake.origin_time,
-            earthquake.latitude,
-            earthquake.longitude,
-        )
+        time, latitude = earthquake.origin_time, earthquake.latitude
+        longitude = earthquake.longitude
         if time is None or latitude is None or longitude is None:
             raise FetchError(f"{options['event_id']} has no origin time and epicentre")
         if service.is_shakebase:
@@ -152,9 +149,8 @@ class Command(base.ArchiveCommand):
             counts[download.status] += 1
             self.say(f"{download.status:<10} {download.sensor} {download.reason}".rstrip())
         summary = ", ".join(f"{count:,} {status}" for status, count in sorted(counts.items()))
-        self.say(
-            f"{what}: {summary}." + (" Run it again to fetch the rest." if counts["failed"] else "")
-        )
+        advice = " Run it again to fetch the rest." if counts["failed"] else ""
+        self.say(f"{what}: {summary}.{advice}")
         return counts["failed"]
 
     def _ingest(self, folder: Path, earthquake: Any, options: dict[str, Any], **more: Any) -> None:

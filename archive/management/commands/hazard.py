@@ -159,9 +159,7 @@ class Command(base.ArchiveCommand):
         self.say(f"Hazard run {run.pk}. {run.title}: {outline.summary(own)}.")
         self._remarks(own["notes"], own["warnings"])
         for site in range(len(own["sites"])):
-            warnings = [
-                warning for warning in results.warnings(site) if warning not in own["warnings"]
-            ]
+            warnings = [text for text in results.warnings(site) if text not in own["warnings"]]
             if site < _SITES_TOLD or warnings:
                 self.say(f"Site {site}, {results.site_name(site)}")
             if site < _SITES_TOLD:

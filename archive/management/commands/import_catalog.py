@@ -47,10 +47,8 @@ class Command(base.ArchiveCommand):
             if dry:
                 stack.enter_context(transaction.atomic())
             outcomes = ingest_files(paths, reading, Workers(1))
-            for outcome in base.progress(outcomes, "Importing", count_files(paths)):
-                report.file(
-                    outcome.path, outcome.status, outcome.reason, outcome.changes if dry else None
-                )
+            for file in base.progress(outcomes, "Importing", count_files(paths)):
+                report.file(file.path, file.status, file.reason, file.changes if dry else None)
             if dry:
                 transaction.set_rollback(True)
         report.end("This was a dry run: nothing has changed." if dry else "", dry_run=dry)

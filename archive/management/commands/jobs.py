@@ -30,9 +30,7 @@ class Command(base.ArchiveCommand):
         from archive.jobs import control
         from archive.models import Job
 
-        action = next(
-            (name for name in ("cancel", "resume", "run") if options[name] is not None), ""
-        )
+        action = next((key for key in ("cancel", "resume", "run") if options[key] is not None), "")
         if not action:
             control.revive()
             self.say("\n".join(map(_line, Job.objects.all()[:SHOWN])) or "There are no jobs.")

@@ -94,9 +94,7 @@ class Command(base.ArchiveCommand):
                 if path.suffix.lower()[1:] not in ("csv", "json", *PICTURES):
                     raise InputError(f"--output {path}: end it in .csv, .json, .png, .svg or .pdf")
             given = dict(flags.given_query(options).lists())
-            files = {
-                table.name: options[table.name] for table in kind.tables if options[table.name]
-            }
+            files = {file.name: options[file.name] for file in kind.tables if options[file.name]}
             given = table_parameters(kind, given | files, hints)
             request = read_request(kind.name, given, find=lambda word: _subject([word], hints, raw))
             if raw and len(options["sources"]) == 1 and options["sources"][0].isdigit():

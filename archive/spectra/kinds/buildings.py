@@ -32,29 +32,18 @@ if TYPE_CHECKING:
 
 GROUP = "Buildings"
 USUAL_STOREYS, USUAL_MASS = 10, 1e5
-_EACH = "From the ground up, or one for all."
+_PER_STOREY: dict[str, Any] = {"advice": "From the ground up, or one for all.", "most": MAX_STOREYS}
 _LISTS = (
-    Number(
-        "masses",
-        "Floor masses",
-        unit=units.MASS,
-        advice=_EACH,
-        low=1e-3,
-        high=1e12,
-        most=MAX_STOREYS,
-    ),
+    Number("masses", "Floor masses", unit=units.MASS, low=1e-3, high=1e12, **_PER_STOREY),
     Number(
         "stiffnesses",
         "Storey stiffnesses",
         unit=units.STIFFNESS,
-        advice=_EACH,
         low=1e-3,
         high=1e16,
-        most=MAX_STOREYS,
+        **_PER_STOREY,
     ),
-    Number(
-        "heights", "Storey heights", "3", units.METRES, _EACH, low=0.01, high=100, most=MAX_STOREYS
-    ),
+    Number("heights", "Storey heights", "3", units.METRES, low=0.01, high=100, **_PER_STOREY),
 )
 BUILDING = (
     Number(
@@ -96,9 +85,7 @@ MASS_USED = Column("mass_fraction", "Mass in these modes", units.SHARE)
 def _read(source: Source) -> dict[str, list[float]]:
     from analysis.parsing.engineering import read_storey_table
 
-    return dict(
-        zip((parameter.key for parameter in _LISTS), read_storey_table(source), strict=True)
-    )
+    return dict(zip((listed.key for listed in _LISTS), read_storey_table(source), strict=True))
 
 
 STOREY_FILE = TableFile(
@@ -181,11 +168,9 @@ def _peaks(inputs: Inputs, values: Values) -> Result:
         envelope = (
             found.history and found.history.peaks if rule == "history" else getattr(found, rule)
         )
-        for response in PEAKS:
-            known = (
-                getattr(envelope, response.name) if envelope else np.full(building.storeys, np.nan)
-            )
-            columns[f"{rule}_{response.name}"] = known
+        for peak in PEAKS:
+            known = getattr(envelope, peak.name) if envelope else np.full(building.storeys, np.nan)
+            columns[f"{rule}_{peak.name}"] = known
     notes = ["Under the given spectrum: the record plays no part."] if found.history is None else []
     return Result(columns, _totals(found), notes)
 
@@ -223,6 +208,11 @@ def _modes(inputs: Inputs, values: Values) -> Result:
     )
 
 
+def _by_storey(peak: Column) -> Plot:
+    by_rule = tuple(f"{rule}_{peak.name}" for rule in RULES)
+    return Plot("storey", by_rule, label=peak.label, upright=True)
+
+
 KINDS = (
     Kind(
         "building",
@@ -242,17 +232,7 @@ KINDS = (
                 for rule, label in RULES.items()
             ),
         ),
-        one_view(
-            *(
-                Plot(
-                    "storey",
-                    tuple(f"{r}_{peak.name}" for r in RULES),
-                    label=peak.label,
-                    upright=True,
-                )
-                for peak in PEAKS
-            )
-        ),
+        one_view(*map(_by_storey, PEAKS)),
         totals=(FUNDAMENTAL, MASS_USED),
         components=("h1",),
         select=horizontal_component,

@@ -135,9 +135,7 @@ KINDS = (
         (
             yielding.PERIODS,
             Number("damage", "Damage", "0.4", low=0, high=10),
-            Choice(
-                "index", "Index", "di1", options={column.name: column.label for column in INDICES}
-            ),
+            Choice("index", "Index", "di1", options={index.name: index.label for index in INDICES}),
             *yielding.OSCILLATOR,
             *CAPACITY,
         ),

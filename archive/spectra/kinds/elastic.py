@@ -39,10 +39,7 @@ ORDINATES = (
     Column("psv", "PSV", VELOCITY),
     Column("psa", "PSA", ACCELERATION),
 )
-ROTD = tuple(
-    Column(f"rotd{percentile}", f"RotD{percentile}", ACCELERATION)
-    for percentile in ("00", "50", "100")
-)
+ROTD = tuple(Column(f"rotd{nn}", f"RotD{nn}", ACCELERATION) for nn in ("00", "50", "100"))
 ROTD100_DIRECTION = (
     Column("rotd100_angle", "Angle of RotD100 from H1", DEGREES),
     Column("rotd100_azimuth", "Azimuth of RotD100", DEGREES),
@@ -68,12 +65,10 @@ def _elastic(inputs: Inputs, values: Values) -> Result:
 
 def _sense(first: Motion, second: Motion) -> float:
     """1 if the second horizontal lies clockwise of the first, -1 if not; NaN if unknown."""
-    azimuth, two = first.orientation.azimuth, second.orientation.azimuth
-    return (
-        np.nan
-        if azimuth is None or two is None
-        else float(np.sign(np.sin(np.radians(two - azimuth))))
-    )
+    start, end = first.orientation.azimuth, second.orientation.azimuth
+    if start is None or end is None:
+        return np.nan
+    return float(np.sign(np.sin(np.radians(end - start))))
 
 
 def _by_angle(inputs: Inputs, values: Values, wanted: list[float]) -> tuple[Array, Array, Array]:

@@ -104,9 +104,7 @@ def _transfer(inputs: Inputs, values: Values) -> Result:
         notes.append("The two components point opposite ways, which adds 180 degrees of phase.")
     _windowed(response, values)  # A window outside the record is not the reference's fault.
     try:
-        found = cross_spectrum(
-            reference, response, *(values[parameter.name] for parameter in WINDOW)
-        )
+        found = cross_spectrum(reference, response, *(values[option.name] for option in WINDOW))
     except InputError as error:
         raise ParameterError(
             "reference" if values["lag"] is None else "lag_s", f"{error}."

@@ -126,9 +126,7 @@ def _foundation(inputs: Inputs, values: Values) -> Result:
 
     disk = ("radius", "shear_velocity", "foundation_mass", "density", "poisson_ratio")
     base = circular_foundation(*(values[name] for name in disk))
-    given = {
-        spring.name: values[spring.name] for spring in _SPRINGS if values[spring.name] is not None
-    }
+    given = {part.name: values[part.name] for part in _SPRINGS if values[part.name] is not None}
     base, wanted, zeta = replace(base, **given), values["periods"], values["damping"]
     found = foundation_spectrum(
         *inputs.series, wanted, base, values["mass"], values["height"], zeta

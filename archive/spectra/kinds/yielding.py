@@ -127,16 +127,12 @@ def response(inputs: Inputs, values: Values) -> "InelasticSpectrum":
 
 
 def response_columns(found: "InelasticSpectrum") -> dict[str, Array]:
-    return {
-        "period": found.periods,
-        **{column.name: getattr(found, column.name) for column in RESPONSE},
-    }
+    columns = {column.name: getattr(found, column.name) for column in RESPONSE}
+    return {"period": found.periods, **columns}
 
 
 def energy_columns(energy: Any) -> dict[str, Array]:
-    return {
-        column.name: getattr(energy, column.name.removesuffix("_energy")) for column in ENERGIES
-    }
+    return {part.name: getattr(energy, part.name.removesuffix("_energy")) for part in ENERGIES}
 
 
 def with_earlier(subject: Subject, direction: str, values: Values) -> list[Trace]:

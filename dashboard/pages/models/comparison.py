@@ -51,9 +51,7 @@ def page(address: Address) -> list[Any]:
             pieces.scenario_text(found["scenario"]),
             pieces.api_call("comparison", asked),
         ),
-        pieces.warnings(
-            [*found["warnings"], *(w for prediction in each for w in prediction["warnings"])]
-        ),
+        pieces.warnings([*found["warnings"], *(w for result in each for w in result["warnings"])]),
         parts.columns(
             parts.card(
                 "Response spectra",

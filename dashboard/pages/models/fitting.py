@@ -30,14 +30,10 @@ def filters(address: Address) -> list[Any]:
 
 def _adjusted(found: Regression, fitted: Fitted) -> list[Dot]:
     """The records, each moved to the curve's scenario by the fit's own scaling."""
-    seen = next(
-        observed for observed in found.observed if observed.measure.key == fitted["measure"]
-    )
+    seen = next(data for data in found.observed if data.measure.key == fitted["measure"])
     model, x = found.model, seen.scenario[fitted["curve"]["against"]]
     there = along_curve(model, seen.measure, fitted["curve"]["scenario"], x)
-    own, moved = (
-        model.predict(scenario, seen.measure).ln_median for scenario in (seen.scenario, there)
-    )
+    own, moved = (model.predict(at, seen.measure).ln_median for at in (seen.scenario, there))
     y = seen.value * np.exp(moved - own) / unit_of(seen.measure, seen.component)[1]
     return [
         Dot(at, value, f"Record {key}", f"/records/{key}", "Simulated" if made else "Records")

@@ -146,8 +146,5 @@ def records_used(
 
 
 def simulated_badge(bases: Iterable[Basis]) -> list[Any]:
-    return (
-        [" ", parts.badge("simulated")]
-        if any(basis["simulated_records"] for basis in bases)
-        else []
-    )
+    simulated = any(basis["simulated_records"] for basis in bases)
+    return [" ", parts.badge("simulated")] if simulated else []

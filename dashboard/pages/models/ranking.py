@@ -59,12 +59,8 @@ def page(address: Address) -> list[Any]:
         pieces.numeric("σ of z", "normalised_deviation", 2),
         pieces.count("Outside range", "records_outside_range"),
     ]
-    by_measure = [
-        {model["model"]: model["llh_bits"] for model in result["models"]} for result in results
-    ]
-    llh = {
-        ranked["model"]: [each.get(ranked["model"]) for each in by_measure] for ranked in overall
-    }
+    by_measure = [{row["model"]: row["llh_bits"] for row in result["models"]} for result in results]
+    llh = {row["model"]: [each.get(row["model"]) for each in by_measure] for row in overall}
     return [
         heading,
         parts.columns(

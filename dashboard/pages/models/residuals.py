@@ -130,11 +130,8 @@ def page(address: Address) -> list[Any]:
         ("Single station, φSS (ln)", pieces.fixed(found["phi_ss_ln"])),
         ("Total, σ (ln)", pieces.fixed(found["sigma_ln"])),
         *(
-            (
-                _SLOPES[trend["variable"]],
-                pieces.with_error(trend["slope_ln"], trend["standard_error_ln"]),
-            )
-            for trend in found["trends"]
+            (_SLOPES[fit["variable"]], pieces.with_error(fit["slope_ln"], fit["standard_error_ln"]))
+            for fit in found["trends"]
         ),
         ("Outside the valid range", parts.counted(found["records_outside_range"], "record")),
     ]

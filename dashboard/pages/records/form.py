@@ -30,23 +30,16 @@ def _earthquake_options(typed: str | None, chosen: list[str]) -> dict[str, str]:
     found = Earthquake.objects.order_by(F("year").desc(nulls_last=True), "-origin_time", "name")
     if typed := (typed or "").replace("\0", ""):
         found = found.filter(Q(name__icontains=typed) | Q(event_id__icontains=typed))
-    known = Earthquake.objects.filter(
-        event_id__in=[event_id for event_id in chosen if event_id.isprintable()]
-    )
-    return {
-        earthquake.event_id: str(earthquake)
-        for earthquake in (*known, *found[:OFFERED_EARTHQUAKES])
-    }
+    known = Earthquake.objects.filter(event_id__in=[name for name in chosen if name.isprintable()])
+    return {event.event_id: str(event) for event in (*known, *found[:OFFERED_EARTHQUAKES])}
 
 
 def filters(address: Address) -> list[Any]:
     if not Record.objects.exists():
         return []
     classes = {
-        site_class.code
-        if site_class.scheme == "nehrp"
-        else f"{site_class.scheme}:{site_class.code}": str(site_class)
-        for site_class in SiteClass.objects.all()
+        row.code if row.scheme == "nehrp" else f"{row.scheme}:{row.code}": str(row)
+        for row in SiteClass.objects.all()
     }
     events = _earthquake_options(None, controls.chosen(address, "event_id"))
     first = "search", "event_id", "magnitude", "distance_km", "mechanism", "site_class", "vs30_m_s"
@@ -72,10 +65,7 @@ def register(app: Dash) -> None:
         prevent_initial_call=True,
     )
     def offer_earthquakes(typed: str | None, chosen: list[str] | None) -> list[dict[str, str]]:
-        options = {
-            **{code: code for code in chosen or ()},
-            **_earthquake_options(typed, chosen or []),
-        }
+        options = {code: code for code in chosen or ()} | _earthquake_options(typed, chosen or [])
         return [
             {"label": label, "value": value, "search": f"{label} {value}"}
             for value, label in options.items()

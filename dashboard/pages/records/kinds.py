@@ -77,9 +77,9 @@ def _form(
     address: Address, kind: Kind, record: Record, subject: Subject, request: SpectrumRequest | None
 ) -> list[Any]:
     fields = [
-        _control(address, kind, parameter, subject, request)
-        for parameter in kind.options
-        if parameter.name != "view"
+        _control(address, kind, option, subject, request)
+        for option in kind.options
+        if option.name != "view"
     ]
     below: list[Any] = []
     if kind.tables:
@@ -196,9 +196,7 @@ def page(record: Record, processing: Processing, address: Address) -> list[Any]:
         request = read_request(kind.name, address.values, also=("kind", "version"))
         body = _results(answer(request, subject), address, record)
     except QueryError as error:
-        titles = {parameter.key: parameter.title for parameter in kind.options} | {
-            "kind": kind.title
-        }
+        titles = {option.key: option.title for option in kind.options} | {"kind": kind.title}
         lines = [
             [html.Strong(f"{titles.get(key, key)}: "), " ".join(texts)]
             for key, texts in error.problems.items()

@@ -27,10 +27,7 @@ PARQUET, ZIP, GEOJSON = "application/vnd.apache.parquet", "application/zip", "ap
 def _described(media_type: str, body: OpenApiTypes, limit: str, *parameters: Parameter) -> Any:
     refusal = f"What is wrong with each parameter, or that the filters leave over {limit}."
     return extend_schema(
-        responses={
-            (200, media_type): body,
-            400: OpenApiResponse(description=refusal),
-        },
+        responses={(200, media_type): body, 400: OpenApiResponse(description=refusal)},
         filters=True,
         parameters=declared(*parameters),
     )

@@ -141,10 +141,7 @@ class RunList(ListAPIView[HazardRun]):
         description="Compute a source model. A small or known one is done at once (200). A longer "
         "one needs a curator, and goes to the background (202).",
         request=serializers.SourceModel,
-        responses={
-            **dict.fromkeys((200, 202), HazardRunDetailSerializer),
-            **_CONFLICT,
-        },
+        responses={**dict.fromkeys((200, 202), HazardRunDetailSerializer), **_CONFLICT},
     )
     def post(self, request: Request) -> Response:
         checked = _checked(request)

@@ -60,14 +60,8 @@ def _ordinates(name: str, label: str, advice: str = "") -> Number:
 
 
 _CLASS = Choice("soil_class", "Class of the site", options=_letters("abcdef"))
-_CLASS_2016 = replace(
-    _CLASS,
-    options={
-        **_CLASS.options,
-        "b-unmeasured": "B, velocity not measured",
-        "d-default": "D, by default",
-    },
-)
+_MORE_CLASSES = {"b-unmeasured": "B, velocity not measured", "d-default": "D, by default"}
+_CLASS_2016 = replace(_CLASS, options={**_CLASS.options, **_MORE_CLASSES})
 _MAPPED = (
     _acceleration("ss", "Ss", "Mapped, at 0.2 s."),
     _acceleration("s1", "S1", "Mapped, at 1 s."),
@@ -89,6 +83,7 @@ _DIRECTION = Choice(
     "direction", "Direction", "horizontal", options=labelled(("horizontal", "vertical"))
 )
 _PERCENTILE = Choice("percentile", "Percentile", "50", options={"50": "Median", "84": "84th"})
+_STATISTICS = {"mean": "Mean", "mean-plus-sigma": "Mean + sigma"}
 _PERIODS = Number("spectrum_periods", "Periods", unit=SECONDS, low=0, high=1e3, most=MOST_POINTS)
 _TABLE = (_PERIODS, _ordinates("spectrum_psa", "PSA"))
 _MODEL = Text("model", "Model", "bssa14", advice="A ground-motion model or a saved fit.")
@@ -235,14 +230,7 @@ _TARGETS = (
         "Shape from this archive",
         "Mean or mean plus sigma of PSA / PGA, over the filtered records of a site class.",
         (replace(_CLASS, options=_letters("abcde")), _PGA),
-        (
-            Choice(
-                "statistic",
-                "Statistic",
-                "mean",
-                options={"mean": "Mean", "mean-plus-sigma": "Mean + sigma"},
-            ),
-        ),
+        (Choice("statistic", "Statistic", "mean", options=_STATISTICS),),
     ),
     Target(
         "scenario",

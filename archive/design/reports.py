@@ -153,14 +153,8 @@ def _checks(found: Selection, ratio: Array) -> list[Check]:
     low, high = values["period_min_s"], values["period_max_s"]
     period = values["fundamental_period_s"] or low / rule.span[0]
     of = "the fundamental period" if values["fundamental_period_s"] else "five times the shortest"
-    listed = [
-        (
-            "floor",
-            f"Least ratio of mean to target, at {goal.periods[ratio.argmin()]:.3g} s",
-            ratio.min(),
-            rule.floor * rule.multiple,
-        )
-    ]
+    least = f"Least ratio of mean to target, at {goal.periods[ratio.argmin()]:.3g} s"
+    listed = [("floor", least, ratio.min(), rule.floor * rule.multiple)]
     if rule.on_average:
         average = ratio @ log_weights(goal.periods)
         listed.append(("average", "Average ratio of mean to target", average, 1.0))

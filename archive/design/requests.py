@@ -128,7 +128,8 @@ def _settle_range(spectrum: DesignSpectrum, rule: Rule, v: Values) -> list[str]:
         if (low or usual[0]) >= (high or usual[1]):
             usual = list(reach)
         words = "The range of periods is a default: give the structure's period, or both ends."
-        notes += [] if low and high else [words]
+        if not (low and high):
+            notes.append(words)
     ends = low or usual[0], high or usual[1]
     for key, end in zip(("period_min_s", "period_max_s"), ends, strict=True):
         if not reach[0] * (1 - 1e-9) <= end <= reach[1] * (1 + 1e-9):

@@ -101,9 +101,9 @@ def grid_xml(maps: Sequence[ShakeMap], uncertainty: bool = False) -> bytes:
         add("grid_field", index=index, name=name, units=unit)
     table = np.column_stack([values[::-1].ravel() for _, _, values in columns])
     line = "%.5f %.5f" + " %.4g" * (len(columns) - 2) + "\n"
-    head, tail = etree.tostring(
-        add("grid_data").getparent(), encoding="UTF-8", xml_declaration=True
-    ).split(b"<grid_data/>")
+    add("grid_data")
+    document = etree.tostring(root, encoding="UTF-8", xml_declaration=True)
+    head, tail = document.split(b"<grid_data/>")
     file = io.BytesIO()
     file.write(head + b"<grid_data>\n")
     for block in np.array_split(table, 1 + len(table) // 10_000):

@@ -82,9 +82,8 @@ def _selected(values: Values) -> QuerySet[Earthquake]:
             Q(pk__in=Earthquake.history.filter(history_date__gt=since).values("id"))
             | Q(pk__in=Magnitude.history.filter(history_date__gt=since).values("earthquake"))
         )
-    if any(
-        (values[name] or CATALOG).lower() != CATALOG.lower() for name in ("catalog", "contributor")
-    ):
+    catalogs = (values[name] or CATALOG for name in ("catalog", "contributor"))
+    if any(catalog.lower() != CATALOG.lower() for catalog in catalogs):
         return rows.none()
     return rows.order_by(_ORDERS[values["orderby"]], "pk")
 

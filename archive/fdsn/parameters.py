@@ -158,10 +158,8 @@ class Service:
         selections = []
         for place, words in lines:
             try:
-                own = {
-                    field.name: _parsed(field, word)
-                    for field, word in zip(_LINE, words, strict=True)
-                }
+                given = zip(_LINE, words, strict=True)
+                own = {field.name: _parsed(field, word) for field, word in given}
                 selections.append(_ordered(shared | own))
             except RefusalError as error:
                 raise RefusalError(f"Line {place}: {error}") from None
@@ -179,9 +177,8 @@ def _parsed(parameter: Parameter, text: str) -> Any:
     try:
         return parameter.read(text)
     except InputError as error:
-        raise RefusalError(
-            f"{parameter.name} is {text[:50]!r}: {str(error).rstrip('.')}."
-        ) from None
+        cause = str(error).rstrip(".")
+        raise RefusalError(f"{parameter.name} is {text[:50]!r}: {cause}.") from None
 
 
 def _ordered(values: Values) -> Values:

@@ -38,14 +38,9 @@ def _geotiff(results: Results, measure: int, period: int) -> bytes:
 
 def _contours(results: Results, measure: int, period: int) -> bytes:
     layer, quantity = results.painted(measure, period), results.map_measures[measure]
-    about = {
-        **{
-            "measure": quantity.key,
-            "unit": quantity.unit,
-            "return_period_yr": results.years[period],
-        },
-        **{name: results.outline[name] for name in ("component", "invented")},
-    }
+    years = results.years[period]
+    about = {"measure": quantity.key, "unit": quantity.unit, "return_period_yr": years}
+    about |= {name: results.outline[name] for name in ("component", "invented")}
     features = []
     for contour in layer.contours:
         pieces = [
@@ -90,7 +85,7 @@ def _every(results: Results, chosen: Selection) -> dict[str, Callable[[], Iterab
         source_name(run): lambda: [run.text.encode()]
     }
     for name in _AT_SITES:
-        if any(next(TABLES[name].rows(results, own), None) for own in sites):
+        if any(next(TABLES[name].rows(results, at_site), None) for at_site in sites):
             found[f"{name}.csv"] = partial(_batched, TABLES[name].lines(results, sites))
     for at_site in sites:
         view = replace(chosen, site=at_site.site)
@@ -102,7 +97,7 @@ def _every(results: Results, chosen: Selection) -> dict[str, Callable[[], Iterab
                 found[file_name(results, name, layer)] = partial(content, results, name, layer)
     about = {
         **{"id": run.pk, "software_version": run.software_version, **own},
-        "site_warnings": [results.warnings(own.site) for own in sites],
+        "site_warnings": [results.warnings(at_site.site) for at_site in sites],
         "map_warnings": results.warnings(None) if own["map"] else [],
     }
     return found | {"run.json": lambda: [json.dumps(about, ensure_ascii=False, indent=1).encode()]}

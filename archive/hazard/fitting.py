@@ -51,24 +51,21 @@ class Fitted:
     @property
     def report(self) -> dict[str, Any]:
         fit = self.fit
-        columns = fit.magnitudes, fit.counts.astype(int), fit.years, fit.observed_rates
-        names = (
-            "magnitude_min",
-            "count",
-            "complete_yr",
-            "observed_rate_per_yr",
-            "fitted_rate_per_yr",
-        )
-        rows = zip(
-            *(column.tolist() for column in (*columns, fit.rate(fit.magnitudes)[0])), strict=True
-        )
+        bins = {
+            "magnitude_min": fit.magnitudes,
+            "count": fit.counts.astype(int),
+            "complete_yr": fit.years,
+            "observed_rate_per_yr": fit.observed_rates,
+            "fitted_rate_per_yr": fit.rate(fit.magnitudes)[0],
+        }
+        rows = zip(*(column.tolist() for column in bins.values()), strict=True)
         return {
             **{name: float(getattr(fit, name)) for name in ("a", "b", "correlation")},
             "a_standard_error": float(fit.a_error),
             "b_standard_error": float(fit.b_error),
             "count": int(fit.counts.sum()),
             "recurrence": self.recurrence,
-            "bins": [dict(zip(names, row, strict=True)) for row in rows],
+            "bins": [dict(zip(bins, row, strict=True)) for row in rows],
             "notes": self.notes,
             "warnings": self.warnings,
         }

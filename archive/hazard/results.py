@@ -65,10 +65,8 @@ class Results:
             if not 0 <= site < (count := len(self.outline["sites"])):
                 cause = f"Give 0 to {count - 1}." if count else "This run has only a map."
                 raise QueryError({"site": [cause]})
-            self._last = (
-                site,
-                packing.unpack_site(self.run.parts.get(kind="site", index=site).values),
-            )
+            stored = self.run.parts.get(kind="site", index=site)
+            self._last = site, packing.unpack_site(stored.values)
         return self._last[1]
 
     def site_name(self, site: int) -> str:

@@ -46,7 +46,7 @@ class ArchiveCommand(BaseCommand):
             prog_name, subcommand, formatter_class=_Formatter, epilog=epilog, **kwargs
         )
         if self.publishes:
-            parser.add_argument("--public", action="store_true", help="leave out embargoed records")
+            flags.add_switch(parser, "--public", "leave out embargoed records")
         return parser
 
     def execute(self, *args: Any, **options: Any) -> Any:
@@ -116,6 +116,11 @@ def older_files(folder: Path, written: set[str]) -> str:
     return f"Not of this run, and left as they were: {', '.join(older[:30])}." if older else ""
 
 
+def tally(counts: Counter[str]) -> str:
+    """Such as "3 failed, 1,200 stored"."""
+    return ", ".join(f"{count:,} {status}" for status, count in sorted(counts.items()))
+
+
 def add_jobs(parser: CommandParser) -> None:
     jobs = Number("jobs", "Processes", unset="all cores", low=1, high=256, whole=True)
     flags.add_values(parser, jobs)
@@ -164,7 +169,7 @@ def add_filters(parser: CommandParser) -> None:
 def add_report(parser: CommandParser) -> None:
     """For a command that works on a query of records, and reports as a route does."""
     add_filters(parser)
-    parser.add_argument("--json", action="store_true", help="print the report as the API gives it")
+    flags.add_switch(parser, "--json", "print the report as the API gives it")
 
 
 def add_selection(parser: CommandParser) -> None:
@@ -184,9 +189,7 @@ def given_selection(options: dict[str, Any]) -> "QueryDict":
 
 
 def add_background(parser: Any) -> None:
-    parser.add_argument(
-        "--background", action="store_true", help="start it as a job, and return at once"
-    )
+    flags.add_switch(parser, "--background", "start it as a job, and return at once")
 
 
 def progress(items: Iterable[Any], description: str, total: int) -> Iterator[Any]:
@@ -239,7 +242,4 @@ class Report:
         if self.as_json:
             self._write("\n], " + json.dumps({"counts": self.counts, **more})[1:] + "\n")
         else:
-            counts = ", ".join(
-                f"{count:,} {status}" for status, count in sorted(self.counts.items())
-            )
-            self.command.say(f"Files: {counts or 'none found'}. {closing}".strip())
+            self.command.say(f"Files: {tally(self.counts) or 'none found'}. {closing}".strip())

@@ -25,7 +25,7 @@ def add_target_options(parser: CommandParser) -> None:
     flags.add_query(group, merged.values(), once=True)
     for name, words in _TABLES.items():
         advice = f"{words} spectrum, as CSV or xlsx with period_s and psa_g"
-        group.add_argument(f"--{name}-file", type=Path, metavar="FILE", help=advice)
+        flags.add_path(group, f"--{name}-file", "FILE", advice)
     base.add_hints(parser, waveforms=False)
 
 

@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Iterable
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from analysis.core.errors import InputError
@@ -63,6 +64,14 @@ def add_query(parser: Any, parameters: Iterable[Parameter], once: bool = False) 
         if isinstance(parameter, Choice) and how["action"] == "store":
             how |= _checked(parameter)
         _add(parser, parameter, dest=_PREFIX + parameter.key, **how)
+
+
+def add_switch(parser: Any, flag: str, purpose: str) -> None:
+    parser.add_argument(flag, action="store_true", help=purpose)
+
+
+def add_path(parser: Any, flag: str, metavar: str, purpose: str) -> None:
+    parser.add_argument(flag, type=Path, metavar=metavar, help=purpose)
 
 
 def add_pairs(parser: Any, flag: str, purpose: str) -> None:

@@ -18,6 +18,14 @@ class QueryError(InputError):
         return "; ".join(f"{name}: {' '.join(texts)}" for name, texts in self.problems.items())
 
 
+class ParameterError(QueryError):
+    """One value that is wrong beside the others, or for this record."""
+
+    def __init__(self, key: str, problem: str) -> None:
+        super().__init__({key: [problem]})
+        self.args = key, problem  # By which it is pickled.
+
+
 @contextmanager
 def blaming(name: str, ending: str = "") -> Iterator[None]:
     """An InputError inside is a fault of this parameter. `ending` is added to its message."""

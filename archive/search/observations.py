@@ -216,9 +216,8 @@ class RecordSet:
         for input_name in needed:
             given = scenario[input_name]
             unknown = given == "" if given.dtype.kind == "U" else np.isnan(given)
-            rules.append(
-                ("lacks-input", f"lacks {_INPUT_WORDS.get(input_name, input_name)}", unknown)
-            )
+            label = _INPUT_WORDS.get(input_name, input_name)
+            rules.append(("lacks-input", f"lacks {label}", unknown))
         caveats = self._caveats(needed, reading, component) | {
             "Whether the sensor is free field is unknown": np.isnan(free),
             "The longest usable period is unknown": np.isnan(longest) & bool(band),

@@ -12,7 +12,6 @@ from analysis.core.limits import MAX_PERIODS
 from analysis.parsing.source import Source
 from analysis.records.motion import COMPONENT_DIRECTIONS, Motion
 from archive.core.quantities import SECONDS, Column
-from archive.parameters.errors import QueryError
 from archive.parameters.types import Choice, Damping, Number, Parameter, Periods, number_list
 from archive.spectra.traces import Band, Subject, Trace
 
@@ -94,14 +93,6 @@ class TableFile:
 
     def parameters(self, source: Source) -> dict[str, str]:
         return {key: number_list(values) for key, values in self.read(source).items()}
-
-
-class ParameterError(QueryError):
-    """A value that is wrong beside the others, or for this record."""
-
-    def __init__(self, key: str, problem: str) -> None:
-        super().__init__({key: [problem]})
-        self.args = key, problem  # By which it is pickled.
 
 
 def own_component(subject: Subject, direction: str, values: Values) -> list[Trace]:

@@ -158,9 +158,8 @@ def as_csv(parts: Sequence[Part]) -> str:
         lines = lines or [text.line(["component", *keys, "usable", *about, *prose])]
         later = text.line([*about.values(), *[None] * len(prose)])
         endings = chain([text.line([*about.values(), *prose.values()])], repeat(later))
-        rows = zip(
-            *(part.result.columns[column.name].tolist() for column in kind.columns), strict=True
-        )
+        columns = (part.result.columns[column.name].tolist() for column in kind.columns)
+        rows = zip(*columns, strict=True)
         lines += [
             f"{part.component},{(numbers % row).replace('nan', '')},{text.cell(usable)},{ending}"
             for row, usable, ending in zip(rows, _usable(part), endings, strict=False)
@@ -191,11 +190,8 @@ def remarks(parts: Sequence[Part]) -> list[str]:
         for part in parts
         if len(part.traces) > 1 and not part.request.kind.combines
     ]
-    if any(
-        len({t.band for t in part.traces}) > 1
-        for part in parts
-        if "frequency" in part.result.columns
-    ):
+    by_frequency = (part for part in parts if "frequency" in part.result.columns)
+    if any(len({trace.band for trace in part.traces}) > 1 for part in by_frequency):
         others.append("Their filters differ, which bends ratios near the ends of the band.")
     return [*others, *(f"{', '.join(names)}: {band}." for band, names in by_band.items())]
 

@@ -70,9 +70,8 @@ class Part:
         own = self.request.values.get("period", fundamental)
         periods = 1 / columns["frequency"] if "frequency" in columns else columns.get("period", own)
         periods = np.broadcast_to(periods, next(iter(columns.values())).shape)
-        outside = (periods < (shortest or 0) * (1 - 1e-6)) | (
-            periods > (longest or np.inf) * 1.000001
-        )
+        low, high = (shortest or 0) * (1 - 1e-6), (longest or np.inf) * 1.000001
+        outside = (periods < low) | (periods > high)
         return np.where(outside, 0.0, np.where(np.isnan(periods) | (not longest), np.nan, 1.0))
 
     @property

@@ -120,10 +120,8 @@ def file_subject(
         origin = "As published."
     else:
         origin = "Raw, and used without processing."
-    first = min(
-        filter(None, (channel.start_time or channel.clock_time for channel in channels)),
-        default=None,
-    )
+    starts = (channel.start_time or channel.clock_time for channel in channels)
+    first = min(filter(None, starts), default=None)
     traces = {
         direction: Trace(
             ", ".join(map(str, paths)) + number,

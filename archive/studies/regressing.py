@@ -127,9 +127,8 @@ def _median(values: Any) -> float:
 
 def _fitted(model: FittedModel, seen: Observations, options: Any) -> Fitted:
     found, form = model.fits[seen.measure], model.form
-    meanings = {name: coefficient.meaning for name, coefficient in form.coefficients.items()} | {
-        **form.tied_meanings
-    }
+    meanings = {name: term.meaning for name, term in form.coefficients.items()}
+    meanings.update(form.tied_meanings)
     curve = _curve(model, found, seen, options)
     return {
         "measure": found.measure,
@@ -163,7 +162,7 @@ def _suits(form: Form, measure: IntensityMeasure, component: str) -> bool:
     return True
 
 
-def _advice(form: Form, fixed: dict[str, float], seen: Observations) -> list[str]:
+def _advice(form: Form, seen: Observations) -> list[str]:
     """How to keep the records that lack only what a single term needs."""
     terms = [n for n, coefficient in form.coefficients.items() if coefficient.needs == ("z1_km",)]
     lacking = any(omission.reason == "lacks Z1.0" for omission in seen.left_out)
@@ -204,7 +203,7 @@ def regress(parameters: Query, limited: bool = True) -> Regression:
             optional_inputs=form.optional_inputs,
             simulated=options["include_simulated"],
         )
-        advice = _advice(form, fixed, seen)
+        advice = _advice(form, seen)
         try:
             found = fit(
                 *(form, seen.scenario, seen.value, seen.earthquake_id, measure),
@@ -222,9 +221,8 @@ def regress(parameters: Query, limited: bool = True) -> Regression:
         fits.append(replace(found, warnings=[*found.warnings, *advice]))
         observed.append(seen)
     if not fits:
-        raise QueryError(
-            {"form": [f"{fit['reason']} {left_out_text(fit)}".strip() for fit in refused]}
-        )
+        reasons = [f"{refusal['reason']} {left_out_text(refusal)}".strip() for refusal in refused]
+        raise QueryError({"form": reasons})
     model = FittedModel("this fit", form, component, fits, settings=_settings(observed))
     report: RegressionReport = {
         "form": form.name,

@@ -26,10 +26,9 @@ def read_study(parameters: Sequence[Parameter], query: Query) -> tuple[Values, S
 def check_size(rows: Summaries, values_per_record: int) -> None:
     most = min(MOST_RECORDS, MOST_VALUES // values_per_record)
     if (count := rows.count()) > most:
+        words = f"{count:,} match; this request may have {most:,}."
         advice = "Narrow the query, ask for fewer models or measures, or use the command."
-        raise QueryError(
-            {"records": [f"{count:,} match; this request may have {most:,}. {advice}"]}
-        )
+        raise QueryError({"records": [f"{words} {advice}"]})
 
 
 def chosen_measures(

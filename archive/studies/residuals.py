@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NotRequired, TypedDict
+from typing import Any, NotRequired, TypedDict, cast
 
 import numpy as np
 
@@ -73,11 +73,8 @@ def _misfits(
         if options["within_range"]:
             seen = seen.without(beyond, "outside-range", f"is outside the range of {model.name}")
         own.append(seen)
-    fitted_to = dict(
-        SavedFit.objects.filter(
-            name__in=[model.name for model in models if model.name not in all_models()]
-        ).values_list("name", "record_ids")
-    )
+    saved = [model.name for model in models if model.name not in all_models()]
+    fitted_to = dict(SavedFit.objects.filter(name__in=saved).values_list("name", "record_ids"))
     lost: dict[tuple[str, str], list[int]] = {}
     for other, theirs in zip(models, own, strict=True):
         for left in theirs.left_out:
@@ -217,14 +214,12 @@ def _rows(misfit: Misfit, split: Partition, events: Any, stations: Any) -> list[
         "simulated": seen.simulated.tolist(),
         "outside_range": misfit.outside.tolist(),
         "converted_from": [
-            source or None for source in np.where(seen.converted, seen.source, "").tolist()
+            name or None for name in np.where(seen.converted, seen.source, "").tolist()
         ],
         **{name: [number(value) for value in values.tolist()] for name, values in measured.items()},
     }
-    rows: Any = [
-        dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
-    ]
-    return list(rows)
+    rows: Any = zip(*columns.values(), strict=True)
+    return [cast(Row, dict(zip(columns, row, strict=True))) for row in rows]
 
 
 def _summary(misfit: Misfit, split: Partition | None) -> Residuals:

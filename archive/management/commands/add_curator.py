@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from archive.management import base
+from archive.management import base, flags
 
 
 class Command(base.ArchiveCommand):
@@ -11,7 +11,7 @@ class Command(base.ArchiveCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("name", metavar="NAME", help="of the login")
-        parser.add_argument("--administrator", action="store_true", help="may also manage logins")
+        flags.add_switch(parser, "--administrator", "may also manage logins")
 
     def handle(self, *args: Any, **options: Any) -> None:
         from archive.access import logins

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from archive.management import base
+from archive.management import base, flags
 
 
 class Command(base.ArchiveCommand):
@@ -11,9 +11,7 @@ class Command(base.ArchiveCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("name", metavar="NAME", help="of the login")
-        parser.add_argument(
-            "--see-embargoed", action="store_true", help="may also read embargoed records"
-        )
+        flags.add_switch(parser, "--see-embargoed", "may also read embargoed records")
 
     def handle(self, *args: Any, **options: Any) -> None:
         from archive.access import logins

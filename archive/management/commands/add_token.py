@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from analysis.core.errors import InputError
-from archive.management import base
+from archive.management import base, flags
 
 
 class Command(base.ArchiveCommand):
@@ -16,9 +16,7 @@ class Command(base.ArchiveCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("name", metavar="NAME", help="a login from add_curator or add_reader")
         parser.add_argument("--label", default="", help="what it is for, shown in the admin")
-        parser.add_argument(
-            "--replace", action="store_true", help="revoke the login's other tokens"
-        )
+        flags.add_switch(parser, "--replace", "revoke the login's other tokens")
 
     def handle(self, *args: Any, **options: Any) -> None:
         from django.contrib.auth.models import User

@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
-from archive.management import base
+from archive.management import base, flags
 
 
 class Command(base.ArchiveCommand):
@@ -14,7 +14,7 @@ class Command(base.ArchiveCommand):
     example = "demo --port 8080"
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--no-serve", action="store_true", help="only load the records")
+        flags.add_switch(parser, "--no-serve", "only load the records")
         base.add_port(parser)
         base.add_jobs(parser)
 
@@ -44,13 +44,8 @@ class Command(base.ArchiveCommand):
                 ) from None
             files.append(simulated.store())
             waiting = unprocessed()
-            done = list(
-                base.progress(
-                    process_records(waiting, Request(), workers, breaker),
-                    "Processing",
-                    waiting.count(),
-                )
-            )
+            outcomes = process_records(waiting, Request(), workers, breaker)
+            done = list(base.progress(outcomes, "Processing", waiting.count()))
         problems = [f"{file.path}: {file.reason}" for file in files if file.status == "rejected"]
         problems += [f"{run.record}: {run.reason}" for run in done if run.status == "failed"]
         if problems:

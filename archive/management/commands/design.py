@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandParser
@@ -33,9 +32,7 @@ class Command(base.ArchiveCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("target", nargs="?", help="a target's name, or a table's file")
-        parser.add_argument(
-            "--output", type=Path, metavar="FILE", help="a .csv or .json file (default: printed)"
-        )
+        flags.add_path(parser, "--output", "FILE", "a .csv or .json file (default: printed)")
         flags.add_query(parser, [AT_PERIODS], once=True)
         design_flags.add_target_options(parser)
 

@@ -19,7 +19,7 @@ class Command(base.ArchiveCommand):
         base.add_selection(parser)
         actions = parser.add_mutually_exclusive_group()
         flags.add_values(actions, replace(EMBARGO, name="until"))
-        actions.add_argument("--lift", action="store_true", help="make them public now")
+        flags.add_switch(actions, "--lift", "make them public now")
 
     def handle(self, *args: Any, **options: Any) -> None:
         from django.db.models import Count

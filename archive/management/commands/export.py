@@ -36,7 +36,7 @@ class Command(base.ArchiveCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("kind", choices=list(_FORMATS))
-        parser.add_argument("--output", type=Path, metavar="FILE", help="default: standard output")
+        flags.add_path(parser, "--output", "FILE", "default: standard output")
         base.add_selection(parser)
         parser.add_argument(
             "--format",
@@ -86,11 +86,8 @@ class Command(base.ArchiveCommand):
             self.stdout.buffer.writelines(pieces)
             return
         # A device or a pipe is written directly; a file appears whole or not at all.
-        draft = (
-            target
-            if target.exists() and not target.is_file()
-            else target.with_name(f"{target.name}.part")
-        )
+        direct = target.exists() and not target.is_file()
+        draft = target if direct else target.with_name(f"{target.name}.part")
         try:
             with base.writing_to(target):
                 with draft.open("wb") as file:

@@ -47,9 +47,7 @@ class Command(base.ArchiveCommand):
         )
         flags.add_values(parser, *_SELECTION, _TIMEOUT)
         parser.set_defaults(timeout=float(_TIMEOUT.default))
-        parser.add_argument(
-            "--output", type=Path, metavar="DIR", help="default: downloads/ in the archive"
-        )
+        flags.add_path(parser, "--output", "DIR", "default: downloads/ in the archive")
         base.add_jobs(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -148,9 +146,8 @@ class Command(base.ArchiveCommand):
         for download in base.progress(downloads, "Fetching", total):
             counts[download.status] += 1
             self.say(f"{download.status:<10} {download.sensor} {download.reason}".rstrip())
-        summary = ", ".join(f"{count:,} {status}" for status, count in sorted(counts.items()))
         advice = " Run it again to fetch the rest." if counts["failed"] else ""
-        self.say(f"{what}: {summary}.{advice}")
+        self.say(f"{what}: {base.tally(counts)}.{advice}")
         return counts["failed"]
 
     def _ingest(self, folder: Path, earthquake: Any, options: dict[str, Any], **more: Any) -> None:

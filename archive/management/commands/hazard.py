@@ -41,14 +41,14 @@ class Command(base.ArchiveCommand):
         model.add_argument("--example", metavar="NAME", help="or one that ships with Shakebase")
         flags.add_values(model, replace(RUN, label="Or that of a stored run", advice=""))
         action = parser.add_mutually_exclusive_group()
-        action.add_argument("--output", type=Path, metavar="DIR", help="write tables and pictures")
+        flags.add_path(action, "--output", "DIR", "write tables and pictures")
         base.add_background(action)
         for name, purpose in (
             ("check", "only check the source model, and estimate the work"),
             ("show", "only print the source model"),
             ("cancel", "stop the job of --run"),
         ):
-            action.add_argument(f"--{name}", action="store_true", help=purpose)
+            flags.add_switch(action, f"--{name}", purpose)
         action.add_argument(
             "--fit", metavar="CATALOG", help="fit a and b to a catalog file, or to 'archive'"
         )
@@ -179,11 +179,9 @@ class Command(base.ArchiveCommand):
     def _site(self, results: "Results", chosen: "Selection") -> None:
         from archive.hazard import wording
 
-        for line in (
-            *wording.level_words(results, chosen),
-            *wording.scenario_words(results, chosen),
-        ):
-            self.say(f"  {line}")
+        for describe in (wording.level_words, wording.scenario_words):
+            for line in describe(results, chosen):
+                self.say(f"  {line}")
 
     def _fit(self, options: dict[str, Any], checked: "Checked | None") -> None:
         from analysis.core.errors import FormatError
@@ -208,9 +206,7 @@ class Command(base.ArchiveCommand):
 
 def _given(options: dict[str, Any], parameters: Sequence[Parameter]) -> dict[str, str]:
     query = joined(flags.given_query(options))
-    return {
-        parameter.key: query[parameter.key] for parameter in parameters if parameter.key in query
-    }
+    return {p.key: query[p.key] for p in parameters if p.key in query}
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from archive.management import base
+from archive.management import base, flags
 
 
 class Command(base.ArchiveCommand):
@@ -18,13 +18,9 @@ class Command(base.ArchiveCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("paths", nargs="+", type=Path, metavar="PATH")
         base.add_event(parser, "the earthquake of ruptures and station lists that name none")
-        parser.add_argument(
-            "--dry-run", action="store_true", help="list each change, and make none"
-        )
-        parser.add_argument(
-            "--force", action="store_true", help="apply files imported before again"
-        )
-        parser.add_argument("--json", action="store_true", help="report as one JSON object")
+        flags.add_switch(parser, "--dry-run", "list each change, and make none")
+        flags.add_switch(parser, "--force", "apply files imported before again")
+        flags.add_switch(parser, "--json", "report as one JSON object")
         base.add_hints(parser, waveforms=False)
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -34,13 +30,9 @@ class Command(base.ArchiveCommand):
         from archive.ingest.batch import Options, count_files, ingest_files
 
         paths, dry = options["paths"], options["dry_run"]
-        reading = Options(
-            base.given_hints(options),
-            base.checked_event(options["event"]),
-            catalog_only=True,
-            force=options["force"],
-            keep_originals=not dry,
-        )
+        hints, event = base.given_hints(options), base.checked_event(options["event"])
+        force = options["force"]
+        reading = Options(hints, event, catalog_only=True, force=force, keep_originals=not dry)
         report = base.Report(self, options["json"])
         report.begin()
         with ExitStack() as stack:

@@ -23,16 +23,14 @@ class Command(base.ArchiveCommand):
         base.add_jobs(parser)
         flags.add_values(parser, DAMPINGS, EMBARGO)
         base.add_background(parser)
-        parser.add_argument("--no-process", action="store_true", help="only read and store")
-        parser.add_argument("--json", action="store_true", help="report as one JSON object")
-        parser.add_argument(
+        flags.add_switch(parser, "--no-process", "only read and store")
+        flags.add_switch(parser, "--json", "report as one JSON object")
+        flags.add_switch(
+            parser,
             "--watch",
-            action="store_true",
-            help="keep running: take files as they arrive, and refresh their earthquakes' maps",
+            "keep running: take files as they arrive, and refresh their earthquakes' maps",
         )
-        parser.add_argument(
-            "--output", type=Path, metavar="DIR", help="with --watch, write the maps' files here"
-        )
+        flags.add_path(parser, "--output", "DIR", "with --watch, write the maps' files here")
         base.add_hints(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -42,11 +40,8 @@ class Command(base.ArchiveCommand):
         from archive.processing.records import Request
 
         request = None if options["no_process"] else Request(base.given_dampings(options))
-        reading = Options(
-            base.given_hints(options),
-            base.checked_event(options["event"]),
-            embargo=options["embargo"],
-        )
+        hints, event = base.given_hints(options), base.checked_event(options["event"])
+        reading = Options(hints, event, embargo=options["embargo"])
         paths, output = options["paths"], options["output"]
         _check_watching(options)
         if request and request.dampings:

@@ -11,8 +11,7 @@ from archive.processing.parameters import DAMPINGS, RECIPE, dampings_note, recip
 
 
 def _summary(counts: Counter[str]) -> str:
-    listed = ", ".join(f"{count:,} {status}" for status, count in sorted(counts.items()))
-    return listed or "none with waveforms match"
+    return base.tally(counts) or "none with waveforms match"
 
 
 def _spectrum_request(name: str, *pairs: str) -> Any:
@@ -45,10 +44,8 @@ class Command(base.ArchiveCommand):
             help="also store this kind of spectrum, with parameters named as in the API: "
             "--spectrum damage periods_s=0.2,1 yield_coefficient=0.15; repeat it for more",
         )
-        parser.add_argument("--force", action="store_true", help="redo current versions too")
-        parser.add_argument(
-            "--replace-curated", action="store_true", help="override curators' recipes"
-        )
+        flags.add_switch(parser, "--force", "redo current versions too")
+        flags.add_switch(parser, "--replace-curated", "override curators' recipes")
         recipe = parser.add_argument_group("recipe (it becomes the preferred version, and is kept)")
         flags.add_values(recipe, *RECIPE)
         recipe.add_argument(

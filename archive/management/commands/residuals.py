@@ -1,5 +1,4 @@
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from django.core.management import CommandError
@@ -23,8 +22,8 @@ class Command(base.ArchiveCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         flags.add_query(parser, [_MODELS, MEASURES, WITHIN_RANGE, TRENDS, INCLUDE_SIMULATED])
-        parser.add_argument("--rank", action="store_true", help="rank the models by log-likelihood")
-        parser.add_argument("--output", type=Path, metavar="FILE", help="a CSV row for each record")
+        flags.add_switch(parser, "--rank", "rank the models by log-likelihood")
+        flags.add_path(parser, "--output", "FILE", "a CSV row for each record")
         base.add_report(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:

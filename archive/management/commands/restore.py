@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
-from archive.management import base
+from archive.management import base, flags
 
 
 class Command(base.ArchiveCommand):
@@ -16,9 +16,7 @@ class Command(base.ArchiveCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("source", type=Path, metavar="SOURCE")
-        parser.add_argument(
-            "--skip-damaged", action="store_true", help="leave out stored files that are damaged"
-        )
+        flags.add_switch(parser, "--skip-damaged", "leave out stored files that are damaged")
 
     def handle(self, *args: Any, **options: Any) -> None:
         from archive.backups.folders import FailedError

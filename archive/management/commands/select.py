@@ -1,5 +1,4 @@
 import sys
-from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandParser
@@ -28,9 +27,7 @@ class Command(base.ArchiveCommand):
             metavar="FILE",
             help="a CSV of period_s,psa_g, or a name that 'shakebase design' lists",
         )
-        parser.add_argument(
-            "--output", type=Path, metavar="DIR", help="where to write (default: only report)"
-        )
+        flags.add_path(parser, "--output", "DIR", "where to write (default: only report)")
         parser.add_argument(
             "--period-range",
             nargs=2,

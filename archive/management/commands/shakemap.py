@@ -33,15 +33,13 @@ class Command(base.ArchiveCommand):
         parser.add_argument("event", metavar="EVENT_ID")
         parser.add_argument("--output", type=Path, required=True, metavar="DIR")
         flags.add_query(parser, [MEASURES, *PARAMETERS])
-        parser.add_argument(
+        flags.add_path(
+            parser,
             "--points",
-            type=Path,
-            metavar="FILE",
-            help="a table of latitude, longitude and perhaps vs30; also write points.csv",
+            "FILE",
+            "a table of latitude, longitude and perhaps vs30; also write points.csv",
         )
-        parser.add_argument(
-            "--vs30-grid", type=Path, metavar="FILE", help="GeoTIFF or netCDF, in m/s"
-        )
+        flags.add_path(parser, "--vs30-grid", "FILE", "GeoTIFF or netCDF, in m/s")
         base.add_hints(parser, waveforms=False)
 
     def handle(self, *args: Any, **options: Any) -> None:

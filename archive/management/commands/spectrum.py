@@ -31,18 +31,11 @@ def _add_options(parser: CommandParser, kind: Kind) -> None:
         help="a .csv, .json, .png, .svg or .pdf file; repeat it for more (default: CSV, printed)",
     )
     flags.add_values(parser, VERSION)
-    parser.add_argument(
-        "--no-process", action="store_true", help="use a raw file's samples as they are"
-    )
+    flags.add_switch(parser, "--no-process", "use a raw file's samples as they are")
     group = parser.add_argument_group("parameters")
     flags.add_query(group, kind.options, once=True)
     for table in kind.tables:
-        group.add_argument(
-            flags.flag_of(table.name),
-            type=Path,
-            metavar="FILE",
-            help=f"CSV or xlsx with {table.advice}",
-        )
+        flags.add_path(group, flags.flag_of(table.name), "FILE", f"CSV or xlsx with {table.advice}")
     base.add_hints(parser)
 
 
@@ -121,6 +114,5 @@ class Command(base.ArchiveCommand):
 
         if form in PICTURES:
             return picture(parts, form)
-        return (
-            reports.as_csv(parts) if form == "csv" else json.dumps(reports.as_json(parts))
-        ).encode()
+        table = reports.as_csv(parts) if form == "csv" else json.dumps(reports.as_json(parts))
+        return table.encode()

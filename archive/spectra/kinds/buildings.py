@@ -1,5 +1,6 @@
 """A shear building: its modes, its peaks by storey, and its response in time."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,11 +10,11 @@ from analysis.parsing.source import Source
 from analysis.structures.checks import MAX_STOREYS
 from archive.core import quantities as units
 from archive.core.quantities import PERIOD, TIME, Column
+from archive.parameters.errors import ParameterError
 from archive.parameters.types import Number
 from archive.spectra.declaration import (
     Inputs,
     Kind,
-    ParameterError,
     Plot,
     Result,
     TableFile,
@@ -213,8 +214,9 @@ def _by_storey(peak: Column) -> Plot:
     return Plot("storey", by_rule, label=peak.label, upright=True)
 
 
+_kind = partial(Kind, components=("h1",), select=horizontal_component, settle=_settle)
 KINDS = (
-    Kind(
+    _kind(
         "building",
         "Peaks by storey",
         GROUP,
@@ -234,12 +236,9 @@ KINDS = (
         ),
         one_view(*map(_by_storey, PEAKS)),
         totals=(FUNDAMENTAL, MASS_USED),
-        components=("h1",),
-        select=horizontal_component,
-        settle=_settle,
         tables=(STOREY_FILE, SPECTRUM_FILE),
     ),
-    Kind(
+    _kind(
         "building-modes",
         "Modes",
         GROUP,
@@ -260,12 +259,9 @@ KINDS = (
             Plot("period", ("mass_fraction",), "x", points=True),
         ),
         totals=(FUNDAMENTAL,),
-        components=("h1",),
-        select=horizontal_component,
-        settle=_settle,
         tables=(STOREY_FILE,),
     ),
-    Kind(
+    _kind(
         "building-history",
         "Time history",
         GROUP,
@@ -281,9 +277,6 @@ KINDS = (
         ),
         one_view(*(Plot("time", (y,)) for y in ("roof_displacement", "base_shear", "base_moment"))),
         totals=(FUNDAMENTAL, MASS_USED),
-        components=("h1",),
-        select=horizontal_component,
-        settle=_settle,
         tables=(STOREY_FILE,),
     ),
 )

@@ -4,16 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 from analysis.core.arrays import Array
 from archive.core.quantities import PERIOD, Column
+from archive.parameters.errors import ParameterError
 from archive.parameters.types import Choice, Number
-from archive.spectra.declaration import (
-    Inputs,
-    Kind,
-    ParameterError,
-    Plot,
-    Result,
-    Values,
-    period_views,
-)
+from archive.spectra.declaration import Inputs, Kind, Plot, Result, Values, period_views
 from archive.spectra.kinds import yielding
 from archive.spectra.kinds.given import GIVEN_SPECTRUM, SPECTRUM_FILE
 from archive.spectra.kinds.inelastic import STRENGTHS

@@ -4,20 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.core.errors import InputError
 from analysis.records.motion import COMPONENT_DIRECTIONS, Motion
 from archive.core.quantities import DENSITY, FREQUENCY, HERTZ, PHASE, SECONDS, SPEED, Column
+from archive.parameters.errors import ParameterError, blaming
 from archive.parameters.types import Choice, Number, Records
-from archive.spectra.declaration import (
-    Inputs,
-    Kind,
-    ParameterError,
-    Plot,
-    Result,
-    Values,
-    View,
-    one_view,
-)
+from archive.spectra.declaration import Inputs, Kind, Plot, Result, Values, View, one_view
 from archive.spectra.traces import Subject, Trace
 
 GROUP = "Fourier"
@@ -43,11 +34,8 @@ def _check_window(values: Values) -> None:
 def _windowed(motion: Motion, values: Values) -> Motion:
     from analysis.spectra.cross import excerpt
 
-    try:
+    with blaming("end_s" if values["start"] is None else "start_s", "."):
         return excerpt(motion, values["start"], values["end"])
-    except InputError as error:
-        key = "end_s" if values["start"] is None else "start_s"
-        raise ParameterError(key, f"{error}.") from None
 
 
 def _fourier(inputs: Inputs, values: Values) -> Result:
@@ -73,13 +61,11 @@ def _fourier(inputs: Inputs, values: Values) -> Result:
 
 def _with_reference(subject: Subject, direction: str, values: Values) -> list[Trace]:
     own, other = subject.trace(direction), (values["reference"] or [subject])[0]
-    try:
+    with blaming("reference_component", "."):
         if chosen := values["reference_component"]:
             return [own, other.trace(chosen)]
         if values["reference"]:
             return [own, other.along(own)]
-    except InputError as error:
-        raise ParameterError("reference_component", f"{error}.") from None
     rest = [trace for trace in subject.traces.values() if trace is not own]
     if not rest:
         raise ParameterError("reference", "Name a record: this one has a single component.")
@@ -103,12 +89,8 @@ def _transfer(inputs: Inputs, values: Values) -> Result:
     if turn[0] is not None and turn[1] is not None and np.cos(np.radians(turn[0] - turn[1])) < -0.9:
         notes.append("The two components point opposite ways, which adds 180 degrees of phase.")
     _windowed(response, values)  # A window outside the record is not the reference's fault.
-    try:
+    with blaming("reference" if values["lag"] is None else "lag_s", "."):
         found = cross_spectrum(reference, response, *(values[option.name] for option in WINDOW))
-    except InputError as error:
-        raise ParameterError(
-            "reference" if values["lag"] is None else "lag_s", f"{error}."
-        ) from None
     frequency, top = highest_point(found.frequencies, found.transfer, inputs.frequency_band)
     return Result(
         {

@@ -1,31 +1,21 @@
 """A spectrum that the user gives, such as a design spectrum, for the kinds that take one."""
 
+from functools import partial
+
 import numpy as np
 
 from analysis.core.arrays import Array
 from analysis.parsing.source import Source
-from archive.core.quantities import SECONDS, Unit
+from archive.core.quantities import IN_G, SECONDS
+from archive.parameters.errors import ParameterError
 from archive.parameters.types import Number
-from archive.spectra.declaration import ParameterError, TableFile, Values
+from archive.spectra.declaration import TableFile, Values
 
 MOST_POINTS = 500
+_listed = partial(Number, most=MOST_POINTS)
 GIVEN_SPECTRUM = (
-    Number(
-        "spectrum_periods",
-        "Given spectrum: periods",
-        unit=SECONDS,
-        low=0,
-        high=1e3,
-        most=MOST_POINTS,
-    ),
-    Number(
-        "spectrum_psa",
-        "Given spectrum: PSA",
-        unit=Unit("_g", "g", "g"),
-        low=1e-9,
-        high=100,
-        most=MOST_POINTS,
-    ),
+    _listed("spectrum_periods", "Given spectrum: periods", unit=SECONDS, low=0, high=1e3),
+    _listed("spectrum_psa", "Given spectrum: PSA", unit=IN_G, low=1e-9, high=100),
 )
 
 

@@ -28,6 +28,7 @@ _IWANS_DAMPING = (
     "Iwan's beam is damped on its absolute motion, which at short periods can give many times "
     "the drift of a building; compare the classical solution."
 )
+_DENSITY = units.Unit("_kg_m3", "kg/m3", "kg/m³")
 _EITHER = {"with": "With", "without": "Without"}
 _SPRINGS = tuple(
     Number(name, label, unit=units.Unit(suffix, unit, unit), unset="the disk's", low=low, high=1e18)
@@ -242,14 +243,7 @@ KINDS = (
             Number("foundation_mass", "Foundation mass", "2e5", units.MASS, low=1, high=1e12),
             Number("radius", "Foundation radius", "8", METRES, low=0.1, high=1000),
             Number("shear_velocity", "Soil Vs", "200", units.SPEED, low=10, high=1e4),
-            Number(
-                "density",
-                "Soil density",
-                "1900",
-                units.Unit("_kg_m3", "kg/m3", "kg/m³"),
-                low=500,
-                high=5000,
-            ),
+            Number("density", "Soil density", "1900", _DENSITY, low=500, high=5000),
             Number("poisson_ratio", "Poisson's ratio", "0.35", low=0, high=0.5),
             *_SPRINGS,
         ),

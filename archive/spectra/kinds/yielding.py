@@ -8,8 +8,9 @@ import numpy as np
 from analysis.core.arrays import Array
 from analysis.core.errors import InputError
 from archive.core.quantities import DISPLACEMENT, ENERGY, SECONDS, Column
+from archive.parameters.errors import ParameterError, blaming
 from archive.parameters.types import Choice, Number, Records
-from archive.spectra.declaration import Inputs, ParameterError, Values, damping, periods
+from archive.spectra.declaration import Inputs, Values, damping, periods
 from archive.spectra.kinds.given import check_given, given_psa_g
 from archive.spectra.traces import Subject, Trace
 
@@ -138,13 +139,11 @@ def energy_columns(energy: Any) -> dict[str, Array]:
 def with_earlier(subject: Subject, direction: str, values: Values) -> list[Trace]:
     """The component, followed by the parallel one of each earlier record."""
     own, earlier = subject.trace(direction), values["preceded_by"] or []
-    try:
+    with blaming("preceded_by", "."):
         for other in earlier:
             if other.station != subject.station:
                 raise InputError(f"{other.name} is not of the same station and sensor")
         return [own, *(other.along(own) for other in earlier)]
-    except InputError as error:
-        raise ParameterError("preceded_by", f"{error}.") from None
 
 
 def in_sequence(inputs: Inputs) -> tuple[list[tuple[Array, float]], list[str]]:

@@ -97,9 +97,9 @@ def filters(address: Address) -> list[Any]:
 
 
 def _source(kind: str, content: str) -> Source:
-    return (
-        tables.pasted(uploads.check_table(content)) if kind == "paste" else uploads.table(content)
-    )
+    if kind == "paste":
+        return tables.pasted(uploads.check_table(content))
+    return uploads.table(content)
 
 
 def register(app: Dash) -> None:

@@ -88,9 +88,8 @@ def _panel(found: Residuals, residual: str, against: str) -> Any:
         dots, axis_title, variable != "magnitude", f"{title} residual (ln)"
     )
     for trace in figure["data"]:
-        trace["name"] = (
-            parts.sentence(_PAGES[owner]) if trace["name"] == "Records" else trace["name"]
-        )
+        if trace["name"] == "Records":
+            trace["name"] = parts.sentence(_PAGES[owner])
     partial = parts.sample_note(len(dots), MOST_POINTS)
     return parts.card(title, parts.graph(figure, residual, True, partial), parts.note(note))
 

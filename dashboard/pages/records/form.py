@@ -18,11 +18,8 @@ DEFAULT_PERIOD = "1"
 def completed(query: Mapping[str, str]) -> dict[str, str]:
     """With the period that the form shows for bounds on PSA, if none is entered."""
     bounded = {"psa_g_min", "psa_g_max"} & query.keys()
-    return (
-        {**query, "psa_period_s": query.get("psa_period_s", DEFAULT_PERIOD)}
-        if bounded
-        else {**query}
-    )
+    period = {"psa_period_s": query.get("psa_period_s", DEFAULT_PERIOD)} if bounded else {}
+    return {**query, **period}
 
 
 def _earthquake_options(typed: str | None, chosen: list[str]) -> dict[str, str]:

@@ -52,7 +52,7 @@ def _neighbours(record: Record) -> dict[str, str]:
     """The records that this one is likely to be compared with: those of its station."""
     rows = record.station.records.filter(summary__has_waveform=True).order_by("start_time", "pk")
     listed = rows.select_related("station", "earthquake")[:MOST_OFFERED_RECORDS]
-    return {str(record.pk): f"{record.pk}: {record}" for record in listed}
+    return {str(other.pk): f"{other.pk}: {other}" for other in listed}
 
 
 def _control(
@@ -157,12 +157,9 @@ def _results(found: list[Part], address: Address, record: Record) -> list[Any]:
     thinned = any(part.usable.size > MOST_POINTS for part in found)
     partial = "Thinned for drawing; the download has every value." if thinned else ""
     height = 640 if drawn and drawn[0].square else 460 if len(drawn) == 1 else 370
-    graphs = [
-        parts.graph(
-            panel_figure(panel, height, address.units), f"computed-{index}", partial=partial
-        )
-        for index, panel in enumerate(drawn)
-    ]
+    figures = [panel_figure(panel, height, address.units) for panel in drawn]
+    graphs = [parts.graph(fig, f"computed-{i}", partial=partial) for i, fig in enumerate(figures)]
+    layout = f"panels of-{len(graphs)}" + (" square" if height == 640 else "")
     # The record's own findings already head the page.
     own = {reason for trace in found[0].subject.traces.values() for reason in trace.flags.values()}
     warnings = [warning for warning in reports.warnings(found) if not warning.endswith(tuple(own))]
@@ -172,9 +169,7 @@ def _results(found: list[Part], address: Address, record: Record) -> list[Any]:
         parts.card(
             kind.title,
             parts.named_values(_totals(found, address.units), "totals"),
-            html.Div(
-                graphs, className=f"panels of-{len(graphs)}" + (" square" if height == 640 else "")
-            )
+            html.Div(graphs, className=layout)
             if graphs
             else parts.note("There is nothing to draw: every value is unknown or zero."),
             parts.note(" ".join([found[0].subject.origin, *reports.remarks(found)])),

@@ -6,7 +6,7 @@ def shown(client, path, query=""):
     body = {
         "output": "page.children",
         "outputs": {"id": "page", "property": "children"},
-        "inputs": [dict(zip(("id", "property", "value"), one, strict=True)) for one in inputs],
+        "inputs": [dict(zip(("id", "property", "value"), given, strict=True)) for given in inputs],
         "changedPropIds": ["url.pathname"],
     }
     response = client.post("/_dash-update-component", body, "application/json")

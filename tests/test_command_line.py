@@ -51,7 +51,7 @@ def test_every_command_has_examples_that_parse_and_spells_shared_flags_alike(nam
         words = shlex.split(example.partition(" > ")[0].strip().removeprefix("shakebase "))
         assert words[0] == name
         parser.parse_args(words[1:])
-    flags = {flag: one for one in parser._actions for flag in one.option_strings}
+    flags = {flag: action for action in parser._actions for flag in action.option_strings}
     assert all(re.fullmatch(r"-[hv]|--[a-z0-9]+(-[a-z0-9]+)*", flag) for flag in flags)
     assert not flags.keys() & {"--out", "--outdir", "--workers", "--event-id", "--record-id"}
     for flag in flags.keys() & SHARED_FLAGS:
@@ -59,7 +59,7 @@ def test_every_command_has_examples_that_parse_and_spells_shared_flags_alike(nam
 
 
 def test_the_help_and_the_manual_list_every_command():
-    files = {one.stem for one in (ROOT / "archive/management/commands").glob("[a-z]*.py")}
+    files = {path.stem for path in (ROOT / "archive/management/commands").glob("[a-z]*.py")}
     files.remove("migrate")  # It is Django's command, which the help names apart.
     manual = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
     assert files == set(COMMANDS) == set(re.findall(r"^\| \[?`([a-z_]+)`", manual, re.MULTILINE))
@@ -104,8 +104,8 @@ def test_an_interrupt_is_clean_even_when_an_import_has_wrapped_it(monkeypatch, c
 
 def test_each_archive_gets_its_own_private_key_and_a_later_one_is_refused(shakebase, tmp_path):
     other = Installation(tmp_path / "other")
-    for one in (shakebase, other):
-        assert one.run("export", "flatfile").startswith("record_id,")
+    for archive in (shakebase, other):
+        assert archive.run("export", "flatfile").startswith("record_id,")
     key = shakebase.home / "secret.key"
     assert key.read_text() != (other.home / "secret.key").read_text()
     assert os.name != "posix" or stat.S_IMODE(key.stat().st_mode) == 0o600

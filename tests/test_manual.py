@@ -28,14 +28,14 @@ def test_the_tutorial_runs_and_prints_what_its_comments_say(tmp_path, demo):
     )
     assert done.returncode == 0, done.stdout + done.stderr
     promised = re.findall(r"^# (.*)", script, re.M)
-    assert promised and [one for one in promised if one not in done.stdout] == []
+    assert promised and [line for line in promised if line not in done.stdout] == []
     assert len(list(tmp_path.glob("set/*.AT2"))) == 14 and (tmp_path / "map/grid.xml").exists()
 
 
 def anchors(page):
     text = re.sub(r"```.*?```", "", page.read_text(), flags=re.S)
     titles = re.findall(r"^#+ (.*)", text, re.M)
-    return {re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in titles}
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
 
 
 def test_every_link_leads_to_a_file_and_a_heading():

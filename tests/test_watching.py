@@ -50,4 +50,4 @@ def test_arriving_files_refresh_the_maps(tmp_path):
         errors = process.communicate(timeout=30)[1]
     assert process.returncode == 130 and "Traceback" not in errors
     first = json.loads((out / "xx0009/info.json").read_text())["maps"][0]
-    assert first["record_count"] == 30 and not any("no rupture" in one for one in first["notes"])
+    assert first["record_count"] == 30 and not any("no rupture" in note for note in first["notes"])

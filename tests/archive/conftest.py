@@ -45,12 +45,12 @@ class Commands:
         report = json.loads(self("ingest", *arguments, "--json", "--jobs", "1"))
         assert not report["failed"]
         return {
-            one["path"].rpartition("/")[2]: (one["status"], one["reason"])
-            for one in report["files"]
+            file["path"].rpartition("/")[2]: (file["status"], file["reason"])
+            for file in report["files"]
         }
 
     def flatfile(self, *filters):
-        options = [word for one in filters for word in ("--filter", one)]
+        options = [word for condition in filters for word in ("--filter", condition)]
         return list(csv.DictReader(io.StringIO(self("export", "flatfile", *options))))
 
 

@@ -193,7 +193,10 @@ def test_search_units_and_history_work_together(page):
     call = page.locator(".menu code", has_text=re.compile(r"^http.*/records/")).inner_text()
     listed = page.request.get(call).json()["results"]
     assert {row["page"]: float(row["pga_cm_s2"]) for row in rows} == pytest.approx(
-        {f"/records/{one['record_id']}": 980.665 * one["measures"]["pga_g"] for one in listed},
+        {
+            f"/records/{record['record_id']}": 980.665 * record["measures"]["pga_g"]
+            for record in listed
+        },
         rel=1e-3,
     )
     page.go_back()

@@ -28,7 +28,7 @@ def page(client, address):
 
 
 def headings(client, address, level="H1"):
-    return [words(one) for one in nodes(page(client, address), level)]
+    return [words(node) for node in nodes(page(client, address), level)]
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,7 @@ def test_a_mistyped_path_is_404_in_the_frame_and_other_routes_are_left_alone(cli
 
 def test_the_home_page_counts_and_old_links_still_search(catalog, client):
     count, large = DRAWN.event.size, sum(DRAWN.scenario.magnitude >= 6)
-    tiles = [words(one) for one in nodes(page(client, "/?units=m_s2"), "A")]
+    tiles = [words(node) for node in nodes(page(client, "/?units=m_s2"), "A")]
     assert {f"{count}Records", "9Earthquakes"} <= set(tiles)
     assert headings(client, "/?magnitude_min=6") == [f"{large} records"]
 

@@ -85,7 +85,7 @@ def test_tiles_are_laid_only_when_set_and_wrap_at_the_antimeridian(settings):
     assert "images" not in drawn["layout"]
     settings.MAP_TILES = "http://tiles.test/{z}/{x}/{y}.png"
     tiles.lay_under(drawn, (179, -1, 181, 1))
-    laid = {one["source"].partition("test/")[2]: one for one in drawn["layout"]["images"]}
+    laid = {image["source"].partition("test/")[2]: image for image in drawn["layout"]["images"]}
     # At zoom 9 the world is 512 tiles wide, and row 256 starts at the equator.
     assert (laid["9/0/256.png"]["x"], laid["9/0/256.png"]["y"]) == (180, 0)
     assert laid["9/511/255.png"]["y"] == pytest.approx(360 / 512, abs=1e-4)

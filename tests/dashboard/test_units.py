@@ -32,9 +32,9 @@ def nodes(tree, *kinds):
             yield tree["props"]
         tree = list(tree.values())
     if isinstance(tree, list):
-        for one in tree:
-            if isinstance(one, dict | list):
-                yield from nodes(one, *kinds)
+        for branch in tree:
+            if isinstance(branch, dict | list):
+                yield from nodes(branch, *kinds)
 
 
 def words(tree):
@@ -46,7 +46,7 @@ def words(tree):
 def plotted(figure):
     """The title and values of everything in a figure that has a unit."""
     layout = figure["layout"]
-    for trace in (one for one in figure["data"] if "name" in one):
+    for trace in (trace for trace in figure["data"] if "name" in trace):
         about = trace.get("meta") or {}
         if "cells" in about:
             cells = np.frombuffer(base64.b64decode(trace["customdata"]["bdata"]), "<f4")
@@ -123,7 +123,7 @@ def test_accelerations_and_nothing_else_follow_the_units(network, client, run, p
     assert {
         name
         for name, kind in KINDS.items()
-        if ACCELERATION in {one.unit for one in (*kind.columns, *kind.totals)}
+        if ACCELERATION in {column.unit for column in (*kind.columns, *kind.totals)}
     } == set(spectra)
     with_some = [
         *(f"/records?{TARGET}", f"{own}?{TARGET}", f"{own}?ordinate=sa", f"/earthquakes/{event}"),
@@ -151,18 +151,24 @@ def test_shown_values_are_the_stored_ones_in_si(network, client):  # noqa: F811
 
     query = "?kind=elastic&view=tripartite&units=cm_s2"
     paper = next(nodes(json.loads(shown(client, record.get_absolute_url(), query)), "Graph"))
-    labels = [one for one in paper["figure"]["layout"]["annotations"] if "s²" in one["text"]]
+    labels = [
+        annotation
+        for annotation in paper["figure"]["layout"]["annotations"]
+        if "s²" in annotation["text"]
+    ]
     assert labels
-    for one in labels:
-        psa = 2 * np.pi * 10 ** one["y"] / 10 ** one["x"]
-        assert psa == pytest.approx(float(one["text"].split()[0]))
+    for mark in labels:
+        psa = 2 * np.pi * 10 ** mark["y"] / 10 ** mark["x"]
+        assert psa == pytest.approx(float(mark["text"].split()[0]))
 
 
 def test_an_unknown_unit_is_refused_and_the_name_is_no_other_parameter(client):
     from archive.design.parameters import SELECTION, TARGET_KEYS
 
     assert "Choose from g, cm_s2, m_s2" in shown(client, "/stations", "?units=gal")
-    options = [*SELECTION, *(one for kind in KINDS.values() for one in kind.options)]
+    options = [*SELECTION, *(option for kind in KINDS.values() for option in kind.options)]
     assert "units" not in {*RECORD_FILTERS.parameters, *TARGET_KEYS, *(o.key for o in options)}
     # A measure in any other unit of acceleration would escape the switch.
-    assert not [one for one in all_measures().values() if re.search(r"/s[2²]|gal", one.unit)]
+    assert not [
+        measure for measure in all_measures().values() if re.search(r"/s[2²]|gal", measure.unit)
+    ]

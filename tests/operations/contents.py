@@ -27,7 +27,7 @@ def substance():
     On PostgreSQL, ids are replaced by their ranks: a transaction that fails uses some up.
     """
     tables = rows()
-    models = {one._meta.db_table: one for one in apps.get_models(include_auto_created=True)}
+    models = {model._meta.db_table: model for model in apps.get_models(include_auto_created=True)}
 
     def ranks(table, column):
         ids = sorted({row[column] for row in tables[table]})
@@ -68,6 +68,6 @@ def run_sql(statement):
         cursor.execute(statement)
 
 
-def differences(one, other):
+def differences(first, other):
     """The tables that differ; pytest would take long to explain two whole archives."""
-    return [name for name in one.keys() | other.keys() if one.get(name) != other.get(name)]
+    return [name for name in first.keys() | other.keys() if first.get(name) != other.get(name)]

@@ -50,7 +50,7 @@ def test_a_restored_archive_has_every_row_but_no_open_job(curated, archives):
     restored.run("restore", backup)
     before, after = archive.call(rows), restored.call(rows)
     assert sorted(differences(before, after)) == ["archive_job", "archive_jobstep"]
-    assert [one["state"] for one in after["archive_job"]] == ["done", "cancelled"]
+    assert [job["state"] for job in after["archive_job"]] == ["done", "cancelled"]
     assert all(before[f"archive_{name}"] for name in ("token", "embargo", "hazardpart"))
     assert restored.verify()["clean"] and files_in(backup) == untouched
     assert (restored.home / "secret.key").read_text() == (archive.home / "secret.key").read_text()

@@ -106,8 +106,8 @@ FOR EACH ROW WHEN (NEW.label LIKE 'N%S' AND NEW.edition LIKE 'knet%') EXECUTE FU
 def test_two_ingests_of_the_same_files_at_once(archives, mixture, assert_undisturbed):
     archive = archives("home")
     both = [archive.start("ingest", mixture, "--jobs", jobs, "--json") for jobs in (1, 2)]
-    reports = [json.loads(one.wait().output) for one in both]
-    assert [one.status for one in both] == [0, 0]
-    assert sum(one["counts"].get("added", 0) for one in reports) == 12
-    assert sum(one["processed"] for one in reports) == 5
+    reports = [json.loads(command.wait().output) for command in both]
+    assert [command.status for command in both] == [0, 0]
+    assert sum(report["counts"].get("added", 0) for report in reports) == 12
+    assert sum(report["processed"] for report in reports) == 5
     assert_undisturbed(archive, rerun=False)

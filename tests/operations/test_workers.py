@@ -90,7 +90,7 @@ def test_a_worker_is_killed_in_mid_task_and_the_other_finishes(services, tmp_pat
         return installation
 
     for i in range(RECORDS):
-        motion = [one / (1 + i) for one in three()]
+        motion = [component / (1 + i) for component in three()]
         save(
             tmp_path / "in", f"{i:02}.dat", agency.cwb(motion, 0.01, f"S{i}", latitude=23 + i / 50)
         )
@@ -119,7 +119,7 @@ def test_a_worker_is_killed_in_mid_task_and_the_other_finishes(services, tmp_pat
         )
         [victim] = until(lambda: database.execute(busy).fetchone())
         doomed = os.getpgid(int(victim.split(":")[-2]))
-        assert doomed in [one.pid for one in workers]
+        assert doomed in [worker.pid for worker in workers]
         os.killpg(doomed, signal.SIGKILL)
         output, errors = ingest.communicate(timeout=180)
         assert ingest.returncode == 0, errors

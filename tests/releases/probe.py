@@ -30,8 +30,8 @@ def read(routes=None, token=""):
     """Row counts, history, and the answers to `routes`: by default to all that this release has."""
     curator = User.objects.get(username=CURATOR)
     assert check_password(PASSWORD, curator.password)
-    models = {one.__name__: one for one in apps.get_app_config("archive").get_models()}
-    found = {"rows": {name: one._base_manager.count() for name, one in models.items()}}
+    models = {model.__name__: model for model in apps.get_app_config("archive").get_models()}
+    found = {"rows": {name: model._base_manager.count() for name, model in models.items()}}
     history = models["HistoricalStation"].objects.order_by("history_id")
     found["history"] = [
         list(row) for row in history.values_list("code", "vs30_m_s", "history_user__username")

@@ -36,8 +36,9 @@ def _described(damage: Damage) -> dict[str, Any]:
 def _sentence(entry: dict[str, Any]) -> str:
     records = entry["record_ids"]
     named = ", ".join(map(str, records[:_NAMED]))
-    named += f" and {len(records) - _NAMED:,} more" * (len(records) > _NAMED)
-    affected = f"; it affects record{'s' * (len(records) > 1)} {named}" * bool(records)
+    if len(records) > _NAMED:
+        named += f" and {len(records) - _NAMED:,} more"
+    affected = f"; it affects record{'s' if len(records) > 1 else ''} {named}" if records else ""
     return f"{entry['name']} {entry['problem']}{affected}"
 
 
@@ -93,7 +94,8 @@ class Command(base.ArchiveCommand):
             tried = self._list("repairs", self._repairs(attempts))
             # A repair that found nothing has checked all already.
             due = checks if tried or not options["repair"] else []
-            found = (one for check in base.progress(due, "Checking", len(due)) for one in check())
+            checking = base.progress(due, "Checking", len(due))
+            found = (damage for check in checking for damage in check())
             self._list("damage", self._damage(found))
         self._list("leftovers", self._leftovers(() if self.corrupt else files.leftovers()))
         if not self.corrupt:
@@ -110,18 +112,19 @@ class Command(base.ArchiveCommand):
         count = 0
         self._write(f'"{name}": [')
         for count, (entry, line) in enumerate(entries, 1):
-            self._write(f"{',' * (count > 1)}\n{json.dumps(entry)}")
+            self._write(f"{',' if count > 1 else ''}\n{json.dumps(entry)}")
             if line and not self.as_json:
                 self.say(line)
         self._write("],\n")
         return count
 
     def _repairs(self, attempts: Iterable[Any]) -> Iterator[tuple[dict[str, Any], str]]:
-        for one in attempts:
-            self.counts["mended"] += not one.refusal
-            entry = _described(one.damage) | {"mended": not one.refusal, "reason": one.refusal}
-            unmended = f"unmended  {one.damage.name}: {one.refusal}"
-            yield entry, unmended if one.refusal else f"mended    {_sentence(entry)}"
+        for attempt in attempts:
+            damage, refusal = attempt.damage, attempt.refusal
+            self.counts["mended"] += not refusal
+            entry = _described(damage) | {"mended": not refusal, "reason": refusal}
+            unmended = f"unmended  {damage.name}: {refusal}"
+            yield entry, unmended if refusal else f"mended    {_sentence(entry)}"
 
     def _damage(self, found: Iterable[Damage]) -> Iterator[tuple[dict[str, Any], str]]:
         for damage in found:
@@ -131,10 +134,11 @@ class Command(base.ArchiveCommand):
             yield entry, f"damaged   {_sentence(entry)}\n          To mend it: {damage.remedy}."
 
     def _leftovers(self, found: Iterable[Any]) -> Iterator[tuple[dict[str, Any], str]]:
-        for one in found:
+        for leftover in found:
             self.counts["leftovers"] += 1
-            line = f"leftover  {one.name} ({one.kind})" * (self.counts["leftovers"] <= _NAMED)
-            yield {"kind": one.kind, "name": one.name}, line
+            line = f"leftover  {leftover.name} ({leftover.kind})"
+            entry = {"kind": leftover.kind, "name": leftover.name}
+            yield entry, line if self.counts["leftovers"] <= _NAMED else ""
 
     def _close(self) -> None:
         counts = self.counts
@@ -143,6 +147,6 @@ class Command(base.ArchiveCommand):
             told = [
                 f"{words}: {counts[name]:,}." for name, words in _COUNTS.items() if counts[name]
             ]
-            self.say(" ".join([*told, *["The archive is clean."] * (not counts["damaged"])]))
+            self.say(" ".join(told if counts["damaged"] else [*told, "The archive is clean."]))
         if counts["damaged"]:
             sys.exit(1)

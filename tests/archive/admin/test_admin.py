@@ -174,8 +174,8 @@ def test_the_queue_and_bulk_decisions(curator, network):
     act(curator, "reject", [network["FAR"]])
     act(curator, "reprocess", [network["NEAR"], network["CLIP"]])
     found = [
-        (one.summary.quality, one.summary.usable, one.summary.processing.version)
-        for one in Record.objects.order_by("pk")
+        (record.summary.quality, record.summary.usable, record.summary.processing.version)
+        for record in Record.objects.order_by("pk")
     ]
     assert not queue() and found == [
         ("good", True, 2),
@@ -189,7 +189,9 @@ def test_preview_stores_nothing_and_save_adds_the_preferred_version(curator, net
     record = network["NEAR"]
     path = f"/admin/archive/record/{record.pk}/review/"
     data = submitted(curator.get(path).context["form"]) | {"highpass": 0.4}
-    assert [one["highpass"] for one in curator.post(path, data).context["components"]] == [0.4] * 3
+    assert [
+        component["highpass"] for component in curator.post(path, data).context["components"]
+    ] == [0.4] * 3
     assert "Nyquist" in curator.post(path, data | {"lowpass": 70, "save": 1}).content.decode()
     assert record.processings.count() == 1
     curator.post(path, data | {"save": 1})
@@ -254,7 +256,11 @@ def test_merging_stations_fuses_their_records_and_redirects_later_files(curator,
     act(curator, "merge", [kept, other], keep=kept.pk)
     run.ingest(put("c", agency.csmip_v2()))
     assert Station.objects.get() == kept
-    assert [one.version for one in Record.objects.get().processings.all()] == [1, 2, 3]
+    assert [processing.version for processing in Record.objects.get().processings.all()] == [
+        1,
+        2,
+        3,
+    ]
 
 
 def test_a_deleted_record_can_be_ingested_again(curator, run, put):

@@ -63,7 +63,7 @@ def _first(table, route):
 
 
 def operations(schema):
-    return [one.ok() for one in schema.get_all_operations()]
+    return [operation.ok() for operation in schema.get_all_operations()]
 
 
 def good_request(operation, ids):
@@ -80,8 +80,12 @@ def changed_request(operation, ids, random):
     given = good_request(operation, ids)
     declared = operation.definition.raw.get("parameters", ())
     places = [
-        (given["query" if one["in"] == "query" else "path_parameters"], one["name"], one["schema"])
-        for one in declared
+        (
+            given["query" if parameter["in"] == "query" else "path_parameters"],
+            parameter["name"],
+            parameter["schema"],
+        )
+        for parameter in declared
     ] + [(given["body"], name, {}) for name in given.get("body", ())]
     for place, name, shape in random.sample(places, min(len(places), random.choice((1, 1, 2)))):
         listed = shape.get("items", shape).get("enum")

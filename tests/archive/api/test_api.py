@@ -176,7 +176,7 @@ def test_text_cannot_become_a_formula_and_negative_numbers_stay_numbers(run, put
     run.ingest(put("x", agency.cwb(name='=SUM(1,"2")', latitude=-23.2)))
     [row] = run.flatfile()
     assert (row["station_name"], row["station_latitude"]) == ('\'=SUM(1,"2")', "-23.2")
-    assert [cell(one) for one in ("@a", "-x", -1.5, None, "nan")] == [
+    assert [cell(value) for value in ("@a", "-x", -1.5, None, "nan")] == [
         "'@a",
         "'-x",
         "-1.5",
@@ -189,6 +189,6 @@ def test_the_schema_is_valid_and_its_page_is_local(client):
     call_command("spectacular", "--validate", "--fail-on-warn", stdout=io.StringIO())
     paths = client.get("/api/schema/", HTTP_ACCEPT="application/json").json()["paths"]
     assert "pga_g_min" in [
-        one["name"] for one in paths["/api/v1/flatfile.csv"]["get"]["parameters"]
+        parameter["name"] for parameter in paths["/api/v1/flatfile.csv"]["get"]["parameters"]
     ]
     assert b'src="http' not in client.get("/api/docs/").content

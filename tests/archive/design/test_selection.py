@@ -37,7 +37,7 @@ def records(run, put):
     write("S0", "UP", 20, event="Earlier")
     run.ingest(write("Single", "0", 21))
     Earthquake.objects.filter(name="Earlier").update(name="=Earlier $^$, 震")
-    return {one.station.name: one.pk for one in Record.objects.all()}
+    return {record.station.name: record.pk for record in Record.objects.all()}
 
 
 def ask(client, query, status=200):
@@ -47,7 +47,7 @@ def ask(client, query, status=200):
 
 
 def lost(report):
-    return {one["code"]: one["records"] for one in report["left_out"]}
+    return {group["code"]: group["records"] for group in report["left_out"]}
 
 
 def pairs(folder):
@@ -115,7 +115,7 @@ def test_the_downloaded_set_meets_its_rule_at_periods_of_its_own(client, records
             mean = np.mean([analysis.rotd_spectrum(*p, 0.01, periods)[2] for p in found], axis=0)
             ratio = mean / (0.9 * target)
         assert 0.997 < ratio.min() < 1.05
-        assert len({one["event_id"] for one in report["records"]}) == 2
+        assert len({record["event_id"] for record in report["records"]}) == 2
         assert report["meets_rule"] == (rule != "asce7-16")
     assert "needs at least 11 records" in report["summary"]
 
@@ -146,8 +146,8 @@ def test_what_limits_a_set_is_counted_and_nothing_is_written(client, run, record
     causes = ("simulated", "flagged", "rejected", "band-long", "band-short", "one-horizontal")
     assert lost(ask(client, f"{FLAT}&count=1")) == dict.fromkeys(causes, 1)
     asked = ask(client, f"{FLAT}&count=3&include_simulated=1&quality=good,flagged,rejected")
-    assert {one["marks"][0] for one in asked["records"]} == set(causes[:3])
-    assert sum("SIMULATED" in one["files"]["h1"] for one in asked["records"]) == 1
+    assert {record["marks"][0] for record in asked["records"]} == set(causes[:3])
+    assert sum("SIMULATED" in record["files"]["h1"] for record in asked["records"]) == 1
     Embargo.objects.create(record_id=records["S1"])
     with managers.looking(True):
         given = {"target": "biot", "count": 1, "include_flagged": "true", "period_max_s": 1}
@@ -164,13 +164,15 @@ def test_components_periods_and_shapes(client, records):
     report = ask(client, f"{conditional}&{scenario}&exclude={records['S0']}")
     at = report["periods_s"].index(0.33)
     assert report["component"] == "geomean" and lost(report)["excluded"] == 1
-    for one in report["records"]:
-        assert one["psa_g"][at] == pytest.approx(report["target_psa_g"][at], rel=1e-3)
+    for record in report["records"]:
+        assert record["psa_g"][at] == pytest.approx(report["target_psa_g"][at], rel=1e-3)
     plain, raised = (
         ask(client, f"target=scenario&{scenario}&fundamental_period_s=0.5&rule={rule}")
         for rule in ("none", "asce7-16")
     )
-    at_1_s = [one["target_psa_g"][one["periods_s"].index(1)] for one in (plain, raised)]
+    at_1_s = [
+        selection["target_psa_g"][selection["periods_s"].index(1)] for selection in (plain, raised)
+    ]
     assert at_1_s[1] / at_1_s[0] == pytest.approx(1.3, rel=1e-4)
 
     RecordSummary.objects.update(nehrp="D", usable=True)
@@ -178,7 +180,7 @@ def test_components_periods_and_shapes(client, records):
     query = "target=archive-shape&soil_class=d&pga_g=0.5&periods_s=1"
     shape = client.get(f"/api/v1/design-spectrum/?{query}").json()["psa_g"]
     assert shape == pytest.approx(
-        [0.5 * np.mean([one.psa_1p0 / one.pga for one in rows])], rel=1e-5
+        [0.5 * np.mean([row.psa_1p0 / row.pga for row in rows])], rel=1e-5
     )
 
 

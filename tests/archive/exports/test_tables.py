@@ -105,7 +105,7 @@ def test_a_published_flatfile_comes_out_as_it_went_in(get, run, put, name, conve
     unkept = ("HP-", "LP-", "_hp", "_lp", "azim", "Campbell", "STORIES", "INSTLOC", "ec8", "_WA")
     compared = 0
     for before, after in zip(given, written, strict=True):
-        for title in (one for one in theirs if not any(word in one for word in unkept)):
+        for title in (column for column in theirs if not any(word in column for word in unkept)):
             try:
                 value = float(before[title])
             except ValueError:
@@ -194,7 +194,7 @@ def test_an_embargoed_record_is_in_no_table_and_no_count(get, network):
         assert table["record_id"].to_pylist() == [network["NEAR"].pk, network["CLIP"].pk]
     for kind, counts in (("earthquakes", [2]), ("stations", [1, 0, 1])):
         features = json.loads(get(f"{kind}.geojson"))["features"]
-        assert [one["properties"]["record_count"] for one in features] == counts
+        assert [feature["properties"]["record_count"] for feature in features] == counts
 
 
 def test_the_flatfile_starts_before_any_row_is_read_and_has_limits(

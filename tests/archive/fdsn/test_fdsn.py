@@ -47,7 +47,7 @@ def test_events_are_selected_ordered_and_paged(monkeypatch):
         ("tonga", 2002, (-17, -179.5), 10, 7.0),
         ("null", 2003, (0, 0), None, None),
     ):
-        one = Earthquake.objects.create(
+        quake = Earthquake.objects.create(
             event_id=name,
             name="=A|B & <C>",
             origin_time=datetime(year, 1, 1, tzinfo=UTC),
@@ -61,8 +61,8 @@ def test_events_are_selected_ordered_and_paged(monkeypatch):
     Magnitude.objects.create(earthquake=tonga, type="mb", value=5.5)
     EarthquakeAlias.objects.create(earthquake=tonga, alias="old1")
     Earthquake.objects.create(event_id="undated", name="Old", year=1940)
-    one.pk, one.event_id, one.simulated = None, "sim", True
-    one.save()
+    quake.pk, quake.event_id, quake.simulated = None, "sim", True
+    quake.save()
     fiji = "fiji:1@a"
     for query, expected in {
         "": ["null", "tonga", fiji],
@@ -164,9 +164,9 @@ def test_waveforms_are_cut_to_the_sample(held, home, monkeypatch):
     [cut] = traces(f"sta=AOM001&cha=HNZ&start={at('3.123456')}&end={at('4.128')}")
     assert (cut.data == samples[100:201]).all() and cut.stats.starttime == at("3.123456")
     bulk = "".join(f"BO * -- HNZ {at(a)} {at(b)}\n" for a, b in ((3, 5), (4, 6), (8, 9)))
-    assert [len(one) for one in traces(body=bulk)] == [300, 100]
+    assert [len(trace) for trace in traces(body=bulk)] == [300, 100]
     for option in ("longestonly=true", "minimumlength=2"):
-        assert [len(one) for one in traces(body=f"{option}\n{bulk}")] == [300]
+        assert [len(trace) for trace in traces(body=f"{option}\n{bulk}")] == [300]
     assert len(traces()) == 10 and not traces("quality=R") and not traces("end=2001-01-01")
     Record.objects.filter(pk=held["seed"].pk).update(review="rejected")
     summaries.refresh(Record.objects.all())

@@ -61,7 +61,7 @@ def table(path):
 
 
 def test_every_example_is_small_invented_and_free_of_warnings(client):
-    assert [one["name"] for one in client.get("/api/v1/hazard/examples/").json()] == list(
+    assert [example["name"] for example in client.get("/api/v1/hazard/examples/").json()] == list(
         examples.NAMES
     )
     for name in examples.NAMES:
@@ -158,7 +158,7 @@ def test_the_api_names_what_is_wrong_and_serves_every_table_and_file(client):
         assert answer.status_code == 400 and list(answer.json()) == [query.partition("=")[0]]
     rows = {name: client.get(f"{place}{name}/").json()["rows"] for name in TABLES}
     assert all(rows.values())
-    assert sum(one["share"] for one in rows["disaggregation-bins"]) == pytest.approx(3)
+    assert sum(row["share"] for row in rows["disaggregation-bins"]) == pytest.approx(3)
     assert rows["uniform-hazard"][0]["exposure_probability"] == pytest.approx(0.1, abs=1e-4)
     saved = {
         name: b"".join(client.get(f"{place}files/{name}").streaming_content)
@@ -228,9 +228,9 @@ def test_targets_at_stored_and_other_periods(monkeypatch):
     np.testing.assert_allclose(
         targets.uniform_hazard_target(key, 975).psa, exact[[0, 2, 3]], rtol=1e-4
     )
-    anew, stored = (targets.conditional_mean_target(one, 975, 0.7) for one in (key, direct))
+    anew, stored = (targets.conditional_mean_target(run_id, 975, 0.7) for run_id in (key, direct))
     np.testing.assert_allclose(anew.psa, stored.psa)
-    median, high = (targets.deterministic_target(key, one) for one in (50, 84))
+    median, high = (targets.deterministic_target(key, percentile) for percentile in (50, 84))
     np.testing.assert_allclose(high.psa, median.psa * np.exp(median.sigma_ln))
     monkeypatch.setattr(runs, "REQUEST_WORK", 1)
     for call, cause in (
@@ -248,7 +248,7 @@ def test_targets_at_stored_and_other_periods(monkeypatch):
 def test_a_catalog_is_fitted_alike_from_a_file_and_from_the_archive(client, run, put):
     route, complete = "/api/v1/hazard/recurrence/", "1970:4,1900:5"
     lines = sources.catalog_table(np.random.default_rng(0)).splitlines()
-    text = "\n".join([lines[0], *(one for one in lines[1:] if float(one[-3:]) >= 4)])
+    text = "\n".join([lines[0], *(line for line in lines[1:] if float(line[-3:]) >= 4)])
     given = {"completeness": complete, "decluster": "false", "end_year": "2019"}
     sent = post(client, to=route, catalog=text, **given).json()
     expected = fit_recurrence(

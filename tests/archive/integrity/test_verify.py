@@ -75,7 +75,7 @@ def stored(home):
 
 
 def kinds(report):
-    return sorted(one["kind"] for one in report["damage"])
+    return sorted(damage["kind"] for damage in report["damage"])
 
 
 def test_leftovers_are_no_damage_and_are_never_deleted(run, verify, record, home):
@@ -91,8 +91,13 @@ def test_leftovers_are_no_damage_and_are_never_deleted(run, verify, record, home
 
 
 def test_every_hash_of_a_file_is_known_to_the_checks_and_to_backups():
-    hashed = {one for one in apps.get_models() if any("sha256" in f.name for f in one._meta.fields)}
-    assert {one.__name__ for one in hashed - {*STORED_FILES}} == {"Token", "HistoricalComponent"}
+    hashed = {
+        model for model in apps.get_models() if any("sha256" in f.name for f in model._meta.fields)
+    }
+    assert {model.__name__ for model in hashed - {*STORED_FILES}} == {
+        "Token",
+        "HistoricalComponent",
+    }
 
 
 def test_damaged_files_are_named_with_their_records_and_an_ingest_mends_an_original(
@@ -166,7 +171,7 @@ def test_the_right_stationxml_is_found_among_others_of_its_name(run, verify, hom
 
 def test_another_compressor_changes_hashes_and_nothing_else(verify, record, home, monkeypatch):
     version = record.processings.get()
-    motions = [one.motion().acceleration for one in version.waveforms.all()]
+    motions = [waveform.motion().acceleration for waveform in version.waveforms.all()]
     hashes, spectra = set(stored(home)), rows()["archive_spectrum"]
     shutil.rmtree(home / "waveforms")
     monkeypatch.setattr(zlib, "compress", lambda data, _, real=zlib.compress: real(data, 9))
@@ -177,7 +182,9 @@ def test_another_compressor_changes_hashes_and_nothing_else(verify, record, home
         version.measures,
         rows()["archive_spectrum"],
     )
-    assert np.array_equal(motions, [one.motion().acceleration for one in again.waveforms.all()])
+    assert np.array_equal(
+        motions, [waveform.motion().acceleration for waveform in again.waveforms.all()]
+    )
 
 
 def test_a_version_never_gets_the_numbers_of_other_algorithms(verify, record, home, monkeypatch):
@@ -203,7 +210,7 @@ def test_damaged_rows_are_found_and_rebuilt_in_place(run, verify, record, put):
     RecordSummary.objects.filter(record=record).update(distance_km=1)
     HazardPart.objects.update(values=bytes(HazardPart.objects.get().values)[:-30])
     report = verify("--repair")
-    found = [one["kind"] for one in report["repairs"]]
+    found = [repair["kind"] for repair in report["repairs"]]
     assert found == ["version", "version", "agency-spectrum", "hazard", "summary"]
     assert all(words in report["repairs"][0]["problem"] for words in ("8 bytes", "two horizontals"))
     # A zip file holds the time of its making.
@@ -218,12 +225,12 @@ def test_a_summary_is_not_made_to_agree_with_a_damaged_version(verify, record):
 
 
 def test_missing_rows_are_derived_again(verify, record):
-    counts = [one.objects.count() for one in (Waveform, Spectrum, RecordSummary)]
+    counts = [model.objects.count() for model in (Waveform, Spectrum, RecordSummary)]
     pga = RecordSummary.objects.get().pga
     for lost in (Waveform.objects.first(), Spectrum.objects.first(), RecordSummary.objects.get()):
         lost.delete()
     assert kinds(verify()) == ["summary", "version"] and verify("--repair")["clean"]
-    assert counts == [one.objects.count() for one in (Waveform, Spectrum, RecordSummary)]
+    assert counts == [model.objects.count() for model in (Waveform, Spectrum, RecordSummary)]
     assert RecordSummary.objects.get().pga == pga
     Processing.objects.all().delete()
     assert kinds(verify()) == ["record", "summary"] and verify("--repair")["clean"]

@@ -36,7 +36,7 @@ def pga_map():
 
 def read_grid(data):
     root = etree.fromstring(data)
-    names = [one.get("name") for one in root.iterfind("{*}grid_field")]
+    names = [field.get("name") for field in root.iterfind("{*}grid_field")]
     table = np.array(root.findtext("{*}grid_data").split(), float).reshape(-1, len(names))
     return root, dict(zip(names, table.T, strict=True))
 
@@ -89,7 +89,9 @@ def test_every_file_tells_the_same_shaking(run, put, tmp_path, longitude):
         assert fields["PGA"][nearest] == pytest.approx(feature["properties"]["value"], rel=0.5)
     assert len(features) >= 4
     listed = json.loads((out / "stationlist.json").read_text())["features"]
-    assert [one["properties"]["pga"] for one in listed] == pytest.approx([100 * r[3] for r in rows])
+    assert [feature["properties"]["pga"] for feature in listed] == pytest.approx(
+        [100 * r[3] for r in rows]
+    )
     assert Image.open(out / "mmi.png").width > 1000
 
 
@@ -158,8 +160,8 @@ def test_the_api_gives_each_file_a_point_and_the_stored_scores(event, client):
     (value,) = client.get(ROOT + "point", {"latitude": north, "longitude": east}).json()["values"]
     assert (value["median"], value["unit"]) == (pytest.approx(pga, rel=1e-4), "g")
     listed = client.get("/api/v1/maps/", {"is_default": "true", "event_id": "xx0009"}).json()
-    assert [one["measure"] for one in listed["results"]] == ["psa_1.000", "psa_0.300"]
-    assert all(0 < one["loo_error"] < 0.6 for one in listed["results"])
+    assert [result["measure"] for result in listed["results"]] == ["psa_1.000", "psa_0.300"]
+    assert all(0 < result["loo_error"] < 0.6 for result in listed["results"])
 
 
 @pytest.mark.parametrize(
@@ -188,7 +190,7 @@ def test_only_so_many_variants_are_kept(event, client, monkeypatch):
     monkeypatch.setattr(archive.maps.making, "KEPT_VARIANTS", 2)
     for measure in ("pga", "psa_0.4", "psa_0.5", "psa_0.6"):
         assert client.get(ROOT, {"measure": measure}).status_code == 200
-    assert [one.measure for one in ShakeMap.objects.all()] == ["pga", "psa_0.500", "psa_0.600"]
+    assert [made.measure for made in ShakeMap.objects.all()] == ["pga", "psa_0.500", "psa_0.600"]
 
 
 def test_what_the_earthquake_lacks_is_said(event, run, tmp_path):
@@ -213,7 +215,7 @@ def test_the_points_file_is_never_overwritten(event, run, put):
 def test_a_damage_layer_passes_through_each_stations_own_index(run, put, client):
     north, east, up = three()
     for i in range(6):
-        motion = [one * 0.4**i for one in (north, east, up)]
+        motion = [component * 0.4**i for component in (north, east, up)]
         path = put(f"{i}.dat", agency.cwb(motion, 0.01, f"S{i}", latitude=23.05 + 0.15 * i))
     run.ingest(path.parent)
     root = f"/api/v1/maps/{Earthquake.objects.get().event_id}/"
@@ -222,7 +224,7 @@ def test_a_damage_layer_passes_through_each_stations_own_index(run, put, client)
     assert "yield coefficient 0.02" in " ".join(made["notes"]) and made["unit"] == "DI1"
     # With alpha 0, DI1 is (ductility - 1) / (8 - 1).
     nearest = Record.objects.get(station__code="S0").summary.processing
-    motions = [one.motion() for one in nearest.waveforms.exclude(direction="v")]
+    motions = [waveform.motion() for waveform in nearest.waveforms.exclude(direction="v")]
     demand = max(
         inelastic_spectrum(m.acceleration, m.dt, [0.5], 0.02).ductility[0] for m in motions
     )
@@ -252,7 +254,7 @@ def test_a_deep_earthquake_is_not_mapped_as_crustal_and_warns_past_the_models_de
     Earthquake.objects.update(depth_km=550)
     (made,) = client.get(ROOT, {"measure": "pga", "method": "scenario"}).json()["maps"]
     assert made["model"] == "usgs2002-intraslab"
-    assert any("depth_km 0 to 200, not 550" in one for one in made["warnings"])
+    assert any("depth_km 0 to 200, not 550" in warning for warning in made["warnings"])
 
 
 def test_a_points_own_vs30_is_used_or_its_absence_is_said(event, run, put, client, tmp_path):

@@ -49,7 +49,7 @@ def test_loma_prieta_is_near_the_official_map(run, tmp_path):
     folder = RECORDS / "shakemap/1989_loma_prieta"
     run.ingest(flatfile_rows(tmp_path, "118"), folder / "global_vs30_mps.grd")
     root = etree.parse(folder / "grid.xml").getroot()
-    names = [one.get("name") for one in root.iterfind("{*}grid_field")]
+    names = [field.get("name") for field in root.iterfind("{*}grid_field")]
     table = np.array(root.findtext("{*}grid_data").split(), float).reshape(-1, len(names))
     official = dict(zip(names, table.T, strict=True))
     mapper, points = Mapper(Earthquake.objects.get()), Points(*table.T[[1, 0]], official["SVEL"])

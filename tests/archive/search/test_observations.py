@@ -74,7 +74,7 @@ def test_every_record_is_used_or_has_a_reason(made):
     )
     for event, code in ((2, "lacks-input"), (3, "simulated")):
         expected |= {key: code for key, own in zip(keys, DRAWN.event, strict=True) if own == event}
-    assert {one.record_id: one.code for one in seen.left_out} == expected
+    assert {omission.record_id: omission.code for omission in seen.left_out} == expected
     assert seen.record_id.tolist() == [key for key in keys if key not in expected]
     assert seen.value == pytest.approx(DRAWN.pga[np.isin(keys, seen.record_id)])
     asked = observe(made, "pga", "rotd50", simulated=True)
@@ -99,7 +99,7 @@ def test_a_sound_horizontal_stands_in_and_the_vertical_has_its_own_band(network)
     assert seen.converted.tolist() == (seen.record_id == clipped.pk).tolist()
     assert seen.value[seen.converted] == pytest.approx([clipped.pga])
     assert seen.conversion_sigma[seen.converted] > 0.1
-    assert [one.code for one in observe(rows, "arias", "mean").left_out] == ["flagged"]
+    assert [omission.code for omission in observe(rows, "arias", "mean").left_out] == ["flagged"]
     Waveform.objects.filter(direction="v").update(lowest_usable_hz=5)
     counts = [len(observe(rows, "psa_0.3", component)) for component in ("geomean", "v", "v/h")]
     assert counts == [3, 0, 0]

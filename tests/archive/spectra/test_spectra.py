@@ -64,7 +64,9 @@ def result(kind, subject, find=stored_subject, **parameters):
 
 
 def test_every_kind_answers_with_its_declared_columns_and_draws_every_view(client, get, network):
-    listed = {one["kind"]: one for one in client.get("/api/v1/spectra/kinds/").json()}
+    listed = {
+        described["kind"]: described for described in client.get("/api/v1/spectra/kinds/").json()
+    }
     subject = stored_subject(network["CLIP"].pk)
     assert listed.keys() == KINDS.keys()
     for name, kind in KINDS.items():
@@ -76,11 +78,11 @@ def test_every_kind_answers_with_its_declared_columns_and_draws_every_view(clien
         assert part["longest_usable_period_s"] and part["flags"][0]["code"] == "clipping", name
         header = get(name, "CLIP", format="csv", **given).decode().partition("\n")[0].split(",")
         assert len(set(header)) == len(header), name
-        assert len(",".join(one.name for one in kind.columns)) <= 500
+        assert len(",".join(column.name for column in kind.columns)) <= 500
         for view in kind.views:
             request = read_request(name, given | ({"view": view} if len(kind.views) > 1 else {}))
             drawn = panels(results.answer(request, subject))
-            figures = [panel_figure(one, 400, UNITS["g"]) for one in drawn]
+            figures = [panel_figure(panel, 400, UNITS["g"]) for panel in drawn]
             assert figures and json.dumps(figures, allow_nan=False), name
 
 
@@ -126,8 +128,8 @@ def test_the_command_writes_pictures_and_json(run, network, tmp_path):
 
 
 def test_tripartite_and_adrs_lines_hold_the_values_on_their_labels():
-    named = [one for one in papers.tripartite((0.01, 100), (0.1, 1000)) if one.label]
-    assert {one.label.split()[1] for one in named} == {"g", "cm"}
+    named = [line for line in papers.tripartite((0.01, 100), (0.1, 1000)) if line.label]
+    assert {line.label.split()[1] for line in named} == {"g", "cm"}
     for guide in named:
         value, unit = guide.label.split()
         periods, psv = np.array([*guide.x, guide.at[0]]), np.array([*guide.y, guide.at[1]])
@@ -135,7 +137,7 @@ def test_tripartite_and_adrs_lines_hold_the_values_on_their_labels():
         np.testing.assert_allclose(
             psv * omega / 980.665 if unit == "g" else psv / omega, float(value)
         )
-    periods = [2 * np.pi * np.sqrt(one.x[1] / one.y[1] / 980.665) for one in papers.rays(30, 1)]
+    periods = [2 * np.pi * np.sqrt(ray.x[1] / ray.y[1] / 980.665) for ray in papers.rays(30, 1)]
     assert periods == pytest.approx([0.2, 0.5, 1, 2, 3, 5])
 
 
@@ -200,13 +202,15 @@ def test_two_records_are_compared_on_their_clocks(get, network):
 def test_results_do_not_depend_on_which_way_a_sensor_was_mounted(network):
     near = stored_subject(network["NEAR"].pk)
     west = turned(near, "h2", Orientation("W", 270, 0), -1)
-    usual, mirrored = (result("rotd-angle", one).totals for one in (near, west))
+    usual, mirrored = (result("rotd-angle", subject).totals for subject in (near, west))
     assert mirrored["rotd100_azimuth"] == usual["rotd100_azimuth"] == usual["rotd100_angle"]
     assert mirrored["rotd100_angle"] == 180 - usual["rotd100_angle"]
 
     down = turned(near, "v", Orientation("D", None, 90), -1)
     given = {"periods_s": "0.5,1", "phase_velocity_m_s": 100}
-    usual, mirrored = (result("rocking", one, **given).columns["sd"] for one in (near, down))
+    usual, mirrored = (
+        result("rocking", subject, **given).columns["sd"] for subject in (near, down)
+    )
     np.testing.assert_allclose(mirrored, usual, rtol=1e-5)
 
     south = turned(near, "h1", Orientation("S", 180, 0), -1)
@@ -262,7 +266,7 @@ def test_results_are_stored_by_version_and_parameters(run, get, client, network,
 
     monkeypatch.setitem(KINDS, "damage", replace(KINDS["damage"], revision=99))
     get("damage", periods_s="0.5,1")
-    assert sum(one.details["made_by"].endswith("/99") for one in computed()) == 2
+    assert sum(spectrum.details["made_by"].endswith("/99") for spectrum in computed()) == 2
     assert computed().count() == 4
 
 
@@ -273,7 +277,7 @@ def test_visitors_cannot_fill_the_archive_or_push_out_what_a_command_kept(run, g
     assert computed().count() == 1 + cache.VISITORS_RESULTS
     for last in range(20, 27):
         get("elastic", periods_s=f"1:{last}:2500", component="h1")
-    assert sum(len(one.values) for one in computed()) <= cache.VISITORS_BYTES + 12
+    assert sum(len(spectrum.values) for spectrum in computed()) <= cache.VISITORS_BYTES + 12
     assert computed().filter(parameters__startswith="drift").exists()
 
 
@@ -294,7 +298,7 @@ def test_damage_for_a_map_is_that_of_each_horizontal(run, put):
     key = RecordSummary.objects.get().pk
     found = damage_at_period([key, 999], 0.3, {"yield_coefficient": 0.03})
     assert list(found) == [key] and computed().count() == 2
-    for channel in (one for one in analysis.read(path) if one.dip == 0):
+    for channel in (channel for channel in analysis.read(path) if channel.dip == 0):
         response = inelastic_spectrum(channel.acceleration, channel.dt, [0.3], 0.03)
         damage = found[key]["h1" if channel.azimuth == 0 else "h2"]
         # The archive's filter changes the record slightly.

@@ -63,7 +63,7 @@ def test_residuals_are_the_same_by_command_api_and_csv(made, run, get, client, t
     assert [row["total_ln"] for row in pga["rows"]] == pytest.approx(total, abs=1e-6)
     assert [row["observed"] for row in pga["rows"]] == pytest.approx(DRAWN.pga / G)
     for row in pga["rows"]:
-        terms = (row[f"{one}_ln"] for one in ("between_event", "site", "single_station"))
+        terms = (row[f"{term}_ln"] for term in ("between_event", "site", "single_station"))
         assert pga["bias_ln"] + sum(terms) == pytest.approx(row["total_ln"], abs=1e-6)
     assert long["records"] == np.count_nonzero(DRAWN.station % 3)
 
@@ -78,7 +78,7 @@ def test_residuals_are_the_same_by_command_api_and_csv(made, run, get, client, t
 
 def test_the_bias_of_v_over_h_has_the_columns_of_table_5(made, get, run):
     results = get("residuals/?model=cb03-vh&measure=spectrum")["results"]
-    assert len(results) == 15 and [one["records"] for one in results[:2]] == [COUNT, 0]
+    assert len(results) == 15 and [result["records"] for result in results[:2]] == [COUNT, 0]
     ratio = published("cb03-vertical", "pga").ln_median - published("cb03", "pga").ln_median
     total, pga = math.log(0.5) - ratio, results[0]
     assert (pga["mean_ln"], pga["deviation_ln"]) == pytest.approx((total.mean(), total.std(ddof=1)))
@@ -100,8 +100,10 @@ def test_a_saved_fit_recovers_the_truth_and_serves_as_any_model(made, run, get):
         == get("regression/?measure=pga,psa_0.5,psa_1.0")
         == get("models/made/")["regression"]
     )
-    for one in report["results"][0]["coefficients"]:
-        assert one["value"] == pytest.approx(TRUTH[one["name"]], abs=3 * one["standard_error"])
+    for coefficient in report["results"][0]["coefficients"]:
+        assert coefficient["value"] == pytest.approx(
+            TRUTH[coefficient["name"]], abs=3 * coefficient["standard_error"]
+        )
     truth = math.exp(ln_truth_g(6.5, 20))
     found = find_model("made").predict(Scenario(magnitude=6.5, rrup_km=20), "psa_0.5")
     assert found.median == pytest.approx(2 * G * truth, rel=0.1)
@@ -112,7 +114,7 @@ def test_a_saved_fit_recovers_the_truth_and_serves_as_any_model(made, run, get):
     assert 1.96 < widths[0] < widths[1]
     best = get("ranking/?model=bssa14,made,cb03")["overall"][0]
     assert best["model"] == "made" and f"fitted to {COUNT} of these" in best["warnings"][0]
-    assert [one["name"] for one in get("models/")["results"]] == [*all_models(), "made"]
+    assert [model["name"] for model in get("models/")["results"]] == [*all_models(), "made"]
     assert "made" in run("models") and "Warning: made was" in run(
         "residuals", "--rank", "--model", "made"
     )
@@ -142,7 +144,7 @@ def test_models_are_ranked_on_the_same_records(made, run, get):
 
 def test_a_measure_that_cannot_be_fitted_is_reported_beside_the_others(made, run, get):
     report = get("regression/?measure=pga,psa_4.0&method=two-step&fix=c4:0")
-    assert [one["measure"] for one in report["results"]] == ["pga"]
+    assert [result["measure"] for result in report["results"]] == ["pga"]
     assert report["refused"][0]["left_out"][0]["records"] == COUNT
     with pytest.raises(CommandError, match=r"not fitted: psa_4\.000"):
         run("regress", "--measure", "pga,psa_4.0", "--fix", "c4=0")
@@ -161,7 +163,7 @@ def test_psv_is_scaled_by_felt_intensities(made, get):
         place = {"latitude": row.latitude, "longitude": row.longitude}
         FeltReport.objects.create(earthquake=row.earthquake, intensity=intensity, **place)
     [found] = get("regression/?form=psv-intensity&measure=psa_1.0&fix=d:0")["results"]
-    assert [one["value"] for one in found["coefficients"]] == pytest.approx(
+    assert [coefficient["value"] for coefficient in found["coefficients"]] == pytest.approx(
         [0.35, -1.2, 0], abs=1e-3
     )
     assert found["curve"]["against"] == "intensity"
@@ -195,7 +197,7 @@ def test_predictions_name_their_unit_interval_and_range(run, get):
     )
     assert found["outside_range"] == [False, True]
     inputs = ("magnitude=7", "rjb_km=10,500", "vs30_m_s=400")
-    options = [word for one in inputs for word in ("--scenario", one)]
+    options = [word for given in inputs for word in ("--scenario", given)]
     assert "Warning: bssa14 is valid for rjb_km" in run(
         "models", "predict", "--model", "bssa14", *options
     )
@@ -208,7 +210,7 @@ def test_every_published_model_can_be_compared_and_tested(made, get):
         found = get(f"comparison/?model={name}&measure={measure}&station_code=S2")
         assert len(found["curves"]) == 1, found["warnings"]
         [result] = get(f"residuals/?model={name}&measure={measure}&station_code=S2,S3")["results"]
-        counted = result["records"] + sum(one["records"] for one in result["left_out"])
+        counted = result["records"] + sum(group["records"] for group in result["left_out"])
         assert counted == np.isin(DRAWN.station, [2, 3]).sum()
 
 
@@ -225,7 +227,9 @@ def test_a_comparison_has_the_models_and_the_records_like_its_scenario(made, run
     like = (abs(s.magnitude - 7) <= 0.5) & (s.vs30_m_s > 233) & (s.vs30_m_s < 525)
     assert found["recorded"]["like_scenario"] == like.tolist()
     near = DRAWN.pga[like & (s.rjb_km <= 8)] / G
-    ordinate = next(one for one in found["recorded_spectrum"] if one["period_s"] == 1)
+    ordinate = next(
+        ordinate for ordinate in found["recorded_spectrum"] if ordinate["period_s"] == 1
+    )
     assert ordinate["records"] == near.size >= 3
     assert ordinate["median"] == pytest.approx(np.exp(np.log(near).mean()))
     text = run("models", "compare", "--model", "bssa14,travasarou03", "--scenario", "magnitude=9")

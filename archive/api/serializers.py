@@ -27,7 +27,7 @@ from archive.models.summaries import PSA_COLUMNS
 
 Columns = dict[str, list[float | None]]
 
-_MEASURES = [(name, one.column, one.unit_si) for name, one in all_measures().items()]
+_MEASURES = [(name, measure.column, measure.unit_si) for name, measure in all_measures().items()]
 _PSA_NAMES = [f"psa_{period:.3f}_g" for period in PSA_COLUMNS]
 
 
@@ -64,7 +64,7 @@ class EarthquakeSerializer(serializers.ModelSerializer[Earthquake]):
         ]
 
     def get_magnitudes(self, earthquake: Earthquake) -> dict[str, float]:
-        return {one.type: one.value for one in earthquake.magnitudes.all()}
+        return {magnitude.type: magnitude.value for magnitude in earthquake.magnitudes.all()}
 
     def get_rupture(self, earthquake: Earthquake) -> list[list[list[float]]] | None:
         return earthquake.rupture.rings if hasattr(earthquake, "rupture") else None
@@ -126,13 +126,8 @@ class ProcessingSerializer(serializers.ModelSerializer[Processing]):
         fields = [
             *("id", "record_id", "version", "edition", "method", "recipe", "curated"),
             *("software_version", "created", "highpass_hz", "lowpass_hz"),
-            *(
-                "shortest_usable_period_s",
-                "longest_usable_period_s",
-                "findings",
-                "notes",
-                "measures",
-            ),
+            *("shortest_usable_period_s", "longest_usable_period_s"),
+            *("findings", "notes", "measures"),
         ]
 
     def get_shortest_usable_period_s(self, processing: Processing) -> float | None:
@@ -173,7 +168,7 @@ class RecordSerializer(serializers.ModelSerializer[RecordSummary]):
         ]
 
     def get_measures(self, row: RecordSummary) -> dict[str, float]:
-        return record_measures(row.measures, [getattr(row, one) for one in PSA_COLUMNS.values()])
+        return record_measures(row.measures, [getattr(row, name) for name in PSA_COLUMNS.values()])
 
 
 class RecordDetailSerializer(RecordSerializer):
@@ -187,10 +182,7 @@ class RecordDetailSerializer(RecordSerializer):
     class Meta(RecordSerializer.Meta):
         fields = [
             *RecordSerializer.Meta.fields,
-            "credit",
-            "supplied_distances_km",
-            "components",
-            "processings",
+            *("credit", "supplied_distances_km", "components", "processings"),
         ]
 
 
@@ -229,14 +221,8 @@ class SpectrumSerializer(serializers.ModelSerializer[Spectrum]):
     class Meta:
         model = Spectrum
         fields = [
-            "id",
-            "record_id",
-            "version",
-            "direction",
-            "kind",
-            "damping",
-            "longest_usable_period_s",
-            "columns",
+            *("id", "record_id", "version", "direction", "kind", "damping"),
+            *("longest_usable_period_s", "columns"),
         ]
 
     def get_longest_usable_period_s(self, spectrum: Spectrum) -> float | None:

@@ -40,7 +40,7 @@ class _RunId(Number):
 
 
 def _letters(letters: Iterable[str], prefix: str = "") -> dict[str, str]:
-    return {one: prefix + one.upper() for one in letters}
+    return {letter: prefix + letter.upper() for letter in letters}
 
 
 def _acceleration(name: str, label: str, advice: str = "") -> Number:
@@ -60,14 +60,8 @@ def _ordinates(name: str, label: str, advice: str = "") -> Number:
 
 
 _CLASS = Choice("soil_class", "Class of the site", options=_letters("abcdef"))
-_CLASS_2016 = replace(
-    _CLASS,
-    options={
-        **_CLASS.options,
-        "b-unmeasured": "B, velocity not measured",
-        "d-default": "D, by default",
-    },
-)
+_MORE_CLASSES = {"b-unmeasured": "B, velocity not measured", "d-default": "D, by default"}
+_CLASS_2016 = replace(_CLASS, options={**_CLASS.options, **_MORE_CLASSES})
 _MAPPED = (
     _acceleration("ss", "Ss", "Mapped, at 0.2 s."),
     _acceleration("s1", "S1", "Mapped, at 1 s."),
@@ -89,6 +83,7 @@ _DIRECTION = Choice(
     "direction", "Direction", "horizontal", options=labelled(("horizontal", "vertical"))
 )
 _PERCENTILE = Choice("percentile", "Percentile", "50", options={"50": "Median", "84": "84th"})
+_STATISTICS = {"mean": "Mean", "mean-plus-sigma": "Mean + sigma"}
 _PERIODS = Number("spectrum_periods", "Periods", unit=SECONDS, low=0, high=1e3, most=MOST_POINTS)
 _TABLE = (_PERIODS, _ordinates("spectrum_psa", "PSA"))
 _MODEL = Text("model", "Model", "bssa14", advice="A ground-motion model or a saved fit.")
@@ -140,7 +135,7 @@ class Target:
 
     def options(self, with_scenario: bool = False) -> tuple[Parameter, ...]:
         every = (*self.required, *self.optional, *DERIVED, *(SCENARIO if with_scenario else ()))
-        return tuple({one.key: one for one in every}.values())
+        return tuple({parameter.key: parameter for parameter in every}.values())
 
 
 def _asce(name: str, summary: str, *optional: Parameter) -> Target:
@@ -183,7 +178,7 @@ _TARGETS = (
         "UBC 1997",
         "By zone and soil profile, with near-source factors in zone 4.",
         (
-            Choice("zone", "Seismic zone", options={one: one.upper() for one in ZONES}),
+            Choice("zone", "Seismic zone", options={zone: zone.upper() for zone in ZONES}),
             replace(_CLASS, options=_letters("abcdef", "S")),
         ),
         (
@@ -235,14 +230,7 @@ _TARGETS = (
         "Shape from this archive",
         "Mean or mean plus sigma of PSA / PGA, over the filtered records of a site class.",
         (replace(_CLASS, options=_letters("abcde")), _PGA),
-        (
-            Choice(
-                "statistic",
-                "Statistic",
-                "mean",
-                options={"mean": "Mean", "mean-plus-sigma": "Mean + sigma"},
-            ),
-        ),
+        (Choice("statistic", "Statistic", "mean", options=_STATISTICS),),
     ),
     Target(
         "scenario",
@@ -281,8 +269,8 @@ _TARGETS = (
     ),
     Target("table", "Your own table", "Periods and PSA at 5 % damping.", _TABLE),
 )
-TARGETS = {one.name: one for one in _TARGETS}
-TARGET = Choice("target", "Target", options={name: one.title for name, one in TARGETS.items()})
+TARGETS = {target.name: target for target in _TARGETS}
+TARGET = Choice("target", "Target", options={name: kind.title for name, kind in TARGETS.items()})
 AT_PERIODS = Periods(
     "periods",
     "Periods",
@@ -301,7 +289,7 @@ SELECTION = (
         "rule",
         "Rule for the set",
         unset="the code's own",
-        options={name: one.title for name, one in RULES.items()},
+        options={name: rule.title for name, rule in RULES.items()},
     ),
     _period("period_min", "Shortest period", unset="by the rule"),
     _period("period_max", "Longest period", unset="by the rule"),
@@ -335,11 +323,11 @@ def merged_options() -> dict[str, Parameter]:
     """Every target's parameters by key, for help that lists them all at once."""
     merged: dict[str, Parameter] = {}
     for target in TARGETS.values():
-        for one in target.options(with_scenario=True):
-            known = merged.setdefault(one.key, one)
-            merged[one.key] = replace(known, options={**one.options, **known.options})
+        for parameter in target.options(with_scenario=True):
+            known = merged.setdefault(parameter.key, parameter)
+            merged[parameter.key] = replace(known, options={**parameter.options, **known.options})
     return merged
 
 
 TARGET_KEYS = frozenset((TARGET.key, *merged_options()))
-SELECTION_KEYS = frozenset(one.key for one in SELECTION)
+SELECTION_KEYS = frozenset(parameter.key for parameter in SELECTION)

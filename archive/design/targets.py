@@ -89,7 +89,7 @@ def _table(values: Values, prefix: str, title: str) -> DesignSpectrum:
 
 
 def _scenario(model: GroundMotionModel, values: Values) -> Scenario:
-    keys = {one.key.removeprefix("scenario_").removesuffix("_deg"): one.key for one in SCENARIO}
+    keys = {p.key.removeprefix("scenario_").removesuffix("_deg"): p.key for p in SCENARIO}
     scenario = Scenario(
         **{name: values[key] for name, key in keys.items() if values[key] is not None}
     )
@@ -143,16 +143,11 @@ def _of_hazard(v: Values) -> DesignSpectrum:
             found = targets.conditional_mean_target(
                 v["run"], v["return_period_yr"], period, v["site"]
             )
+    notes = tuple(note for note in found.notes if not note.startswith(_WARNING))
+    warnings = tuple(note[len(_WARNING) :] for note in found.notes if note.startswith(_WARNING))
+    about: Values = {"component": found.component, "notes": notes, "warnings": warnings}
     with naming({"periods": "run", "psa": "run"}):
-        return tabulated_spectrum(
-            found.periods,
-            found.psa,
-            found.title,
-            component=found.component,
-            anchor=period,
-            notes=tuple(one for one in found.notes if not one.startswith(_WARNING)),
-            warnings=tuple(one[len(_WARNING) :] for one in found.notes if one.startswith(_WARNING)),
-        )
+        return tabulated_spectrum(found.periods, found.psa, found.title, anchor=period, **about)
 
 
 _BUILDERS: dict[str, Callable[[Values], DesignSpectrum]] = {
@@ -210,7 +205,7 @@ def read_design(given: Query, also: Collection[str] = (), level: str = "") -> De
     """
     target = find_target(given)
     options = options_of(target, given)
-    known = ["target", *(one.key for one in options), *also]
+    known = ["target", *(parameter.key for parameter in options), *also]
     if foreign := [key for key in given if key in TARGET_KEYS and key not in known]:
         raise QueryError({key: [f"The target {target.name} does not take it."] for key in foreign})
     shaped = target.name == "archive-shape"
@@ -219,10 +214,8 @@ def read_design(given: Query, also: Collection[str] = (), level: str = "") -> De
         words = "Give the site's class here; site_class filters records."
         raise Incomplete({"soil_class": [words]})
     refuse_unknown(given, [*known, *(RECORD_FILTERS.parameters if shaped else ())])
-    if lacking := [one for one in target.required if values[one.key] is None]:
-        raise Incomplete(
-            {one.key: [f"Enter {one.accepts}. {one.advice}".strip()] for one in lacking}
-        )
+    if lacking := [parameter for parameter in target.required if values[parameter.key] is None]:
+        raise Incomplete({p.key: [f"Enter {p.accepts}. {p.advice}".strip()] for p in lacking})
     if "level" in values:
         values["level"] = values["level"] or level or "design"
     _settle_reduction(values)

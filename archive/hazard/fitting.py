@@ -56,22 +56,21 @@ class Fitted:
     @property
     def report(self) -> dict[str, Any]:
         fit = self.fit
-        columns = fit.magnitudes, fit.counts.astype(int), fit.years, fit.observed_rates
-        names = (
-            "magnitude_min",
-            "count",
-            "complete_yr",
-            "observed_rate_per_yr",
-            "fitted_rate_per_yr",
-        )
-        rows = zip(*(one.tolist() for one in (*columns, fit.rate(fit.magnitudes)[0])), strict=True)
+        bins = {
+            "magnitude_min": fit.magnitudes,
+            "count": fit.counts.astype(int),
+            "complete_yr": fit.years,
+            "observed_rate_per_yr": fit.observed_rates,
+            "fitted_rate_per_yr": fit.rate(fit.magnitudes)[0],
+        }
+        rows = zip(*(column.tolist() for column in bins.values()), strict=True)
         return {
             **{name: float(getattr(fit, name)) for name in ("a", "b", "correlation")},
             "a_standard_error": float(fit.a_error),
             "b_standard_error": float(fit.b_error),
             "count": int(fit.counts.sum()),
             "recurrence": self.recurrence,
-            "bins": [dict(zip(names, row, strict=True)) for row in rows],
+            "bins": [dict(zip(bins, row, strict=True)) for row in rows],
             "notes": self.notes,
             "warnings": self.warnings,
         }
@@ -120,7 +119,9 @@ def _polygon(given: Values, outline: Outline | None) -> list[Position]:
         if (run := runs.named(str(given["run"]))) is None:
             raise QueryError({"run": ["Give the id of the hazard run that has the source."]})
         outline = run.outline
-    areas = {one["name"]: one["lines"][0] for one in outline["sources"] if one["type"] == "area"}
+    areas = {
+        area["name"]: area["lines"][0] for area in outline["sources"] if area["type"] == "area"
+    }
     if given["source"] not in areas:
         raise QueryError({"source": [f"The area sources are: {', '.join(areas)[:500] or 'none'}."]})
     return list(areas[given["source"]][:-1])
@@ -139,9 +140,7 @@ def _inside(catalog: Catalog, given: Values, outline: Outline | None) -> Any:
 
 
 def fit_catalog(
-    query: Query,
-    read: tuple[list[Event], list[str]] | None = None,
-    outline: Outline | None = None,
+    query: Query, read: tuple[list[Event], list[str]] | None = None, outline: Outline | None = None
 ) -> Fitted:
     """Of what `read_events` returned, or else of the archive. `outline` stands in for `run`.
 
@@ -179,7 +178,7 @@ def fit_catalog(
     }
     notes += [
         f"{count:,} of {len(events):,} earthquakes are used, to the end of {end - 1}"
-        + " so far" * (stop < end),
+        + (" so far" if stop < end else ""),
         *(f"left out: {lost:,} {why}" for why, lost in left.items() if lost),
         *([f"left out: {others}, which are not earthquakes"] if others else []),
         f"magnitudes are taken as rounded to {step:g}",

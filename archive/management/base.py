@@ -47,14 +47,17 @@ class ArchiveCommand(BaseCommand):
             prog_name, subcommand, formatter_class=_Formatter, epilog=epilog, **kwargs
         )
         if self.publishes:
-            parser.add_argument("--public", action="store_true", help="leave out embargoed records")
+            flags.add_switch(parser, "--public", "leave out embargoed records")
         return parser
 
     def execute(self, *args: Any, **options: Any) -> Any:
         from archive.models.managers import looking
 
-        with looking(public=bool(options.get("public"))):
-            result = super().execute(*args, **options)
+        try:
+            with looking(public=bool(options.get("public"))):
+                result = super().execute(*args, **options)
+        except InputError as error:  # The user's mistake, which is told without a traceback.
+            raise CommandError(printable(str(error)), returncode=USAGE_ERROR) from None
         if self.publishes and not options.get("public"):
             self._mention_embargoes()
         return result
@@ -89,12 +92,12 @@ def printable(text: str) -> str:
 
 
 @contextmanager
-def usage_errors() -> Iterator[None]:
-    """An InputError inside is the user's mistake, and is told without a traceback."""
+def named_files() -> Iterator[None]:
+    """A file that the user named and that cannot be opened is the user's mistake."""
     try:
         yield
-    except InputError as error:
-        raise CommandError(printable(str(error)), returncode=USAGE_ERROR) from None
+    except OSError as error:
+        raise InputError(str(error)) from None
 
 
 @contextmanager
@@ -110,8 +113,13 @@ def writing_to(path: Path) -> Iterator[None]:
 
 def older_files(folder: Path, written: set[str]) -> str:
     """A remark on what an earlier run left in a folder of results, if it left anything."""
-    older = sorted({one.name for one in folder.iterdir() if one.is_file()} - written)
+    older = sorted({file.name for file in folder.iterdir() if file.is_file()} - written)
     return f"Not of this run, and left as they were: {', '.join(older[:30])}." if older else ""
+
+
+def tally(counts: Counter[str]) -> str:
+    """Such as "3 failed, 1,200 stored"."""
+    return ", ".join(f"{count:,} {status}" for status, count in sorted(counts.items()))
 
 
 def add_jobs(parser: CommandParser) -> None:
@@ -140,8 +148,7 @@ def add_hints(parser: CommandParser, waveforms: bool = True, component: bool = T
 
 
 def given_hints(options: dict[str, Any]) -> "Hints":
-    with usage_errors():
-        return hints_of({"component": options.get("file_component")} | options)
+    return hints_of({"component": options.get("file_component")} | options)
 
 
 def add_event(parser: CommandParser, purpose: str) -> None:
@@ -152,9 +159,8 @@ def checked_event(identifier: str) -> str:
     from archive.catalog import earthquakes
 
     if identifier and not earthquakes.by_id(identifier):
-        raise CommandError(
-            f"no earthquake has the id {identifier!r}; bring it in with import_catalog first",
-            returncode=USAGE_ERROR,
+        raise InputError(
+            f"no earthquake has the id {identifier!r}; bring it in with import_catalog first"
         )
     return identifier
 
@@ -167,7 +173,7 @@ def add_filters(parser: CommandParser) -> None:
 def add_report(parser: CommandParser) -> None:
     """For a command that works on a query of records, and reports as a route does."""
     add_filters(parser)
-    parser.add_argument("--json", action="store_true", help="print the report as the API gives it")
+    flags.add_switch(parser, "--json", "print the report as the API gives it")
 
 
 def add_selection(parser: CommandParser) -> None:
@@ -179,8 +185,7 @@ def add_selection(parser: CommandParser) -> None:
 
 
 def given_selection(options: dict[str, Any]) -> "QueryDict":
-    with usage_errors():
-        parameters = flags.given_query(options)
+    parameters = flags.given_query(options)
     for name, values in (("record_id", options["record"]), ("event_id", [options["event"]])):
         for value in filter(None, values):
             parameters.appendlist(name, value)
@@ -188,9 +193,7 @@ def given_selection(options: dict[str, Any]) -> "QueryDict":
 
 
 def add_background(parser: Any) -> None:
-    parser.add_argument(
-        "--background", action="store_true", help="start it as a job, and return at once"
-    )
+    flags.add_switch(parser, "--background", "start it as a job, and return at once")
 
 
 def progress(items: Iterable[Any], description: str, total: int) -> Iterator[Any]:
@@ -243,7 +246,4 @@ class Report:
         if self.as_json:
             self._write("\n], " + json.dumps({"counts": self.counts, **more})[1:] + "\n")
         else:
-            counts = ", ".join(
-                f"{count:,} {status}" for status, count in sorted(self.counts.items())
-            )
-            self.command.say(f"Files: {counts or 'none found'}. {closing}".strip())
+            self.command.say(f"Files: {tally(self.counts) or 'none found'}. {closing}".strip())

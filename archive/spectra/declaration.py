@@ -12,7 +12,6 @@ from analysis.core.limits import MAX_PERIODS
 from analysis.parsing.source import Source
 from analysis.records.motion import COMPONENT_DIRECTIONS, Motion
 from archive.core.quantities import SECONDS, Column
-from archive.parameters.errors import QueryError
 from archive.parameters.types import Choice, Damping, Number, Parameter, Periods, number_list
 from archive.spectra.traces import Band, Subject, Trace
 
@@ -96,14 +95,6 @@ class TableFile:
         return {key: number_list(values) for key, values in self.read(source).items()}
 
 
-class ParameterError(QueryError):
-    """A value that is wrong beside the others, or for this record."""
-
-    def __init__(self, key: str, problem: str) -> None:
-        super().__init__({key: [problem]})
-        self.args = key, problem  # By which it is pickled.
-
-
 def own_component(subject: Subject, direction: str, values: Values) -> list[Trace]:
     return [subject.trace(direction)]
 
@@ -161,7 +152,7 @@ class Kind:
         return [d for d in self.components if d in held] or [d for d in held if d != "v"] or held
 
     def column(self, name: str) -> Column:
-        return next(one for one in self.columns if one.name == name)
+        return next(column for column in self.columns if column.name == name)
 
 
 def one_view(*plots: Plot) -> dict[str, View]:
@@ -170,7 +161,7 @@ def one_view(*plots: Plot) -> dict[str, View]:
 
 def period_views(*plots: Plot) -> dict[str, View]:
     """The plots as declared, and on linear axes."""
-    linear = tuple(replace(one, log="") for one in plots)
+    linear = tuple(replace(plot, log="") for plot in plots)
     return {"log": View("Log", plots), "linear": View("Linear", linear)}
 
 
@@ -191,11 +182,11 @@ def steps(values: Values, traces: list[Trace], per_period: float) -> float:
     wanted = np.array(values.get("periods") or [values["period"]])
     return float(
         sum(
-            one.count * np.ceil(per_period * one.dt / np.maximum(wanted, one.dt / 32)).sum()
-            for one in traces
+            trace.count * np.ceil(per_period * trace.dt / np.maximum(wanted, trace.dt / 32)).sum()
+            for trace in traces
         )
     )
 
 
 def samples(traces: list[Trace]) -> int:
-    return sum(one.count for one in traces)
+    return sum(trace.count for trace in traces)

@@ -26,10 +26,9 @@ def read_study(parameters: Sequence[Parameter], query: Query) -> tuple[Values, S
 def check_size(rows: Summaries, values_per_record: int) -> None:
     most = min(MOST_RECORDS, MOST_VALUES // values_per_record)
     if (count := rows.count()) > most:
+        words = f"{count:,} match; this request may have {most:,}."
         advice = "Narrow the query, ask for fewer models or measures, or use the command."
-        raise QueryError(
-            {"records": [f"{count:,} match; this request may have {most:,}. {advice}"]}
-        )
+        raise QueryError({"records": [f"{words} {advice}"]})
 
 
 def chosen_measures(
@@ -38,8 +37,8 @@ def chosen_measures(
     """The measures asked for, with `spectrum` as those of it that are `offered`."""
     usual = [PGA, *(IntensityMeasure("psa", float(period)) for period in SPECTRUM_PERIODS)]
     found: list[IntensityMeasure] = []
-    for one in options["measure"]:
-        found += filter(offered, usual) if one == SPECTRUM else [one]
+    for asked in options["measure"]:
+        found += filter(offered, usual) if asked == SPECTRUM else [asked]
     if not found:
         raise QueryError({"measure": ["None of the spectrum's measures is predicted here."]})
     return list(dict.fromkeys(found))

@@ -1,9 +1,9 @@
 from typing import Any
 
-from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
-from archive.management import base
+from analysis.core.errors import InputError
+from archive.management import base, flags
 
 
 class Command(base.ArchiveCommand):
@@ -16,9 +16,7 @@ class Command(base.ArchiveCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("name", metavar="NAME", help="a login from add_curator or add_reader")
         parser.add_argument("--label", default="", help="what it is for, shown in the admin")
-        parser.add_argument(
-            "--replace", action="store_true", help="revoke the login's other tokens"
-        )
+        flags.add_switch(parser, "--replace", "revoke the login's other tokens")
 
     def handle(self, *args: Any, **options: Any) -> None:
         from django.contrib.auth.models import User
@@ -27,9 +25,8 @@ class Command(base.ArchiveCommand):
 
         user = User.objects.filter(username=options["name"], is_active=True).first()
         if user is None:
-            raise CommandError(
-                f"there is no login {options['name']!r}; make one with add_reader or add_curator",
-                returncode=base.USAGE_ERROR,
+            raise InputError(
+                f"there is no login {options['name']!r}; make one with add_reader or add_curator"
             )
         if options["replace"]:
             user.tokens.all().delete()

@@ -3,7 +3,6 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from django.core.management import CommandError
 from django.core.management.base import CommandParser
 
 from analysis.core.errors import InputError
@@ -37,7 +36,7 @@ class Command(base.ArchiveCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("kind", choices=list(_FORMATS))
-        parser.add_argument("--output", type=Path, metavar="FILE", help="default: standard output")
+        flags.add_path(parser, "--output", "FILE", "default: standard output")
         base.add_selection(parser)
         parser.add_argument(
             "--format",
@@ -49,13 +48,11 @@ class Command(base.ArchiveCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         kind, target = options["kind"], options["output"]
-        with base.usage_errors():
-            form = _format(options)
+        form = _format(options)
         if kind == "records":
             self._records(form, options)
             return
-        with base.usage_errors():
-            rows, pieces = _flatfile(form, options) if kind == "flatfile" else _places(options)
+        rows, pieces = _flatfile(form, options) if kind == "flatfile" else _places(options)
         self._write(pieces, target, binary=form == "parquet")
         if target:
             noun = "records" if kind == "flatfile" else kind
@@ -68,8 +65,7 @@ class Command(base.ArchiveCommand):
         from archive.search.records import search_records
 
         filters, target = base.given_selection(options), options["output"]
-        with base.usage_errors():
-            bundle = Bundle(search_records(filters), form, filters.urlencode(safe=",:"))
+        bundle = Bundle(search_records(filters), form, filters.urlencode(safe=",:"))
         self._write(bundle, target, binary=True)
         told = f"Wrote {bundle.written:,} records to {target or 'standard output'}."
         if count := bundle.left_out.count:
@@ -86,15 +82,12 @@ class Command(base.ArchiveCommand):
             return
         if target is None:
             if self.stdout.isatty() or not hasattr(self.stdout, "buffer"):
-                raise CommandError("this is not text: give --output", returncode=base.USAGE_ERROR)
+                raise InputError("this is not text: give --output")
             self.stdout.buffer.writelines(pieces)
             return
         # A device or a pipe is written directly; a file appears whole or not at all.
-        draft = (
-            target
-            if target.exists() and not target.is_file()
-            else target.with_name(f"{target.name}.part")
-        )
+        direct = target.exists() and not target.is_file()
+        draft = target if direct else target.with_name(f"{target.name}.part")
         try:
             with base.writing_to(target):
                 with draft.open("wb") as file:

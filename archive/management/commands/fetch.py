@@ -47,18 +47,15 @@ class Command(base.ArchiveCommand):
         )
         flags.add_values(parser, *_SELECTION, _TIMEOUT)
         parser.set_defaults(timeout=float(_TIMEOUT.default))
-        parser.add_argument(
-            "--output", type=Path, metavar="DIR", help="default: downloads/ in the archive"
-        )
+        flags.add_path(parser, "--output", "DIR", "default: downloads/ in the archive")
         base.add_jobs(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        with base.usage_errors():
-            names = ("before", "after", "network", "station", "channel")
-            given = {name: options[name] for name in names if options[name] is not None}
-            if options["radius"] is not None:
-                given |= {"radius_km": options["radius"], "bounded": True}
-            wanted = Selection(**given)
+        names = ("before", "after", "network", "station", "channel")
+        given = {name: options[name] for name in names if options[name] is not None}
+        if options["radius"] is not None:
+            given |= {"radius_km": options["radius"], "bounded": True}
+        wanted = Selection(**given)
         try:
             self._fetch(wanted, options)
         except FetchError as error:
@@ -101,8 +98,7 @@ class Command(base.ArchiveCommand):
         from archive.core.fdsn import codes
         from archive.ingest.copying import EDITION, Copy
 
-        with base.usage_errors():
-            codes(wanted.network), codes(wanted.station)
+        codes(wanted.network), codes(wanted.station)
         copy = Copy(service, options["event_id"], folder)
         if not (rows := copy.records()):
             raise FetchError(f"{service.address} has no records of {options['event_id']}")
@@ -122,11 +118,8 @@ class Command(base.ArchiveCommand):
         folder: Path,
         options: dict[str, Any],
     ) -> int:
-        time, latitude, longitude = (
-            earthquake.origin_time,
-            earthquake.latitude,
-            earthquake.longitude,
-        )
+        time, latitude = earthquake.origin_time, earthquake.latitude
+        longitude = earthquake.longitude
         if time is None or latitude is None or longitude is None:
             raise FetchError(f"{options['event_id']} has no origin time and epicentre")
         if service.is_shakebase:
@@ -150,13 +143,11 @@ class Command(base.ArchiveCommand):
     def _tally(self, downloads: Iterable[Download], total: int, what: str) -> int:
         """Tell each outcome, and count the failures."""
         counts: Counter[str] = Counter()
-        for one in base.progress(downloads, "Fetching", total):
-            counts[one.status] += 1
-            self.say(f"{one.status:<10} {one.sensor} {one.reason}".rstrip())
-        summary = ", ".join(f"{count:,} {status}" for status, count in sorted(counts.items()))
-        self.say(
-            f"{what}: {summary}." + " Run it again to fetch the rest." * bool(counts["failed"])
-        )
+        for download in base.progress(downloads, "Fetching", total):
+            counts[download.status] += 1
+            self.say(f"{download.status:<10} {download.sensor} {download.reason}".rstrip())
+        advice = " Run it again to fetch the rest." if counts["failed"] else ""
+        self.say(f"{what}: {base.tally(counts)}.{advice}")
         return counts["failed"]
 
     def _ingest(self, folder: Path, earthquake: Any, options: dict[str, Any], **more: Any) -> None:

@@ -1,5 +1,6 @@
 """A shear building: its modes, its peaks by storey, and its response in time."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,11 +10,11 @@ from analysis.parsing.source import Source
 from analysis.structures.checks import MAX_STOREYS
 from archive.core import quantities as units
 from archive.core.quantities import PERIOD, TIME, Column
+from archive.parameters.errors import ParameterError
 from archive.parameters.types import Number
 from archive.spectra.declaration import (
     Inputs,
     Kind,
-    ParameterError,
     Plot,
     Result,
     TableFile,
@@ -32,29 +33,18 @@ if TYPE_CHECKING:
 
 GROUP = "Buildings"
 USUAL_STOREYS, USUAL_MASS = 10, 1e5
-_EACH = "From the ground up, or one for all."
+_PER_STOREY: dict[str, Any] = {"advice": "From the ground up, or one for all.", "most": MAX_STOREYS}
 _LISTS = (
-    Number(
-        "masses",
-        "Floor masses",
-        unit=units.MASS,
-        advice=_EACH,
-        low=1e-3,
-        high=1e12,
-        most=MAX_STOREYS,
-    ),
+    Number("masses", "Floor masses", unit=units.MASS, low=1e-3, high=1e12, **_PER_STOREY),
     Number(
         "stiffnesses",
         "Storey stiffnesses",
         unit=units.STIFFNESS,
-        advice=_EACH,
         low=1e-3,
         high=1e16,
-        most=MAX_STOREYS,
+        **_PER_STOREY,
     ),
-    Number(
-        "heights", "Storey heights", "3", units.METRES, _EACH, low=0.01, high=100, most=MAX_STOREYS
-    ),
+    Number("heights", "Storey heights", "3", units.METRES, low=0.01, high=100, **_PER_STOREY),
 )
 BUILDING = (
     Number(
@@ -96,7 +86,7 @@ MASS_USED = Column("mass_fraction", "Mass in these modes", units.SHARE)
 def _read(source: Source) -> dict[str, list[float]]:
     from analysis.parsing.engineering import read_storey_table
 
-    return dict(zip((one.key for one in _LISTS), read_storey_table(source), strict=True))
+    return dict(zip((listed.key for listed in _LISTS), read_storey_table(source), strict=True))
 
 
 STOREY_FILE = TableFile(
@@ -120,7 +110,7 @@ def _building(values: Values) -> "ShearBuilding":
 
 
 def _settle(values: dict[str, Any]) -> None:
-    lengths = {one.key: len(values[one.name] or [0]) for one in _LISTS}
+    lengths = {parameter.key: len(values[parameter.name] or [0]) for parameter in _LISTS}
     longest = max(lengths.values())
     listed = longest > 1 or values["stiffnesses"]
     count = values["storeys"] = values["storeys"] or (longest if listed else USUAL_STOREYS)
@@ -147,7 +137,7 @@ def _cost(values: Values, traces: list[Trace]) -> float:
     """With the finest steps and the longest free vibration that any building can have."""
     if values.get("spectrum_psa"):
         return 0.1
-    storeys, steps = values["storeys"], 32 * sum(one.count + 20 / one.dt for one in traces)
+    storeys, steps = values["storeys"], 32 * sum(trace.count + 20 / trace.dt for trace in traces)
     return steps * (5e-8 + 1.5e-8 * storeys + 3e-10 * storeys * (values["modes"] or storeys))
 
 
@@ -179,10 +169,10 @@ def _peaks(inputs: Inputs, values: Values) -> Result:
         envelope = (
             found.history and found.history.peaks if rule == "history" else getattr(found, rule)
         )
-        for one in PEAKS:
-            known = getattr(envelope, one.name) if envelope else np.full(building.storeys, np.nan)
-            columns[f"{rule}_{one.name}"] = known
-    notes = ["Under the given spectrum: the record plays no part."] * (found.history is None)
+        for peak in PEAKS:
+            known = getattr(envelope, peak.name) if envelope else np.full(building.storeys, np.nan)
+            columns[f"{rule}_{peak.name}"] = known
+    notes = ["Under the given spectrum: the record plays no part."] if found.history is None else []
     return Result(columns, _totals(found), notes)
 
 
@@ -210,7 +200,7 @@ def _modes(inputs: Inputs, values: Values) -> Result:
     }
     return Result(
         {
-            **{name: np.repeat(one, count) for name, one in of_mode.items()},
+            **{name: np.repeat(modal, count) for name, modal in of_mode.items()},
             "storey": np.tile(numbers, count),
             "elevation": np.tile(building.elevations, count),
             "shape": modes.shapes.ravel(),
@@ -219,8 +209,14 @@ def _modes(inputs: Inputs, values: Values) -> Result:
     )
 
 
+def _by_storey(peak: Column) -> Plot:
+    by_rule = tuple(f"{rule}_{peak.name}" for rule in RULES)
+    return Plot("storey", by_rule, label=peak.label, upright=True)
+
+
+_kind = partial(Kind, components=("h1",), select=horizontal_component, settle=_settle)
 KINDS = (
-    Kind(
+    _kind(
         "building",
         "Peaks by storey",
         GROUP,
@@ -233,26 +229,16 @@ KINDS = (
             STOREY,
             ELEVATION,
             *(
-                Column(f"{rule}_{one.name}", label, one.unit)
-                for one in PEAKS
+                Column(f"{rule}_{peak.name}", label, peak.unit)
+                for peak in PEAKS
                 for rule, label in RULES.items()
             ),
         ),
-        one_view(
-            *(
-                Plot(
-                    "storey", tuple(f"{r}_{one.name}" for r in RULES), label=one.label, upright=True
-                )
-                for one in PEAKS
-            )
-        ),
+        one_view(*map(_by_storey, PEAKS)),
         totals=(FUNDAMENTAL, MASS_USED),
-        components=("h1",),
-        select=horizontal_component,
-        settle=_settle,
         tables=(STOREY_FILE, SPECTRUM_FILE),
     ),
-    Kind(
+    _kind(
         "building-modes",
         "Modes",
         GROUP,
@@ -273,12 +259,9 @@ KINDS = (
             Plot("period", ("mass_fraction",), "x", points=True),
         ),
         totals=(FUNDAMENTAL,),
-        components=("h1",),
-        select=horizontal_component,
-        settle=_settle,
         tables=(STOREY_FILE,),
     ),
-    Kind(
+    _kind(
         "building-history",
         "Time history",
         GROUP,
@@ -294,9 +277,6 @@ KINDS = (
         ),
         one_view(*(Plot("time", (y,)) for y in ("roof_displacement", "base_shear", "base_moment"))),
         totals=(FUNDAMENTAL, MASS_USED),
-        components=("h1",),
-        select=horizontal_component,
-        settle=_settle,
         tables=(STOREY_FILE,),
     ),
 )

@@ -39,7 +39,7 @@ ORDINATES = (
     Column("psv", "PSV", VELOCITY),
     Column("psa", "PSA", ACCELERATION),
 )
-ROTD = tuple(Column(f"rotd{one}", f"RotD{one}", ACCELERATION) for one in ("00", "50", "100"))
+ROTD = tuple(Column(f"rotd{nn}", f"RotD{nn}", ACCELERATION) for nn in ("00", "50", "100"))
 ROTD100_DIRECTION = (
     Column("rotd100_angle", "Angle of RotD100 from H1", DEGREES),
     Column("rotd100_azimuth", "Azimuth of RotD100", DEGREES),
@@ -65,8 +65,10 @@ def _elastic(inputs: Inputs, values: Values) -> Result:
 
 def _sense(first: Motion, second: Motion) -> float:
     """1 if the second horizontal lies clockwise of the first, -1 if not; NaN if unknown."""
-    one, two = first.orientation.azimuth, second.orientation.azimuth
-    return np.nan if one is None or two is None else float(np.sign(np.sin(np.radians(two - one))))
+    start, end = first.orientation.azimuth, second.orientation.azimuth
+    if start is None or end is None:
+        return np.nan
+    return float(np.sign(np.sin(np.radians(end - start))))
 
 
 def _by_angle(inputs: Inputs, values: Values, wanted: list[float]) -> tuple[Array, Array, Array]:
@@ -105,7 +107,7 @@ def _rotd_angle(inputs: Inputs, values: Values) -> Result:
     order = np.argsort(angles)
     return Result(
         {"angle": angles[order], "azimuth": azimuths[order], "psa": psa[0, order]},
-        {name: float(one[0]) for name, one in _summary(psa, angles, azimuths).items()},
+        {name: float(column[0]) for name, column in _summary(psa, angles, azimuths).items()},
     )
 
 

@@ -28,16 +28,10 @@ _IWANS_DAMPING = (
     "Iwan's beam is damped on its absolute motion, which at short periods can give many times "
     "the drift of a building; compare the classical solution."
 )
+_DENSITY = units.Unit("_kg_m3", "kg/m3", "kg/m³")
 _EITHER = {"with": "With", "without": "Without"}
 _SPRINGS = tuple(
-    Number(
-        name,
-        label,
-        unit=units.Unit(suffix, unit, unit),
-        unset="the disk's",
-        low=low,
-        high=1e18,
-    )
+    Number(name, label, unit=units.Unit(suffix, unit, unit), unset="the disk's", low=low, high=1e18)
     for name, label, suffix, unit, low in (
         ("sway_stiffness", "Sway spring", "_n_m", "N/m", 1),
         ("rocking_stiffness", "Rocking spring", "_n_m_rad", "N m/rad", 1),
@@ -49,8 +43,8 @@ _SPRINGS = tuple(
 
 def _cost(seconds_a_step: float) -> Callable[[Values, list[Trace]], float]:
     def cost(values: Values, traces: list[Trace]) -> float:
-        wanted, dt = np.array(values["periods"]), min(one.dt for one in traces)
-        count = max(one.count * one.dt / dt for one in traces) + wanted.max() / dt
+        wanted, dt = np.array(values["periods"]), min(trace.dt for trace in traces)
+        count = max(trace.count * trace.dt / dt for trace in traces) + wanted.max() / dt
         # A rocking column is stepped for its own swing too, and never more coarsely than this.
         fastest = np.minimum(wanted, 2 * np.sqrt(values.get("height") or 1e6))
         rates = 2 ** np.ceil(np.log2(np.maximum(4, 64 * dt / fastest)))
@@ -133,7 +127,7 @@ def _foundation(inputs: Inputs, values: Values) -> Result:
 
     disk = ("radius", "shear_velocity", "foundation_mass", "density", "poisson_ratio")
     base = circular_foundation(*(values[name] for name in disk))
-    given = {one.name: values[one.name] for one in _SPRINGS if values[one.name] is not None}
+    given = {part.name: values[part.name] for part in _SPRINGS if values[part.name] is not None}
     base, wanted, zeta = replace(base, **given), values["periods"], values["damping"]
     found = foundation_spectrum(
         *inputs.series, wanted, base, values["mass"], values["height"], zeta
@@ -146,7 +140,7 @@ def _foundation(inputs: Inputs, values: Values) -> Result:
             "fixed_base_psa": response_spectrum(*inputs.series, wanted, zeta).psa,
             **{name: getattr(found, name) for name in names},
         },
-        {one.name: getattr(base, one.name) for one in _SPRINGS},
+        {spring.name: getattr(base, spring.name) for spring in _SPRINGS},
     )
 
 
@@ -249,14 +243,7 @@ KINDS = (
             Number("foundation_mass", "Foundation mass", "2e5", units.MASS, low=1, high=1e12),
             Number("radius", "Foundation radius", "8", METRES, low=0.1, high=1000),
             Number("shear_velocity", "Soil Vs", "200", units.SPEED, low=10, high=1e4),
-            Number(
-                "density",
-                "Soil density",
-                "1900",
-                units.Unit("_kg_m3", "kg/m3", "kg/m³"),
-                low=500,
-                high=5000,
-            ),
+            Number("density", "Soil density", "1900", _DENSITY, low=500, high=5000),
             Number("poisson_ratio", "Poisson's ratio", "0.35", low=0, high=0.5),
             *_SPRINGS,
         ),
@@ -278,7 +265,7 @@ KINDS = (
             Plot("period", ("rocking",), "xy"),
             Plot("period", ("flexible_period",), "xy"),
         ),
-        totals=tuple(Column(one.name, one.label, one.unit) for one in _SPRINGS),
+        totals=tuple(Column(spring.name, spring.label, spring.unit) for spring in _SPRINGS),
         select=horizontal_component,
     ),
 )

@@ -8,8 +8,9 @@ import numpy as np
 from analysis.core.arrays import Array
 from analysis.core.errors import InputError
 from archive.core.quantities import DISPLACEMENT, ENERGY, SECONDS, Column
+from archive.parameters.errors import ParameterError, blaming
 from archive.parameters.types import Choice, Number, Records
-from archive.spectra.declaration import Inputs, ParameterError, Values, damping, periods
+from archive.spectra.declaration import Inputs, Values, damping, periods
 from archive.spectra.kinds.given import check_given, given_psa_g
 from archive.spectra.traces import Subject, Trace
 
@@ -56,10 +57,7 @@ STRENGTH = (
 OF_GIVEN_STRENGTH = (*STRENGTH, *OSCILLATOR)
 EARLIER = (
     Records(
-        "preceded_by",
-        "Preceded by records",
-        advice="Of the same station, earliest first.",
-        most=20,
+        "preceded_by", "Preceded by records", advice="Of the same station, earliest first.", most=20
     ),
     Number("gap", "Rest between records", "10", SECONDS, low=0.01, high=1000),
 )
@@ -105,7 +103,7 @@ def wanted_periods(values: Values) -> Array:
 
 
 def material(values: Values) -> dict[str, Any]:
-    return {one.name: values[one.name] for one in OSCILLATOR}
+    return {parameter.name: values[parameter.name] for parameter in OSCILLATOR}
 
 
 def strength(inputs: Inputs, values: Values) -> Array:
@@ -130,23 +128,22 @@ def response(inputs: Inputs, values: Values) -> "InelasticSpectrum":
 
 
 def response_columns(found: "InelasticSpectrum") -> dict[str, Array]:
-    return {"period": found.periods, **{one.name: getattr(found, one.name) for one in RESPONSE}}
+    columns = {column.name: getattr(found, column.name) for column in RESPONSE}
+    return {"period": found.periods, **columns}
 
 
 def energy_columns(energy: Any) -> dict[str, Array]:
-    return {one.name: getattr(energy, one.name.removesuffix("_energy")) for one in ENERGIES}
+    return {part.name: getattr(energy, part.name.removesuffix("_energy")) for part in ENERGIES}
 
 
 def with_earlier(subject: Subject, direction: str, values: Values) -> list[Trace]:
     """The component, followed by the parallel one of each earlier record."""
     own, earlier = subject.trace(direction), values["preceded_by"] or []
-    try:
+    with blaming("preceded_by", "."):
         for other in earlier:
             if other.station != subject.station:
                 raise InputError(f"{other.name} is not of the same station and sensor")
         return [own, *(other.along(own) for other in earlier)]
-    except InputError as error:
-        raise ParameterError("preceded_by", f"{error}.") from None
 
 
 def in_sequence(inputs: Inputs) -> tuple[list[tuple[Array, float]], list[str]]:
@@ -161,8 +158,8 @@ def in_sequence(inputs: Inputs) -> tuple[list[tuple[Array, float]], list[str]]:
             opposed = np.cos(np.radians((axes[0].azimuth or 0) - (axes[1].azimuth or 0))) < -0.9
             opposed = opposed and None not in (axes[0].azimuth, axes[1].azimuth)
         records.append((-motion.acceleration if opposed else motion.acceleration, motion.dt))
-    backwards = inputs.timed and (np.diff([one.offset for one in ordered]) < 0).any()
-    return records, ["This is not the order in which the records were made."] * bool(backwards)
+    backwards = inputs.timed and (np.diff([motion.offset for motion in ordered]) < 0).any()
+    return records, ["This is not the order in which the records were made."] if backwards else []
 
 
 def substeps(values: Values, dt: float) -> Array:
@@ -177,7 +174,7 @@ def cost_of(runs: int, sweeps: int) -> Callable[[Values, list[Trace]], float]:
     def cost(values: Values, traces: list[Trace]) -> float:
         rests = (len(traces) - 1) * values.get("gap", 0) / 0.01
         total = 0.0
-        for count, dt in [*((one.count, one.dt) for one in traces), (rests, 0.01)]:
+        for count, dt in [*((trace.count, trace.dt) for trace in traces), (rests, 0.01)]:
             rates, members = np.unique(substeps(values, dt), return_counts=True)
             total += count * float((rates * (runs * members + 32 * sweeps)).sum())
         return total * (3e-9 if values["model"] == "degrading" else 1.5e-9)

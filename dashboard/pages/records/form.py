@@ -18,11 +18,8 @@ DEFAULT_PERIOD = "1"
 def completed(query: Mapping[str, str]) -> dict[str, str]:
     """With the period that the form shows for bounds on PSA, if none is entered."""
     bounded = {"psa_g_min", "psa_g_max"} & query.keys()
-    return (
-        {**query, "psa_period_s": query.get("psa_period_s", DEFAULT_PERIOD)}
-        if bounded
-        else {**query}
-    )
+    period = {"psa_period_s": query.get("psa_period_s", DEFAULT_PERIOD)} if bounded else {}
+    return {**query, **period}
 
 
 def _earthquake_options(typed: str | None, chosen: list[str]) -> dict[str, str]:
@@ -30,16 +27,16 @@ def _earthquake_options(typed: str | None, chosen: list[str]) -> dict[str, str]:
     found = Earthquake.objects.order_by(F("year").desc(nulls_last=True), "-origin_time", "name")
     if typed := (typed or "").replace("\0", ""):
         found = found.filter(Q(name__icontains=typed) | Q(event_id__icontains=typed))
-    known = Earthquake.objects.filter(event_id__in=[one for one in chosen if one.isprintable()])
-    return {one.event_id: str(one) for one in (*known, *found[:OFFERED_EARTHQUAKES])}
+    known = Earthquake.objects.filter(event_id__in=[name for name in chosen if name.isprintable()])
+    return {event.event_id: str(event) for event in (*known, *found[:OFFERED_EARTHQUAKES])}
 
 
 def filters(address: Address) -> list[Any]:
     if not Record.objects.exists():
         return []
     classes = {
-        one.code if one.scheme == "nehrp" else f"{one.scheme}:{one.code}": str(one)
-        for one in SiteClass.objects.all()
+        row.code if row.scheme == "nehrp" else f"{row.scheme}:{row.code}": str(row)
+        for row in SiteClass.objects.all()
     }
     events = _earthquake_options(None, controls.chosen(address, "event_id"))
     first = "search", "event_id", "magnitude", "distance_km", "mechanism", "site_class", "vs30_m_s"
@@ -65,7 +62,7 @@ def register(app: Dash) -> None:
         prevent_initial_call=True,
     )
     def offer_earthquakes(typed: str | None, chosen: list[str] | None) -> list[dict[str, str]]:
-        options = {**{one: one for one in chosen or ()}, **_earthquake_options(typed, chosen or [])}
+        options = {code: code for code in chosen or ()} | _earthquake_options(typed, chosen or [])
         return [
             {"label": label, "value": value, "search": f"{label} {value}"}
             for value, label in options.items()

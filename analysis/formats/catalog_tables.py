@@ -17,11 +17,11 @@ from analysis.parsing.earthquake_rows import (
     unknown_flatfile,
 )
 from analysis.parsing.magnitude_columns import magnitude_columns
-from analysis.parsing.origin_times import ORIGIN, time_columns
 from analysis.parsing.positions import EARTHQUAKES, LATITUDE, LONGITUDE, STATIONS, position_titles
 from analysis.parsing.source import Format, Source
 from analysis.parsing.station_rows import CODE, STATION, STATION_NAME
 from analysis.parsing.tables import Table
+from analysis.parsing.time_columns import ORIGIN, time_columns
 from analysis.parsing.title_rows import find_tables, has_table, table_notes
 from analysis.parsing.titles import key, listed
 from analysis.records.contents import Contents

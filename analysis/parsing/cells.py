@@ -177,6 +177,12 @@ def is_number(cell: str) -> bool:
     return bool(_PLAIN.fullmatch(_bare(cell)))
 
 
+def rough_numbers(cells: Iterable[str]) -> list[float]:
+    """The plain numbers among cells, to judge a column by. Marks of thousands are not known."""
+    values = (parse_number(cell, ".", 0) for cell in cells if is_number(cell))
+    return [value for value in values if value is not None]
+
+
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark that numbers such as 0,5 or 12.25 show; None if none do or both are used."""
     marks = set()

@@ -100,10 +100,9 @@ def choice(row: Row, index: int | None, choices: tuple[str, ...]) -> str:
 
 
 def sample_numbers(table: Table, index: int) -> list[float]:
-    """A column's plain numbers, to judge it by. They are not exact where thousands are marked."""
-    found = (cell for cell in table.column(index) if cells.is_number(cell))
-    values = (cells.parse_number(cell, ".", 0) for cell in found)
-    return [value for value in values if value is not None and value > -99]
+    """A column's numbers without the usual placeholders, to judge it by."""
+    values = cells.rough_numbers(table.column(index))
+    return [value for value in values if value > -999 and value not in _PLACEHOLDERS]
 
 
 def _size(text: str, units: Mapping[str, float]) -> float | None:
@@ -157,6 +156,21 @@ def _unit_in_prose(
     return None
 
 
+def _unit_in_column(table: Table, column: Column, units: Mapping[str, float]) -> str:
+    """From a column such as `depth unit`, or `unit` next after it."""
+    for index, title in enumerate(map(key, table.titles)):
+        own = title.startswith(column.name) or index == column.index + 1
+        if own and title.removeprefix(column.name) in ("unit", "units", "uom"):
+            found = {cell for cell in table.column(index) if cell}
+            sizes = {_size(cell, units) for cell in found}
+            if len(sizes) > 1 and None not in sizes:
+                raise table.error(f"{table.titles[index]!r} holds several units; use one")
+            if found and None not in sizes:
+                table.understood(index, f"unit of {table.titles[column.index]!r}")
+                return found.pop()
+    return ""
+
+
 def quantity(
     table: Table, wanted: Collection[str], meaning: str, unit: str, largest: float
 ) -> Quantity:
@@ -166,7 +180,9 @@ def quantity(
         take(table, column, f"{next(iter(wanted))} ({unit})")
         spelling, line = column.rest, table.line
         if _size(spelling, units) is None:
+            beside = _unit_in_column(table, column, units) or table.over(column.index)
             spelling, line = _unit_in_prose(table, column, units) or ("", line)
+            spelling = beside if _size(beside, units) else spelling
         size = _size(spelling, units)
         shown = spelling.strip(" /-") if size else f"{unit} (not stated)"
         table.understood(column.index, f"{meaning}, in {shown}", line)

@@ -36,7 +36,7 @@ _DEPTH = names(
     "dep depdef profundidad prof profundidade profondeur profondità tiefe derinlik der kedalaman "
     "глубина 深さ 深度"
 )
-_TYPE = names("eventtype evtype etype typeofevent type tip tipo")
+_TYPE = names("eventtype evtype etype typeofevent et type tip tipo")
 _ELLIPSE = re.compile(r"smaj|smin|semim|ellip|m(aj|in)orax")
 _ANGLES = {"strike": ("strike", "str", "stk"), "dip": ("dip",), "rake": ("rake", "slip")}
 _DEGREES = names("deg degree degrees o")
@@ -150,6 +150,9 @@ class _Columns:
         )
 
     def event(self, row: Row) -> Event | None:
+        if len(row.table.titles) > 2 and re.fullmatch(r"[^\W\d]+", " ".join(row.cells).strip()):
+            row.table.remark("left out, as it holds only a word", row.line)
+            return None
         when = self.times.of(row)
         if when.year is not None and 0 < when.year < 1000:
             row.table.remark("left out, as it is before the year 1000", row.line)
@@ -220,6 +223,6 @@ def read_earthquakes(table: Table) -> list[Event]:
     built = table.build(lambda row: (row, columns.event(row)))
     events = _without_repeats(table, [(row, event) for row, event in built if event])
     if not events:
-        raise table.error("no row has a date after the year 999, an id or a name")
+        raise table.error("an earthquake needs an id, a name or a whole date after the year 999")
     _check_not_samples(table, events)
     return events

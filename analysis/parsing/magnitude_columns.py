@@ -1,14 +1,14 @@
 """Magnitudes in a user's table, with their types from a title, a cell or another column."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analysis.core.errors import FormatError
 from analysis.parsing import cells
 from analysis.parsing.catalogs import PLACEHOLDER_GAP
 from analysis.parsing.columns import Column, candidates, sample_numbers, take, text_column
-from analysis.parsing.origin_times import part_columns
 from analysis.parsing.tables import Row, Table
+from analysis.parsing.time_columns import part_columns
 from analysis.parsing.titles import key, names, words
 from analysis.seismology.magnitudes import magnitude_type, moment_magnitude
 
@@ -41,11 +41,29 @@ def magnitude_columns(table: Table) -> list[Column]:
 
 @dataclass(frozen=True)
 class _Sizes:
-    """`kind` is empty if the title has no type. `smallest` is the column's least above zero."""
+    """`kind` is empty if the title has no type. `smallest` is the column's least above zero.
+
+    `types` is the column that gives each row's type.
+    """
 
     index: int
     kind: str
     smallest: float
+    types: int | None = None
+
+
+def _isc_columns(table: Table) -> list[_Sizes]:
+    """The ISC's CSV ends each row with any number of AUTHOR, TYPE, MAG, and titles only some."""
+    keys, group = [key(title) for title in table.titles], ["author", "type", "mag"]
+    if keys[-3:] != group or "depfix" not in keys:
+        return []
+    while len(table.titles) < max((len(row.cells) for row in table.rows), default=0):
+        table.titles = [*table.titles, *table.titles[-3:]]
+    table.written = table.titles
+    found = range(keys.index("mag"), len(table.titles), 3)
+    for index in found:
+        table.understood(index, "magnitude, after its type")
+    return [_Sizes(index, "", 0, index - 1) for index in found]
 
 
 class Magnitudes:
@@ -54,7 +72,8 @@ class Magnitudes:
     def __init__(self, table: Table, unstated: str = "") -> None:
         self._columns: list[_Sizes] = []
         self._unstated = unstated
-        found = magnitude_columns(table)
+        listed = _isc_columns(table)
+        found = [] if listed else magnitude_columns(table)
         for column in found:
             said = [word for word in words(column.rest) if word not in (*_REMARKS, *_GENERAL)]
             kind = _SCALES.get(column.name) or _SCALES.get("".join(said), "")
@@ -68,9 +87,11 @@ class Magnitudes:
             table.understood(column.index, f"magnitude {kind}".strip())
             above = [value for value in sample_numbers(table, column.index) if value > 0]
             self._columns.append(_Sizes(column.index, kind, min(above, default=0)))
-        self.has_columns = bool(found)
+        self._columns += listed
+        self.has_columns = bool(self._columns)
         self.preferred = bool(found) and found[0].name in _GENERAL
-        self._types = self._type_column(table) if self.preferred else None
+        if self.preferred:
+            self._columns[0] = replace(self._columns[0], types=self._type_column(table))
         moments = candidates(table, names("momentnm m0nm"), lambda text: not key(text))
         self._moments = take(table, moments[0], "moment_nm").index if moments else None
 
@@ -91,7 +112,7 @@ class Magnitudes:
         if typed and (typed[1] or typed[3]):
             return magnitude_type(typed[1] or typed[3]), cells.parse_number(typed[2], None, 10)
         size = row.number(column.index, largest=10)
-        stated = row.text(self._types) if column is self._columns[0] else ""
+        stated = row.text(column.types)
         kind = magnitude_type(stated) if stated else column.kind or self._unstated or "M"
         if column.kind and kind not in (column.kind, "M") and size is not None:
             raise FormatError(

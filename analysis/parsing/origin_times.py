@@ -1,6 +1,7 @@
 """Origin times in a user's table: in one column, in two, or in a column for each part."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, tzinfo
 
@@ -11,26 +12,21 @@ from analysis.parsing.dates import Written
 from analysis.parsing.headers import full_year, utc
 from analysis.parsing.stated_zones import Stated, about_time, same_zone
 from analysis.parsing.tables import Row, Table
-from analysis.parsing.titles import key, names, without_brackets
+from analysis.parsing.time_columns import (
+    CLOCK,
+    DATE,
+    PARTS,
+    WHEN,
+    YEAR,
+    column_of,
+    fits_year_first,
+    hour_columns,
+    part_columns,
+    utc_first,
+    zone_column,
+)
 from analysis.parsing.zones import parse_zone, to_utc
 
-ORIGIN = names(
-    "origintime eventtime origindatetime eventdatetime otime ot origin 发震时刻 発震時刻"
-)
-_WHEN = (*ORIGIN, *names("datetime dateandtime timestamp fechahora fechayhora"))
-_DATE = names("date origindate eventdate fecha datum tarih olustarihi tanggal дата 日付 日期")
-_CLOCK = names("time hora ora heure uhrzeit zeit saat oluszamani waktu время 時刻 时间")
-_YEAR = names("year yr yyyy año anio ano anno année jahr yıl год 年")
-# Each part's names, and the short ones that mean it only next after the part before.
-_PARTS = {
-    "month": (names("month mes mese mois monat месяц 月"), names("mo mon mm m ay")),
-    "day": (names("day día giorno jour tag gün день 日"), names("da dy dd d")),
-    "hour": (names("hour hours hr час 時"), names("ho hh h hora")),
-    "minute": (names("minute minutes minuto dakika 分"), names("min mi mn mm m")),
-    "second": (names("second seconds segundo saniye 秒"), names("sec se sc ss s seg")),
-    "millisecond": (names("millisecond milliseconds msec"), names("ms")),
-}
-_ZONE = names("timezone tz utcoffset")
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _OPTION = "give --time-zone, such as +09:00 or Asia/Tokyo"
 
@@ -44,42 +40,12 @@ class When:
     year: int | None = None
 
 
-def time_columns(table: Table) -> list[Column]:
-    """Those that could date a row, best first."""
-    return candidates(table, (*_DATE, *_WHEN, *_CLOCK, *_YEAR), about_time)
-
-
-def part_columns(table: Table) -> dict[str, int]:
-    """The columns of the year, month and so on, as far as they go."""
-    years = candidates(table, _YEAR, about_time)
-    found = {"year": years[0].index} if years else {}
-    for part, (long, short) in _PARTS.items():
-        if not found:
-            break
-        after = list(found.values())[-1] + 1
-        title = without_brackets(table.titles[after]) if after < len(table.titles) else ""
-        # Ms is a magnitude, and so is an M that no day or second follows.
-        follows = key("".join(table.titles[after + 1 : after + 2]))[:1]
-        size = title.strip() in ("Ms", "MS") or (key(title) == "m" and follows not in ("d", "s"))
-        if named := candidates(table, long, about_time):
-            found[part] = named[0].index
-        elif key(title) in short and not size:
-            found[part] = after
-        else:
-            break
-    if "millisecond" in found:
-        values = sample_numbers(table, found["millisecond"])
-        if not all(value.is_integer() for value in values) or max(values, default=0) < 10:
-            del found["millisecond"]
-    return found
-
-
-def _utc_first(columns: list[Column]) -> list[Column]:
-    def rank(column: Column) -> int:
-        stated = stated_zones.in_title(column.rest)
-        return 2 if stated is None else 0 if stated.is_utc else 1 if stated.zone else 3
-
-    return sorted(columns, key=rank)
+def _moment(day: Sequence[float], clock: Sequence[float]) -> datetime:
+    """Old catalogs write the hour 24 and the minute 60."""
+    hour, minute, second = (*clock, 0, 0, 0)[:3]
+    if not (0 <= hour <= 24 and 0 <= minute <= 60 and 0 <= second < 61) or hour % 1 or minute % 1:
+        raise FormatError(f"{hour:g}:{minute:g}:{second:g} is not a time of day")
+    return utc(*day) + timedelta(hours=hour, minutes=minute, seconds=second)
 
 
 class OriginTimes:
@@ -89,13 +55,13 @@ class OriginTimes:
         self.table = table
         self._said: list[tuple[Column, Stated | None]] = []
         self._parts: dict[str, int] = {}
+        self._hours: dict[str, int] = {}
         self._date: Column | None = None
         self._clock: Column | None = None
         self._choose_columns()
         self._order = self._date_order(self._date) if self._date else None
-        zones = candidates(table, _ZONE, None)
-        titled = any(stated for _, stated in self._said)
-        self._zones = zones[0].index if zones and not titled else None
+        self._zones = None if any(stated for _, stated in self._said) else zone_column(table)
+        self._halves = column_of(table, r"(?i)[ap]\.?m\.?", "AM or PM")
         self._stated = self._statements()
         self._settled: tzinfo | None = None
         clocks = table.column(self._clock.index) if self._clock else []
@@ -108,23 +74,33 @@ class OriginTimes:
         if len(self.table.titles[column.index]) > 2:  # M may be both month and minute.
             take(self.table, Column(column.index, column.name, column.rest), meaning)
         self.table.understood(column.index, meaning)
-        self._said.append((column, stated_zones.in_title(column.rest)))
+        over = self.table.over(column.index)
+        stated = stated_zones.in_title(column.rest or (over if about_time(over) else ""))
+        # Catalogs that are titled in Chinese or Japanese are mostly in local time, unmarked.
+        if stated is None and re.search("[時时]", column.name):
+            stated = Stated(column.name, None)
+        self._said.append((column, stated))
         return column
 
     def _choose_columns(self) -> None:
         table = self.table
-        days = _utc_first(candidates(table, _DATE, about_time))
-        times = _utc_first(candidates(table, (*_WHEN, *_CLOCK), about_time))
+        days = utc_first(candidates(table, DATE, about_time))
+        times = utc_first(candidates(table, (*WHEN, *CLOCK), about_time))
         dated = [column for column in times if self._holds_dates(column)]
         clocks = [column for column in times if column not in dated]
-        if dated and _utc_first([*dated[:1], *days[:1]])[0] in dated:
+        if dated and utc_first([*dated[:1], *days[:1]])[0] in dated:
             self._date = self._use(dated[0], "origin time")
         elif days:
             self._date = self._use(days[0], "date")
+            if not clocks:
+                self._hours = hour_columns(table)
+                for part, index in self._hours.items():
+                    named = candidates(table, PARTS[part][0], about_time)
+                    self._use(named[0] if named else Column(index, part, ""), part)
         else:
             self._parts = part_columns(table)
             for part, index in self._parts.items():
-                named = candidates(table, _PARTS.get(part, (_YEAR,))[0], about_time)
+                named = candidates(table, PARTS.get(part, (YEAR,))[0], about_time)
                 self._use(named[0] if named else Column(index, part, ""), part)
         if clocks and self._date not in dated and "minute" not in self._parts:
             self._clock = self._use(clocks[0], "time of day")
@@ -139,7 +115,7 @@ class OriginTimes:
     def _holds_dates(self, column: Column) -> bool:
         """Rather than times of day alone."""
         sample = [cell for cell in self.table.column(column.index)[:200] if re.search(r"\d", cell)]
-        alone = bool(candidates(self.table, (*_DATE, *_YEAR), about_time))
+        alone = bool(candidates(self.table, (*DATE, *YEAR), about_time))
         clock = r"\d\d?[:h].*|\d\d?\.\d\d?(\.\d\d(\.\d+)?)?|0[.,]\d+|-9+"
         clock += r"|\d{1,6}([.,]\d{1,3})?" if alone else ""
         return not sample or not all(re.fullmatch(clock, cell) for cell in sample)
@@ -187,7 +163,7 @@ class OriginTimes:
         quoted = " and ".join(dict.fromkeys(repr(said.words[:50]) for said in stated))
         cause = "disagree about the zone"
         if len({said.words for said in stated}) == 1 or not any(said.zone for said in stated):
-            cause = "is not UTC, and does not say which zone it is"
+            cause = "is not UTC, or does not say which zone it is"
         raise table.error(f"{quoted} {cause}; {_OPTION}", stated[0].line)
 
     def _written_date(self, row: Row, column: Column) -> Written | None:
@@ -203,9 +179,18 @@ class OriginTimes:
 
     def _date_order(self, column: Column) -> str | None:
         """From the title, else the dates themselves or the user, else a title line."""
-        said = (stated_zones.date_layout(text) for _, text in self.table.prose)
-        order = stated_zones.date_layout(column.rest) or self.table.date_order(column.index)
-        return order or next(filter(None, said), None)
+        table, title = self.table, self.table.titles[column.index]
+        if order := stated_zones.date_layout(title):
+            return order
+        said = next(filter(None, (stated_zones.date_layout(text) for _, text in table.prose)), None)
+        if fits_year_first(table.column(column.index)) and not table.source.hints.date_order:
+            if said is None:
+                raise table.error(
+                    f"the dates under {title!r} could have the year first or last; give "
+                    f"--date-order dmy, or {table.renaming(column.index, 'date (yy/mm/dd)')}"
+                )
+            return said
+        return table.date_order(column.index) or said
 
     def _written_parts(self, row: Row) -> Written | int | None:
         """The year alone, if that is all there is."""
@@ -234,7 +219,9 @@ class OriginTimes:
         if len(known) == 4:
             self.table.remark("an hour without its minute: only the day is kept", row.line)
             known.pop()
-        clock = utc(year, *known[1:6]) + timedelta(milliseconds=sum(known[6:]))
+        clock = _moment((year, *known[1:3]), known[3:6]) + timedelta(
+            milliseconds=min(sum(known[6:]), 999)
+        )
         return Written(clock, {3: "day", 5: "minute"}.get(len(known), "second"))
 
     def _with_clock(self, row: Row, written: Written, column: Column) -> Written:
@@ -252,6 +239,8 @@ class OriginTimes:
             if cells.is_number(cell) and self._digits > 2:
                 whole, point, fraction = cell.replace(",", ".").partition(".")
                 cell = whole.zfill(6 if self._digits > 4 else 4) + point + fraction
+            elif re.fullmatch(r"\d\d?\.\d\d", cell):
+                self.table.remark("a time such as 3.25 is taken as hours and minutes")
             try:
                 offset, fineness, east = dates.written_clock(cell)
             except InputError as error:
@@ -274,12 +263,24 @@ class OriginTimes:
 
     def of(self, row: Row) -> When:
         written = self._written_date(row, self._date) if self._date else self._written_parts(row)
-        if written is None and self._date and (years := candidates(self.table, _YEAR, None)):
+        if written is None and self._date and (years := candidates(self.table, YEAR, None)):
             written = row.integer(years[0].index)
         if not isinstance(written, Written):
             return When(year=written)
         if self._clock:
             written = self._with_clock(row, written, self._clock)
+        elif self._hours and written.fineness == "day":
+            parts = [row.number(index, largest=99) for index in self._hours.values()]
+            if None not in parts[:2] and 99 not in parts:
+                clock = _moment(written.clock.timetuple()[:3], [part or 0.0 for part in parts])
+                written = Written(clock, "minute" if parts[2:] in ([], [None]) else "second")
+        if (
+            (half := row.text(self._halves))
+            and written.fineness != "day"
+            and written.clock.hour < 13
+        ):
+            hour = written.clock.hour % 12 + (12 if half[0] in "Pp" else 0)
+            written = written._replace(clock=written.clock.replace(hour=hour))
         if written.fineness == "day" or written.clock.year < 1000:
             return When(day=written.clock.date(), year=written.clock.year)
         time = self._in_utc(row, written)

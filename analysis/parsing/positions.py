@@ -95,7 +95,7 @@ class _Angles:
             negative, letter = match[2] not in "+", match[1] + match[4] or letter
         else:
             degrees = row.number(self.index, largest=360)
-            if row.unless(degrees, abs(degrees or 0) >= 999, self.index) is None:
+            if row.unless(degrees, degrees in (999, 999.9, 999.99, 9999), self.index) is None:
                 return None
             parts = [abs(degrees or 0), *(row.number(i, largest=60) or 0 for i in self.parts)]
             negative = cell[0] in "-−–‐‑"
@@ -176,6 +176,8 @@ def _angles(table: Table, axis: Axis, owners: Collection[str]) -> _Angles | None
         sign = -1
     parts = _parts(table, column)
     letters = _letters(table, axis, [index - 1, index + len(parts) + 1])
+    if not sign and axis.understands(over := table.over(index)) and (sign := axis.sign(over)):
+        line, said = line - 1, over
     if not sign and (prose := _sign_in_prose(table, axis)):
         sign, (line, said) = -1, prose
     signs = {value > 0 for value in sample_numbers(table, index) if value}

@@ -20,6 +20,10 @@ _PLACEHOLDER = re.compile(r"(?i)[-−]9{3,}([.,](0*|9+))?|-9[.,]9{2,}0*e\+?0*[2-
 # Where a number should be, these say that there is none.
 _NO_NUMBER = re.compile(r"(?i)[-x*?./_]+|n\.? ?[acd]\.?|s/[di]|no ?data|no calculable|missing")
 _UNIT_CELL = re.compile(r"(?i)|-|°|deg\w*|utc|g|s|%|([ck]?m|ft)(/s2?)?")
+# What else may stand in a row of units.
+_QUALIFIER = re.compile(
+    r"°? ?[NSEW]|[Ll]ocal|(UTC|GMT) ?[-+][\d:]+|[A-Z]{2,3}T|M[wLsb]|[ymdhs/:.-]{5,}"
+)
 _RULE = re.compile(r"|:?[-=_]{3,}:?")
 _SUMMARY = re.compile(r"([Tt]otal|Sum|[Mm]ean|[Aa]verage|[Mm]edian|Max|Min)(imum)?[.:]?")
 # Other spellings of the units that flatfiles have in their titles.
@@ -72,7 +76,8 @@ class Table:
         first = self.lines[0][1] if self.lines else []
         units = [cell.strip("#([]) ") for cell in first]
         bracketed = all(re.fullmatch(r"|[-#]|#? ?[(\[].*[)\]]", cell) for cell in first)
-        plain = sum(bool(unit and _UNIT_CELL.fullmatch(unit)) for unit in units)
+        plain = sum(bool(_UNIT_CELL.fullmatch(u) or _QUALIFIER.fullmatch(u)) for u in units if u)
+        plain += int(plain == sum(map(bool, units)) and units[:1] == [""])
         worded = not any(re.match(r"[-+]?\d", unit) for unit in units)
         if 0 < len(units) <= len(self.titles) and (
             bracketed or all(map(_UNIT_CELL.fullmatch, units)) or (worded and plain > 1)
@@ -125,6 +130,11 @@ class Table:
     def column(self, index: int) -> list[str]:
         """A column's cells, as they stand."""
         return [row.cell(index) for row in self.rows]
+
+    def over(self, index: int) -> str:
+        """The cell above a title, where the titles take two lines."""
+        number, row = self.above[-1] if self.above else (0, [])
+        return row[index] if number == self.line - 1 and len(row) > max(index, 1) else ""
 
     def date_order(self, index: int) -> str | None:
         if index not in self._orders:
@@ -187,6 +197,7 @@ class Table:
         )
 
     def understood(self, index: int, meaning: str, line: int | None = None) -> None:
+        self._used.add(index)
         sheet = f" of sheet {self.sheet!r}" if self.sheet else ""
         title = self.written[index] or index + 1
         self.source.understood(f"column {title!r}{sheet}", meaning, line or self.line)
@@ -239,6 +250,21 @@ class Table:
             notes.append(f"sheets not used: {listed(map(repr, self.other_sheets))}")
         return notes
 
+    @cached_property
+    def _ranges(self) -> list[tuple[float, float]]:
+        """Of each column's numbers, in the rows that have all their cells."""
+        whole = [row.cells for row in self.rows if len(row.cells) == len(self.titles)]
+        columns = [cells.rough_numbers(column) for column in zip(*whole, strict=True)]
+        return [(min(column, default=1), max(column, default=0)) for column in columns]
+
+    def _looks_shifted(self, row: "Row") -> bool:
+        """Whether a short row ends with a number that belongs to the next column."""
+        if not (self._ranges and (last := cells.rough_numbers(row.cells[-1:]))):
+            return False
+        own, following = self._ranges[len(row.cells) - 1 : len(row.cells) + 1]
+        gaps = [max(low - last[0], last[0] - high, 0) for low, high in (own, following)]
+        return following[0] <= following[1] and 2 * gaps[1] < gaps[0]
+
     def _check_row(self, row: "Row") -> None:
         if row.line in self.strays:
             if self.source.given("layout") != "columns":
@@ -258,6 +284,12 @@ class Table:
                     f"{len(row.cells)} cell(s) stand under {len(self.titles)} titles, "
                     "and nothing shows which are missing"
                 )
+            if self._looks_shifted(row) and self.source.given("layout") != "columns":
+                raise FormatError(
+                    f"a cell is missing, and {row.cells[-1]} suits {self.titles[width]!r} better "
+                    f"than {self.titles[width - 1]!r}; give --layout columns if it is the last "
+                    "cell that is missing"
+                )
             if any(self.titles[len(row.cells) :]):
                 self.remark("fewer cells than titles; the last are taken as empty", row.line)
 
@@ -271,6 +303,9 @@ class Table:
                 self._check_row(row)
                 items.append(make(row))
             except FormatError as error:
+                if row is not self.rows[0] and all(re.match(r"[^\W\d]\D*$", c) for c in row.cells):
+                    cause = "another table starts here; give each its own sheet or file"
+                    raise self.error(cause, row.line) from None
                 raise self.error(error.cause, error.line or row.line) from None
             except InputError as error:
                 raise self.error(str(error), row.line) from None

@@ -62,6 +62,15 @@ def workbook(**sheets):
         "Date (mm/dd/yyyy),Time (JST),lat,lon,depth,Local magnitude\n"
         "07/06/2019,12:19:53,–35.5\u200e,-117.5\uffa0,8,7.1\n",
         "time,time zone,lat,lon,depth,ML\n2019-07-06 05:19:53,Europe/Rome,-35.5,-117.5,8,7.1\n",
+        "Date,Hour,Minute,Second,Lat,Lon,Depth,ML\n2019-07-06,3,19,53,-35.5,-117.5,8,7.1\n",
+        "Date,Time,AM/PM,Zone,Lat,Lon,Depth,Unit,ML\n"
+        "2019-07-05,8:19:53,PM,PDT,-35.5,-117.5,8000,m,7.1\n",
+        "date,time,lat,lon,depth,mag\nyyyy-mm-dd,JST,S,W,m,ML\n"
+        "2019-07-06,12:19:53,35.5,117.5,8000,7.1\n",
+        "UTC+3,South,West,,\ntime,lat,lon,depth,ML\n2019-07-06 06:19:53,35.5,117.5,8 km,7.1\n",
+        "EVENTID,TYPE,AUTHOR,DATE,TIME,LAT,LON,DEPTH,DEPFIX,AUTHOR,TYPE,MAG\n"
+        "600516598,ke,ISC,2019-07-06,03:19:53.00,-35.5,-117.5,8,,AAA,ML,,BBB,ML,7.1\nSTOP\n",
+        "#YYY/MM/DD HH:mm:SS.ss ET ML LAT LON DEPTH\n2019/07/06 03:19:53 eq 7.1 -35.5 -117.5 8\n",
         "| time | lat | lon | depth | ML |\n|---|---|---|---|---|\n"
         "| 2019-07-06 03:19:53 | -35.5 | -117.5 | 8 | 7.1 |\n",
     ],
@@ -90,6 +99,7 @@ def test_isc_gem_as_it_is_published():
             "+09:00",
         ),
         ("Time (Lima),lat,lon\n2019-07-05 22:19:53,35,-117\n", "Lima", "America/Lima"),
+        ("发震时刻,纬度,经度\n2019-07-06 11:19:53,35,117\n", "发震时刻", "+08:00"),
         ("time_cet,lat,lon\n2019-07-06 05:19:53,35,-117\n", "time_cet", "Europe/Paris"),
         ("All in local time\ntime,lat,lon\n2019-07-06 12:19:53,35,-117\n", "line 1", "+09:00"),
         ("time,lat,lon\n2019-07-06 12:19:53,35,-117\n# Hora local\n", "line 3", "+09:00"),
@@ -101,6 +111,21 @@ def test_a_zone_that_is_not_clear_is_asked_for(text, cause, option):
     with pytest.raises(FormatError, match=f"{cause}.*--time-zone"):
         read(text)
     assert read(text, time_zone=option).events[0].time == ORIGIN
+
+
+def test_a_year_of_two_digits_is_not_taken_for_the_day():
+    text = "date,mag\n19/07/06,7\n19/07/25,6\n"
+    with pytest.raises(FormatError, match="year first or last"):
+        read(text)
+    assert read(text, columns="date=date (yy/mm/dd)").events[1].day == date(2019, 7, 25)
+    assert read(text, date_order="dmy").events[1].day == date(2025, 7, 19)
+
+
+def test_a_cell_missing_from_the_middle_of_a_row_shifts_nothing():
+    text = "station,lat,lon,vs30\nA,35.5,-117.3,400\nB,36.5,300\n"
+    with pytest.raises(FormatError, match="line 3: a cell is missing"):
+        read(text)
+    assert read(text.replace("300", "-117.9")).sites[1].longitude == -117.9
 
 
 def test_a_files_own_zone_overrules_the_option():

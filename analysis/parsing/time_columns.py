@@ -1,0 +1,108 @@
+"""Which columns of a user's table hold dates, times of day, their parts and their zones."""
+
+import re
+
+from analysis.parsing import stated_zones
+from analysis.parsing.columns import Column, candidates, sample_numbers
+from analysis.parsing.headers import full_year
+from analysis.parsing.stated_zones import about_time
+from analysis.parsing.tables import Table
+from analysis.parsing.titles import key, names, without_brackets
+
+ORIGIN = names(
+    "origintime eventtime origindatetime eventdatetime otime ot origin 发震时刻 発震時刻"
+)
+WHEN = (*ORIGIN, *names("datetime dateandtime timestamp fechahora fechayhora"))
+DATE = names(
+    "date origindate eventdate fecha datum tarih olustarihi tanggal дата 日付 日期 地震の発生日 "
+    "yyyymmdd yyymmdd ddmmyyyy mmddyyyy"
+)
+CLOCK = names("time hora ora heure uhrzeit zeit saat oluszamani waktu время hhmmss hhmmssss")
+CLOCK += names("時刻 时间 地震の発生時刻")
+YEAR = names("year yr yyyy año anio ano anno année jahr yıl год 年")
+# Each part's names, and the short ones that mean it only next after the part before.
+PARTS = {
+    "month": (names("month mes mese mois monat месяц 月"), names("mo mon mm m ay")),
+    "day": (names("day día giorno jour tag gün день 日"), names("da dy dd d")),
+    "hour": (names("hour hours hr час 時"), names("ho hh h hora")),
+    "minute": (names("minute minutes minuto dakika 分"), names("min mi mn mm m")),
+    "second": (names("second seconds segundo saniye 秒"), names("sec se sc ss s seg")),
+    "millisecond": (names("millisecond milliseconds msec"), names("ms")),
+}
+_ZONE = names("timezone tz utcoffset")
+
+
+def time_columns(table: Table) -> list[Column]:
+    """Those that could date a row, best first."""
+    return candidates(table, (*DATE, *WHEN, *CLOCK, *YEAR), about_time)
+
+
+def part_columns(table: Table) -> dict[str, int]:
+    """The columns of the year, month and so on, as far as they go."""
+    years = candidates(table, YEAR, about_time)
+    found = {"year": years[0].index} if years else {}
+    for part, (long, short) in PARTS.items():
+        if not found:
+            break
+        after = list(found.values())[-1] + 1
+        title = without_brackets(table.titles[after]) if after < len(table.titles) else ""
+        # Ms is a magnitude, and so is an M that no day or second follows.
+        follows = key("".join(table.titles[after + 1 : after + 2]))[:1]
+        size = title.strip() in ("Ms", "MS") or (key(title) == "m" and follows not in ("d", "s"))
+        if named := candidates(table, long, about_time):
+            found[part] = named[0].index
+        elif key(title) in short and not size:
+            found[part] = after
+        else:
+            break
+    if "millisecond" in found:
+        values = sample_numbers(table, found["millisecond"])
+        if not all(value.is_integer() for value in values) or max(values, default=0) < 10:
+            del found["millisecond"]
+    return found
+
+
+def hour_columns(table: Table) -> dict[str, int]:
+    """Hour, minute and perhaps second, beside a column of dates."""
+    found = {}
+    for part in ("hour", "minute", "second"):
+        long, short = PARTS[part]
+        if named := candidates(table, (*long, *(name for name in short if name[1:])), about_time):
+            found[part] = named[0].index
+    return found if {"hour", "minute"} <= found.keys() else {}
+
+
+def column_of(table: Table, pattern: str, meaning: str) -> int | None:
+    """The column whose cells all match, whatever its title."""
+    for index in range(len(table.titles)):
+        sample = [cell for row in table.rows[:200] if (cell := row.cell(index))]
+        if sample and all(re.fullmatch(pattern, cell) for cell in sample):
+            table.understood(index, meaning)
+            return index
+    return None
+
+
+def zone_column(table: Table) -> int | None:
+    for column in candidates(table, (*_ZONE, "zone"), None):
+        said = {cell for cell in table.column(column.index) if cell}
+        if column.name != "zone" or all(about_time(cell) and cell[1:2].isalpha() for cell in said):
+            table.understood(column.index, "time zone")
+            return column.index
+    return None
+
+
+def fits_year_first(column: list[str]) -> bool:
+    """Whether dates such as 19/07/25 lie closer together with the year first than with it last."""
+    found = [
+        re.match(r"(\d\d)[-/.](0?[1-9]|1[0-2])[-/.]([0-2]\d|3[01])(?!\d)", c) for c in column if c
+    ]
+    firsts, lasts = ([full_year(int(match[n])) for match in found if match] for n in (1, 3))
+    return bool(found) and all(found) and max(firsts) - min(firsts) < max(lasts) - min(lasts)
+
+
+def utc_first(columns: list[Column]) -> list[Column]:
+    def rank(column: Column) -> int:
+        stated = stated_zones.in_title(column.rest)
+        return 2 if stated is None else 0 if stated.is_utc else 1 if stated.zone else 3
+
+    return sorted(columns, key=rank)

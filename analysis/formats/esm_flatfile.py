@@ -66,7 +66,9 @@ def _record(row: Row, periods: dict[str, float]) -> ReportedRecord:
     highpass, lowpass = (
         [value for side in "UV" if (value := row.number(f"{side}_{kind}"))] for kind in ("hp", "lp")
     )
-    late = row.number("late_triggered_flag_01") == 1
+    reasons = [LATE] if row.number("late_triggered_flag_01", "late_triggered_event_01") == 1 else []
+    if row.text("quality_class").lower().startswith("bad"):
+        reasons.append("ESM classes the quality of this record as bad.")
     distances = {name: row.number(f"{column} (km)") for name, column in DISTANCES.items()}
     # A spreadsheet strips location 00 to 0.
     location = row.code("location_code")
@@ -83,7 +85,7 @@ def _record(row: Row, periods: dict[str, float]) -> ReportedRecord:
         amplitudes,
         distances={name: value for name, value in distances.items() if value is not None},
         correction=Correction(max(highpass, default=None), min(lowpass, default=None)),
-        objections=tuple((d, LATE) for d in ("h1", "h2", "v")) if late else (),
+        objections=tuple((side, reason) for side in ("h1", "h2", "v") for reason in reasons),
         notes=(_NOTE,),
     )
     return exported.with_appended(record, row) if exported.is_ours(row) else record
@@ -119,8 +121,14 @@ def _event(row: Row) -> Event:
 
 
 def _site(row: Row) -> Site:
-    measured, inferred = row.positive("vs30_m_sec", "vs30_m_s"), row.positive("vs30_m_sec_WA")
-    ground = row.text("ec8_code").rstrip("*")
+    measured, inferred = (
+        row.positive("vs30_m_sec", "vs30_m_s"),
+        row.positive("vs30_m_sec_WA", "vs30_m_s_WA"),
+    )
+    sources = {"ESM, measured": measured, "ESM, from slope": inferred}
+    sources["ESM, preferred"] = row.positive("preferred_vs30_m_s")
+    origin = next((name for name, vs30 in sources.items() if vs30), "")
+    ground = row.text("ec8_code", "preferred_ec8_code").rstrip("*")
     network = row.text("network_code")
     latitude, longitude = known_position(
         row, row.number("st_latitude", largest=90), row.number("st_longitude", largest=360)
@@ -133,8 +141,8 @@ def _site(row: Row) -> Site:
         latitude=latitude,
         longitude=longitude,
         elevation_m=row.number("st_elevation (m)"),
-        vs30_m_s=measured or inferred,
-        vs30_source="ESM, measured" if measured else "ESM, from slope" if inferred else "",
+        vs30_m_s=sources.get(origin),
+        vs30_source=origin,
         classes={"ec8": ground} if ground in tuple("ABCDE") else {},
         authority="compilation",
     )

@@ -196,6 +196,14 @@ def test_peers_search_results_give_only_what_was_recorded():
         assert (record.amplitudes, record.distances) == ({}, {"rjb": 18.2, "rrup": 18.9})
 
 
+@pytest.mark.parametrize(
+    ("title", "cell"), [("late_triggered_event_01", 1), ("quality_class", "BAD")]
+)
+def test_the_flags_of_esms_web_service_are_objections(title, cell):
+    titles, row = catalogs.ESM.splitlines()
+    assert read(f"{titles};{title}\n{row};{cell}\n").records[0].objections
+
+
 def test_a_flatfiles_component_may_come_from_its_name_or_the_user():
     text = catalogs.NGA.replace("RotD percentile", "Other")
     assert "rotd100" in read(text, "Flatfile_RotD100_d050.csv").records[0].amplitudes

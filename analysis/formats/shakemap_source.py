@@ -1,6 +1,7 @@
 """ShakeMap's description of an earthquake: event.xml, rupture.json and fault text."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -20,10 +21,13 @@ from analysis.parsing.markup import (
 from analysis.parsing.source import Format, Source
 from analysis.records.contents import Contents
 from analysis.records.metadata import Event
+from analysis.records.simulated import SimulatedEvent
 from analysis.seismology.mechanisms import mechanism, mechanism_from_words
 from analysis.seismology.rupture import Rupture
 
 _LARGEST_NEIGHBOUR = 2 * 2**20
+# If a fault with its axes exchanged lies this near the epicentre too, the choice is reported.
+_NEAR_KM = 100.0
 
 
 def described_event(values: dict[str, Any]) -> Event:
@@ -43,7 +47,7 @@ def described_event(values: dict[str, Any]) -> Event:
     size, style = json_number(values, "mag", "magnitude"), json_text(values, "mech", "type")
     # With the mechanism ALL, the rake of 0 beside it is a placeholder.
     rake = json_number(values, "rake") if style.upper() != "ALL" else None
-    return Event(
+    event = Event(
         ids=(network.lower() + code if code.isdigit() else code,),
         name=json_text(values, "locstring", "title"),
         time=time,
@@ -55,26 +59,62 @@ def described_event(values: dict[str, Any]) -> Event:
         mechanism=mechanism_from_words(style) or (mechanism(rake) if rake else ""),
         authority="compilation",
     )
+    # ShakeMap 3 marks a scenario by its id alone, and our own station lists say "simulated".
+    kind = json_text(values, "event_type", "shakemap_event_type").strip().upper()
+    scenario = kind == "SCENARIO" or (not kind and code.lower().endswith("_se"))
+    marked = any(json_text(values, key).lower() == "true" for key in ("scenario", "simulated"))
+    return SimulatedEvent.of(event) if (scenario or marked) and event.identifiable else event
 
 
 def _detect_event(source: Source) -> bool:
-    return xml_root_name(source) == "earthquake"
+    """ShakeMap 3 wraps the earthquake in the element that also holds station lists."""
+    root = xml_root_name(source)
+    return root == "earthquake" or (root == "shakemap-data" and not holds_stations(source))
+
+
+def holds_stations(source: Source) -> bool:
+    return bool(re.search(r"<(\w+:)?stationlist\b", source.text))
 
 
 def _read_event(source: Source) -> Contents:
-    event = described_event(dict(parse_xml(source).attrib))
+    root = parse_xml(source)
+    element = next(root.iter("{*}earthquake"), root)
+    event = described_event(dict(element.attrib))
     if not event.identifiable:
         raise FormatError("the earthquake has no id, time or name")
+    tell_earthquake(source, event, element.sourceline)
     return Contents(events=[event])
 
 
+def tell_earthquake(source: Source, event: Event, line: int | None = None) -> None:
+    scenario = " (a scenario)" if isinstance(event, SimulatedEvent) else ""
+    source.understood("earthquake", f"{''.join(event.ids[:1]) or event.name}{scenario}", line)
+
+
 def _detect_rupture(source: Source) -> bool:
-    return is_json(source) and '"rupture extent"' in source.text
+    """ShakeMap asks only for a reference and for polygons with depths."""
+    if not is_json(source):
+        return False
+    named = '"reference"' in source.text or "rupture" in source.path.name.lower()
+    corner = rf"\[\s*\[\s*\[\s*{NUMBER}\s*,\s*{NUMBER}\s*,\s*{NUMBER}\s*\]"
+    return '"rupture extent"' in source.text or bool(
+        named
+        and '"features"' in source.text
+        and 'Polygon"' in source.text
+        and re.search(corner, source.text)
+    )
 
 
 def _read_rupture(source: Source) -> Contents:
+    contents = _own_rupture(source)
+    if own := contents.subject:
+        contents.subject = replace(subject_of(source, contents, own), rupture=own.rupture)
+    return contents
+
+
+def _own_rupture(source: Source) -> Contents:
     document = parse_json(source)
-    metadata = document.get("metadata", {})
+    metadata = document.get("metadata") or {}
     rings = []
     for feature in document["features"]:
         geometry = feature["geometry"]
@@ -91,7 +131,22 @@ def _read_rupture(source: Source) -> Contents:
     return Contents(subject=replace(event, rupture=rupture))
 
 
-def borrow_subject(source: Source, contents: Contents) -> Event:
+def subject_of(source: Source, contents: Contents, own: Event | None = None) -> Event:
+    """The file's own earthquake, or else its neighbours'. Only event.xml may mark a scenario."""
+    if own is None or not own.identifiable:
+        event = _borrow_subject(source, contents)
+    else:
+        event = own
+        with suppress(FormatError):
+            beside = _borrow_subject(source, Contents())
+            if isinstance(beside, SimulatedEvent) and set(beside.ids) & set(own.ids):
+                event = SimulatedEvent.of(own)
+    if event.identifiable:
+        tell_earthquake(source, event)
+    return event
+
+
+def _borrow_subject(source: Source, contents: Contents) -> Event:
     """The one earthquake that the files beside this one describe, or an unidentified one."""
     folder = source.path.parent
     for paths in (
@@ -108,7 +163,7 @@ def borrow_subject(source: Source, contents: Contents) -> Event:
             ):
                 continue
             neighbour = Source.open(path)
-            for form in (*FORMATS[:2], *usgs_geojson.FORMATS):
+            for form in (FORMATS[0], replace(FORMATS[1], read=_own_rupture), *usgs_geojson.FORMATS):
                 if form.detect(neighbour):
                     try:
                         held = form.read(neighbour)
@@ -116,7 +171,8 @@ def borrow_subject(source: Source, contents: Contents) -> Event:
                         raise FormatError(
                             f"{path.name} beside it cannot be read: {error}"
                         ) from None
-                    found += [(path, event) for event in (*held.events, held.subject) if event]
+                    events = filter(None, (*held.events, held.subject))
+                    found += [(path, event) for event in events if event.identifiable]
         if len(found) == 1:
             contents.companions.append(found[0][0])
             return found[0][1]
@@ -152,15 +208,32 @@ def _read_fault(source: Source) -> Contents:
     corners = [corner for ring in rings for corner in ring]
     # ShakeMap 3 put latitude first and ShakeMap 4 longitude, whatever the comments say.
     lon_first, lat_first = (any(abs(corner[axis]) > 90 for corner in corners) for axis in (0, 1))
-    if lat_first and not lon_first:
+    said = re.search(r"(?i)\b(lat|lon)[a-z]*\W+(?!\1)(lat|lon)[a-z]*\b", " ".join(comments))
+    unknown = not (lon_first or lat_first)
+    if (lat_first and not lon_first) or (unknown and said and said[1].lower() == "lat"):
+        lat_first = True
         rings = [[[corner[1], corner[0], *corner[2:]] for corner in ring] for ring in rings]
     rupture = Rupture.from_rings([ring for ring in rings if ring], "".join(comments[:1]))
-    rupture = replace(rupture, order_unknown=not (lon_first or lat_first))
+    rupture = replace(rupture, order_unknown=unknown, order_stated=unknown and bool(said))
     contents = Contents()
-    event = borrow_subject(source, contents)
-    if event.rupture and rupture.order_unknown:
-        longitude, latitude, _ = event.rupture.strands[0][0]
-        rupture = rupture.placed_near(latitude, longitude)
+    event = subject_of(source, contents)
+    place = event.rupture.strands[0][0][1::-1] if event.rupture else None
+    if event.latitude is not None and event.longitude is not None:
+        place = event.latitude, event.longitude
+    if unknown and place:
+        # --event may name another earthquake, so the archive places the fault again, or refuses it.
+        with suppress(InputError):
+            placed = rupture.placed_near(*place)
+            lat_first = lat_first != (placed.strands != rupture.strands)
+            if (other := placed.mirrored().gap_km(*place)) < _NEAR_KM:
+                contents.notes.append(
+                    f"{'latitude' if lat_first else 'longitude'} is taken to come first: the fault "
+                    f"then lies {placed.gap_km(*place):.1f} km from the epicentre, not {other:.1f}"
+                )
+            rupture = replace(rupture, strands=placed.strands)
+            unknown = False
+    if not unknown:
+        source.understood("layout", "latitude first" if lat_first else "longitude first")
     contents.subject = replace(event, rupture=rupture)
     return contents
 

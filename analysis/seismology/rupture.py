@@ -4,27 +4,33 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from analysis.core.errors import InputError
-from analysis.seismology.geodesy import distance_km, project
+from analysis.seismology.geodesy import project
 
 # Longitude, latitude, depth in km.
 Corner = tuple[float, float, float]
 
 MAX_CORNERS = 4000
-# No hypocentre lies this far from every corner of its own rupture.
+# No hypocentre lies this far from its own rupture.
 FURTHEST_KM = 600.0
+# An epicentre is not known well enough to choose between two ruptures by less than this.
+UNDECIDED_KM = 3.0
 
 
 @dataclass(frozen=True)
 class Rupture:
     """Each strand lists its top edge, then its bottom edge backwards, as ShakeMap does.
 
-    `order_unknown` marks corners that may be latitude first, which `placed_near` settles.
+    `order_unknown` marks corners that may be latitude first, which `placed_near` settles. Where
+    the epicentre cannot, `order_stated` says that the file's comments support the present order.
     """
 
     strands: tuple[tuple[Corner, ...], ...]
     reference: str = ""
     order_unknown: bool = False
+    order_stated: bool = False
 
     @classmethod
     def from_rings(
@@ -61,18 +67,40 @@ class Rupture:
         east, north = max(spans, key=lambda span: math.hypot(*span))
         return round(math.degrees(math.atan2(east, north)) % 360, 1)
 
+    def mirrored(self) -> "Rupture":
+        """This rupture with latitude and longitude exchanged."""
+        strands = tuple(tuple((y, x, z) for x, y, z in strand) for strand in self.strands)
+        return replace(self, strands=strands)
+
+    def gap_km(self, latitude: float, longitude: float) -> float:
+        """From a point to the rupture's outline at the surface; 0 inside it."""
+        gaps = []
+        for strand in self.strands:
+            longitudes, latitudes, _ = np.array(strand).T
+            east, north = project(latitude, longitude, latitudes, longitudes)
+            corners = east + 1j * north
+            edges = np.roll(corners, -1) - corners
+            along = -(corners * edges.conj()).real / np.maximum(np.abs(edges) ** 2, 1e-30)
+            turn = np.angle(np.roll(corners, -1) * corners.conj()).sum()
+            nearest = np.abs(corners + np.clip(along, 0, 1) * edges).min()
+            inside = abs(turn) > np.pi and nearest < FURTHEST_KM
+            gaps.append(0.0 if inside else float(nearest))
+        return min(gaps)
+
     def placed_near(self, latitude: float, longitude: float) -> "Rupture":
         """This rupture, with its axes in the order that puts it near a point of the earthquake."""
-        options = [self.strands]
-        if self.order_unknown:
-            options.append(tuple(tuple((y, x, z) for x, y, z in strand) for strand in self.strands))
-        gaps = [
-            min(distance_km(latitude, longitude, y, x) for strand in strands for x, y, _ in strand)
-            for strands in options
-        ]
-        if min(gaps) > FURTHEST_KM:
-            raise InputError(f"the rupture lies {min(gaps):,.0f} km from the earthquake")
-        return replace(self, strands=options[gaps.index(min(gaps))], order_unknown=False)
+        best, gap = self, self.gap_km(latitude, longitude)
+        other = self.mirrored().gap_km(latitude, longitude) if self.order_unknown else math.inf
+        if min(gap, other) > FURTHEST_KM:
+            raise InputError(f"the rupture lies {min(gap, other):,.0f} km from the earthquake")
+        if abs(gap - other) <= UNDECIDED_KM and not self.order_stated:
+            raise InputError(
+                "the fault fits the epicentre with latitude first and with longitude first; start "
+                "the file with the line '# lon lat depth' or '# lat lon depth'"
+            )
+        if other < gap - UNDECIDED_KM:
+            best = self.mirrored()
+        return replace(best, order_unknown=False, order_stated=False)
 
 
 def _top_first(corners: list[Corner], number: int) -> tuple[Corner, ...]:

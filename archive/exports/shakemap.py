@@ -174,17 +174,18 @@ def station_geojson(maps: Sequence[ShakeMap]) -> bytes:
             )
             if row["rrup_km"] is not None:
                 properties["distance"] = row["rrup_km"]
-            flag = "T" if row["status"] == "outlier" else "0"
+            flag = {"outlier": "T", "left-out": "M"}.get(row["status"], "0")
             if quantity.measure is None:
                 properties |= {"intensity": observed, "intensity_flag": flag}
             elif "record_id" in row and observed is not None and row["status"] != "inferred":
                 if name in ("pga", "pgv"):
                     properties[name] = observed
-                if made.component == "larger":  # Which ShakeMap's lists call channel UNK.
-                    channels = properties["channels"] or [{"name": "UNK", "amplitudes": []}]
-                    amplitude = {"name": name, "value": observed, "units": unit, "flag": flag}
-                    channels[0]["amplitudes"].append(amplitude)
-                    properties["channels"] = channels
+                # ShakeMap's lists call the larger horizontal UNK, and it uses no other of ours.
+                label = {"larger": "UNK"}.get(made.component, made.component.upper())
+                channels = properties["channels"] or [{"name": label, "amplitudes": []}]
+                amplitude = {"name": name, "value": observed, "units": unit, "flag": flag}
+                channels[0]["amplitudes"].append(amplitude)
+                properties["channels"] = channels
     return _collection(maps[0], list(points.values()))
 
 
@@ -197,6 +198,7 @@ def _point(row: dict[str, Any]) -> dict[str, Any]:
         "properties": {
             "station_type": "macroseismic" if felt else "seismic",
             **{"network": network, "code": code, "name": row["name"]},
+            **{"source": network or "Shakebase", "intensity_flag": "0"},
             **{"record_id": row.get("record_id"), "intensity": row.get("intensity")},
             **dict.fromkeys(("pga", "pgv", "distance")),
             "channels": [],

@@ -105,10 +105,6 @@ def write(codes: SeedCodes, start: datetime, dt: float, acceleration: Array) -> 
     return file.getvalue()
 
 
-def segments_of(source: Source) -> list[traces.Segment]:
-    return traces.join([t for t in _traces(source) if t.data.dtype.kind in "if" and len(t)])
-
-
 FORMATS = [
     Format("miniseed", "miniSEED", _is_2, _read),
     Format("miniseed3", "miniSEED 3", _is_3, _read),

@@ -14,7 +14,7 @@ import numpy as np
 
 from analysis.core.errors import FormatError
 from analysis.core.units import parse_unit
-from analysis.parsing import traces
+from analysis.parsing import inventories, traces
 from analysis.parsing.fortran import to_number
 from analysis.parsing.headers import MONTHS, utc
 from analysis.parsing.isolation import isolated
@@ -188,10 +188,26 @@ def _decode_win(data: bytes) -> list[Any]:
 
 def _read_win(source: Source) -> Contents:
     stream = isolated(_decode_win, source.data)[0]
+    numbers = dict.fromkeys(trace.stats.channel for trace in stream)
+    names = {number: _win_name(source, number.upper()) for number in numbers}
+    if len(set(names.values())) < len(names):
+        raise FormatError("the channel table gives two of the file's channels one component")
     for trace in stream:
-        trace.stats.channel = f"Channel {trace.stats.channel.upper()}"
+        trace.stats.station, trace.stats.channel = names[trace.stats.channel]
         trace.stats.header = Header(counts=True, clock="local")
     return read_traces(source, stream, "WIN")
+
+
+def _win_name(source: Source, number: str) -> tuple[str, str]:
+    """The station and the code that a channel table beside the file gives a channel."""
+    for _, table in inventories.beside(source.path, "", number):
+        if isinstance(table, FormatError):
+            raise table
+        for station in (station for network in table for station in network):
+            for channel in station:
+                if channel.alternate_code == number:
+                    return station.code, channel.code
+    return "", f"Channel {number}"
 
 
 def _is_seg2(source: Source) -> bool:

@@ -191,7 +191,9 @@ def describe(segment: Segment, epoch: Epoch) -> tuple[Recording, Orientation, tu
         location=segment.stats.location if own else channel.location_code.strip("?"),
         instrument=channel.code[:2],
         sensor_depth_m=header.depth_m if depth is None else depth,
-        credit=": ".join(filter(None, [f"Network {network.code}", network.description])),
+        credit=": ".join(
+            filter(None, [network.code and f"Network {network.code}", network.description])
+        ),
     )
     return recording, direction, turned + moved
 

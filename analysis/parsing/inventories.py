@@ -11,7 +11,7 @@ from typing import Any
 from lxml import etree
 
 from analysis.core.errors import FormatError
-from analysis.parsing import sacpz
+from analysis.parsing import sacpz, win_channels
 from analysis.parsing.isolation import isolated
 from analysis.parsing.markup import parse_xml, xml_root_name, xml_text
 from analysis.parsing.source import HEAD_BYTES, Source
@@ -26,7 +26,15 @@ KINDS = {
     "resp": ("RESP", "RESP"),
     "sac_pz": ("SAC poles and zeros", ""),
     "station_text": ("FDSN station text", "STATIONTXT"),
+    "win_channels": ("WIN channel table", ""),
 }
+# The kinds that ObsPy does not make an inventory of.
+_OWN: dict[str, Any] = {"sac_pz": sacpz, "win_channels": win_channels}
+# The waveform formats whose counts a station file beside them may scale.
+SCALED_FORMATS = (
+    *("miniseed", "miniseed3", "seed", "sac", "sac_text", "gcf", "reftek130", "win", "seg2"),
+    *("nanometrics_y", "seisan", "dmx", "ah", "gse1", "gse2", "slist", "tspair", "sh_ascii", "saf"),
+)
 _SEED_VOLUME = re.compile(rb"000001V (?:010|008|005)[ \d]{4}[ \d.]{4}([ \d]\d)")
 _STATION_CODES = {
     "xseed": r"<station_call_letters>\s*([^<\s]*)",
@@ -52,7 +60,7 @@ def kind_of(source: Source) -> str:
         return "resp"
     if re.match(r"(?i)#\s*Network\s*\|\s*Station\s*\|\s*(Location|Latitude)\s*\|", head):
         return "station_text"
-    return "sac_pz" if sacpz.detect(head) else ""
+    return next((kind for kind, reader in _OWN.items() if reader.detect(head)), "")
 
 
 def seed_header_bytes(data: bytes) -> int | None:
@@ -66,8 +74,8 @@ def seed_header_bytes(data: bytes) -> int | None:
 def station_codes(source: Source) -> frozenset[str]:
     """Found without parsing the file, which is slow. A file of another kind has none."""
     kind = kind_of(source)
-    if kind in ("", "sac_pz"):
-        return sacpz.station_codes(source) if kind else frozenset()
+    if kind in ("", *_OWN):
+        return _OWN[kind].station_codes(source) if kind else frozenset()
     binary = kind == "dataless_seed"
     text = (
         source.data[: seed_header_bytes(source.data)].decode("latin-1") if binary else source.text
@@ -85,8 +93,8 @@ def parse_inventory(source: Source) -> Any:
     """An ObsPy inventory. XML passes our own checks first, so no entity is expanded."""
     kind = kind_of(source) or "stationxml"
     form = KINDS[kind][1]
-    if kind == "sac_pz":
-        return sacpz.parse(source)
+    if kind in _OWN:
+        return _OWN[kind].parse(source)
     if kind == "dataless_seed":
         return isolated(_decode, _seed_header(source.data), form)[0]
     if kind == "resp":

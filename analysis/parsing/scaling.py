@@ -226,8 +226,8 @@ def without_response(segment: Segment, source: Source, problem: str) -> Channel:
     else:
         naming = "" if stats.station else " and give --station and --component"
         raise FormatError(
-            f"{problem}; put one with its response there (or dataless SEED, RESP, SAC poles and "
-            f"zeros){naming}, or give --gain in counts per m/s2"
+            f"{problem}; put one with its response there (or another station file, such as RESP)"
+            f"{naming}, or give --gain in counts per m/s2"
             + ("" if header.counts else ", or --units if it is not in counts")
         )
     site = Site(

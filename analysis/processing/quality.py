@@ -29,6 +29,7 @@ FINDINGS = {
     "implausible-gain": "Implausible gain",
     "orientation-conflict": "Code contradicts the angles",
     "position-conflict": "Positions disagree",
+    "impossible-distance": "Impossible distance",
     "source-flag": "Flagged by its source",
 }
 # The largest ever recorded is about 4 g; the least is below any accelerometer's noise.

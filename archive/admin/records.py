@@ -162,6 +162,8 @@ class RecordAdmin(CuratedAdmin):
             for direction, listed in (processing.findings.items() if processing else ())
             for one in listed
         ]
+        if finding := record.summary.finding:
+            found.append((finding.reason, "Record", FINDINGS[finding.code]))
         found += [(record.failure, "Failed", record.failure)] * bool(record.failure)
         return format_html_join("", '<div title="{}">{}: {}</div>', found) or "None"
 

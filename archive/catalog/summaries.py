@@ -125,6 +125,8 @@ def _summarise(record: Record, has_waveform: bool) -> RecordSummary:
     if processing:
         _set_horizontal(row, processing, accepted=record.review == "accepted")
         row.usable &= record.review != "rejected" and not (earthquake and earthquake.is_other_event)
+        if record.review == "unreviewed" and row.finding:
+            row.quality, row.usable = "flagged", False
     return row
 
 

@@ -1,19 +1,24 @@
 """The files that records were read from, with the companions without which they cannot be read."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from django.db.models import F, Q
 from django.db.models.functions import Abs
 
 from analysis.core.arrays import peak
-from analysis.core.errors import FormatError, InputError
-from analysis.formats import itaca_sigma, miniseed
-from analysis.parsing import epochs, inventories, remarks, traces
-from analysis.parsing.source import Source
+from analysis.core.errors import FormatError
+from analysis.files.reading import read_source
+from analysis.formats import itaca_sigma
+from analysis.parsing import inventories, remarks
+from analysis.parsing.containers import Scratch
+from analysis.parsing.source import Hints, Source
 from archive.models import AgencySpectrum, Component, Processing, SourceFile
 from archive.storage import file_store, packing
 
@@ -49,16 +54,15 @@ def options_of(file: SourceFile) -> str:
 class Companions:
     """Finds what lay beside a file. The archive keeps those files, but not whose they were."""
 
-    # The station codes in each XML file that has been opened.
+    # The station codes in each station file that has been opened.
     _stations: dict[int, frozenset[str]] = field(default_factory=dict)
 
-    def __post_init__(self) -> None:
-        self._inventory = lru_cache(maxsize=2)(_inventory)
+    @cached_property
+    def _scratch(self) -> Scratch:
+        return Scratch()
 
     def of(self, file: SourceFile, data: bytes) -> tuple[list[SourceFile], bool]:
         """The companions of a file, and whether they are all that it needs."""
-        if file.format == "miniseed":
-            return self._inventories(file, data)
         name = None
         if file.format.startswith("itaca"):
             name = itaca_sigma.metadata_name(file.name)
@@ -66,33 +70,44 @@ class Companions:
             name = remarks.companion_name(file.name)
         named = Q(name=name, format__in=("", "itaca_sigma_metadata")) & ~Q(pk=file.pk)
         beside = _nearest(file, named).first() if name else None
+        if beside is None and file.format in inventories.SCALED_FORMATS:
+            return self._inventories(file, data)
         return [beside] if beside else [], True
 
     def _inventories(self, file: SourceFile, data: bytes) -> tuple[list[SourceFile], bool]:
-        """The StationXML that scales the counts to what is stored, among those that might."""
-        try:
-            segments = miniseed.segments_of(Source(Path(file.name), data))
-        except FormatError:
-            return [], False
-        wanted = [_stored_peak(one) for one in file.components.all()]
-        found, waiting = [], segments
-        for candidate in self._candidates(file, {one.stats.station for one in segments}):
-            inventory = self._inventory(candidate)
-            rest = [one for one in waiting if not _scales(inventory, one, wanted)]
-            found += [candidate] * (len(rest) < len(waiting))
-            waiting = rest
-            if len(segments) - len(waiting) >= len(wanted):
+        """The station files that scale the counts to what is stored, among those that might."""
+        waiting, found = [_stored_peak(one) for one in file.components.all()], []
+        # With a gain, the channels that a station file lacks do not stop the reading.
+        hints = Hints(**{"gain": 1.0} | file.hints)
+        for candidate in chain(self._candidates(file), [None]):
+            try:
+                contents = read_source(Source(self._folder(candidate) / "waveforms", data, hints))
+            except FormatError:
+                continue
+            peaks = [peak(channel.acceleration) for channel in contents.channels]
+            rest = [held for held in waiting if not np.isclose(peaks, held, 1e-5, 0).any()]
+            if candidate and contents.companions and len(rest) < len(waiting):
+                found.append(candidate)
+            if not (waiting := rest):
                 return found, True
-        return found, "units" in file.hints
+        return found, False
 
-    def _candidates(self, file: SourceFile, stations: set[str]) -> Iterator[SourceFile]:
-        xml = Q(name__iendswith=".xml") | Q(name__iendswith=".stationxml")
-        xml &= Q(format__in=("", "stationxml"))
+    def _folder(self, candidate: SourceFile | None) -> Path:
+        """A folder that holds only this file, so that the reader remembers what it parsed."""
+        folder = self._scratch.path / str(candidate and candidate.pk)
+        if candidate and not folder.exists():
+            folder.mkdir()
+            (folder / station_file_name(candidate)).write_bytes(candidate.read())
+        return folder
+
+    def _candidates(self, file: SourceFile) -> Iterator[SourceFile]:
+        stations = station_codes_of(file)
+        kinds = Q(format__in=("", *inventories.KINDS))
         named = Q(name__contains=min(stations, default=""))
-        for condition in (xml & named, xml & ~named):
+        for condition in (kinds & named, kinds & ~named):
             for candidate in _nearest(file, condition):
                 if candidate.pk not in self._stations:
-                    self._stations[candidate.pk] = _station_codes(candidate)
+                    self._stations[candidate.pk] = described_stations(candidate)
                 if stations & self._stations[candidate.pk]:
                     yield candidate
 
@@ -101,32 +116,22 @@ def _nearest(file: SourceFile, condition: Q) -> Any:
     return SourceFile.objects.filter(condition).order_by(Abs(F("pk") - file.pk), "-pk")
 
 
-def _source(file: SourceFile) -> Source:
-    return Source(Path(file.name), file.read())
+def station_codes_of(file: SourceFile) -> set[str]:
+    """Every code by which the stations of a waveform file are known."""
+    aliases = file.components.values_list("record__station__aliases__alias", flat=True)
+    return {re.split(r"[.:]", alias)[-1] for alias in aliases if alias}
 
 
-def _station_codes(file: SourceFile) -> frozenset[str]:
+def station_file_name(file: SourceFile) -> str:
+    """A safe name that keeps the codes in it, which are all that a SAC pole-zero file may have."""
+    return "_" + re.sub(r"[^\w.-]", "_", file.name.rpartition("!")[2])[-120:]
+
+
+def described_stations(file: SourceFile) -> frozenset[str]:
     try:
-        return inventories.station_codes(_source(file))
-    except OSError:
+        return inventories.station_codes(Source(Path(station_file_name(file)), file.read()))
+    except (OSError, FormatError):
         return frozenset()
-
-
-def _inventory(file: SourceFile) -> Any:
-    try:
-        return inventories.parse_inventory(_source(file))
-    except Exception:  # ObsPy raises what it meets. Such a file scaled nothing.
-        return []
-
-
-def _scales(inventory: Any, segment: traces.Segment, peaks: list[float]) -> bool:
-    try:
-        if not (epoch := epochs.epoch_of(inventory, segment)):
-            return False
-        found = peak(epochs.channel_from_counts(segment, epoch).acceleration)
-    except InputError:
-        return False
-    return any(abs(found - one) <= 1e-5 * one for one in peaks)
 
 
 def _stored_peak(component: Component) -> float:

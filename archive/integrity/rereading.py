@@ -7,11 +7,8 @@ turn, and the caller knows the right reading by its hash.
 import re
 import tempfile
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import cached_property, lru_cache
 from pathlib import Path
-
-from django.db.models import Q
 
 from analysis.core.errors import FormatError
 from analysis.formats import itaca_sigma
@@ -19,6 +16,7 @@ from analysis.parsing import inventories, remarks
 from analysis.parsing.source import Hints, Source
 from analysis.records.contents import Contents
 from archive.catalog.summaries import batches
+from archive.exports.originals import described_stations, station_codes_of, station_file_name
 from archive.ingest.batch import read_file
 from archive.integrity.damage import UnmendableError
 from archive.models import SourceFile
@@ -64,42 +62,47 @@ class Originals:
         return {reported.inputs: reported for reported in values}
 
     def _neighbours(self, source: SourceFile) -> Iterator[Beside]:
-        if source.format == "miniseed":
-            data = source.read()
+        if source.format in remarks.FORMATS_WITH_COMPANION:
+            yield from _named(remarks.companion_name(_own_name(source)))
+        if source.format in inventories.SCALED_FORMATS:
+            data = source.read() if source.format == "miniseed" else b""
             heads = (_RECORD.match(data, start) for start in range(0, len(data), 64))
             codes = {head[1].strip(b" \0").decode() for head in heads if head}
+            codes = codes or station_codes_of(source)
             keys = {key for code in codes for key in self._inventories.get(code, ())}
             # A companion is stored just after the first file that needs it, unless it came before.
             likely = sorted(
                 SourceFile.objects.in_bulk(keys).values(), key=lambda file: abs(file.pk - source.pk)
             )
-            for first in likely:
-                # The other stations of the file still need theirs.
-                others = [file for file in likely if file != first and len(codes) > 1]
-                yield tuple(
-                    (f"{place:06}.xml".translate(_NO_DIGITS), file)
-                    for place, file in enumerate([first, *others])
-                )
+            # The file's other stations and channels may have station files of their own.
+            for alone in (True, False) if len(codes) == 1 else (False,):
+                for first in likely:
+                    files = [first] if alone else [first, *(f for f in likely if f != first)]
+                    yield tuple(
+                        (f"{place:06}".translate(_NO_DIGITS) + _ending(file), file)
+                        for place, file in enumerate(files)
+                    )
         elif source.format.startswith("itaca_sigma"):
             name = _own_name(source)
             yield from _named(itaca_sigma.metadata_name(name))
             yield from _named(f"{Path(name).stem}.cor.acc")
-        elif source.format in remarks.FORMATS_WITH_COMPANION:
-            yield from _named(remarks.companion_name(_own_name(source)))
         yield ()
 
     @cached_property
     def _inventories(self) -> dict[str, list[int]]:
-        """The keys of the StationXML files that describe each station."""
+        """The keys of the station files that describe each station."""
         found: dict[str, list[int]] = {}
         # One that was stored only as a companion has no format.
-        files = SourceFile.objects.filter(Q(format="stationxml") | Q(format=""))
+        files = SourceFile.objects.filter(format__in=("", *inventories.KINDS))
         for keys in batches(files):
             for file in files.filter(pk__in=keys):
-                with suppress(OSError):
-                    for code in inventories.station_codes(Source(Path(), file.read())):
-                        found.setdefault(code, []).append(file.pk)
+                for code in described_stations(file):
+                    found.setdefault(code, []).append(file.pk)
         return found
+
+
+def _ending(file: SourceFile) -> str:
+    return ".xml" if file.name.lower().endswith("xml") else station_file_name(file)
 
 
 def _own_name(source: SourceFile) -> str:

@@ -1,9 +1,14 @@
 """The one row per record that searches read."""
 
+from datetime import datetime
+
 from django.db import models
 from django.db.models import Q
 
+from analysis.processing.quality import Finding
+from analysis.processing.reach import check_distance
 from analysis.records.motion import DIRECTIONS
+from analysis.seismology.geodesy import distance_km
 from archive.models import managers
 from archive.models.base import choices
 from archive.models.earthquakes import Earthquake
@@ -14,6 +19,26 @@ from archive.models.stations import Station
 QUALITIES = ("good", "flagged", "accepted", "rejected", "pending")
 # Periods (s) at which PSA has a column of its own.
 PSA_COLUMNS = {0.2: "psa_0p2", 0.3: "psa_0p3", 1.0: "psa_1p0", 3.0: "psa_3p0"}
+
+
+def distance_finding(
+    earthquake: Earthquake | None,
+    latitude: float | None,
+    longitude: float | None,
+    pga: float | None,
+    start: datetime | None,
+    end: datetime | None,
+) -> Finding | None:
+    """Why a record with this peak and these times cannot have been made at this place."""
+    if earthquake is None or earthquake.latitude is None or earthquake.longitude is None:
+        return None
+    if latitude is None or longitude is None:
+        return None
+    origin, window = earthquake.origin_time, None
+    if origin and start and end and not earthquake.to_minute:
+        window = (start - origin).total_seconds(), (end - origin).total_seconds()
+    apart = distance_km(earthquake.latitude, earthquake.longitude, latitude, longitude)
+    return check_distance(earthquake.moment_magnitude, apart, pga, window)
 
 
 class RecordSummary(models.Model):
@@ -91,6 +116,12 @@ class RecordSummary(models.Model):
 
     def __str__(self) -> str:
         return str(self.record)
+
+    @property
+    def finding(self) -> Finding | None:
+        """What is wrong with the record as a whole. Its components' findings are its version's."""
+        times = self.record.start_time, self.record.end_time
+        return distance_finding(self.earthquake, self.latitude, self.longitude, self.pga, *times)
 
     @property
     def distance_name(self) -> str:

@@ -19,6 +19,7 @@ from analysis.seismology.event_types import OTHER_TYPES
 from analysis.seismology.geodesy import project
 from archive.core.quantities import COMPONENTS
 from archive.models import Earthquake, FeltReport
+from archive.models.summaries import distance_finding
 from archive.search import amplitudes, duplicates
 from archive.search.records import Summaries
 
@@ -201,6 +202,7 @@ class RecordSet:
             ("other-event", "is of a blast or other event that is no earthquake", other_event),
             ("not-free-field", "is not free field", free == 0),
             ("flagged", "is flagged by a quality check", reading.flagged),
+            ("misplaced", "is flagged as too far from its earthquake", self._misplaced),
             ("no-value", f"has no {name}", np.isnan(reading.value)),
             ("zero", f"has a {name} of zero, which has no logarithm", reading.value <= 0),
         ]
@@ -249,6 +251,18 @@ class RecordSet:
             kept &= ~applies
         repeats = self._repeats(kept, reading.converted)[kept]
         return found.without(repeats, "twin", "repeats a recording from another source")
+
+    @cached_property
+    def _misplaced(self) -> Mask:
+        keys = []
+        if (self._column("quality", str) == "flagged").any():
+            suspects = self._rows.filter(quality="flagged", usable=False).order_by()
+            times = "record__start_time", "record__end_time"
+            rows = suspects.values_list("pk", "earthquake", "latitude", "longitude", "pga", *times)
+            keys = [
+                row[0] for row in rows if distance_finding(self.earthquakes.get(row[1]), *row[2:])
+            ]
+        return np.isin(self._column("pk", int), keys)
 
     @cached_property
     def _twin_positions(self) -> list[tuple[int, int]]:

@@ -61,6 +61,8 @@ def _warnings(record: Record, processing: Processing | None) -> html.Div | None:
         for direction in DIRECTIONS
         for one in (processing.findings.get(direction, ()) if processing else ())
     ]
+    if finding := record.summary.finding:
+        lines.append([html.Strong(f"{FINDINGS[finding.code]}. "), finding.reason])
     if record.review != "unreviewed" and (lines or record.review == "rejected"):
         lines.append(f"A curator has {record.review} this record. {record.review_note}")
     elif lines:

@@ -21,7 +21,7 @@ from tests.samples.files import save
 from tests.samples.motions import three
 
 EVENT = (
-    '<earthquake id="{}" lat="34" lon="-118" depth="9" mag="6.5" time="2001-03-04T05:06:07Z" {}/>'
+    '<earthquake id="{}" lat="34" lon="-118" mag="6.5" time="2001-03-04T05:06:07Z" {}/>'
 )
 STATIONS = (
     '<stationlist><station code="WEST" netid="XX" lat="34.2" lon="{}"><comp name="HNE">'

@@ -1,7 +1,7 @@
 """Running a library's decoder in a process of its own, where a damaged file can do no harm.
 
 ObsPy's decoders in C can write past their buffers, and some of those in Python can loop for ever.
-One child process serves all files, and is replaced after any failure.
+One child process serves all files, and is replaced when it dies.
 """
 
 import atexit
@@ -30,23 +30,30 @@ _children: dict[int, "subprocess.Popen[bytes]"] = {}
 
 def isolated(function: Callable[..., Any], data: bytes, *options: Any) -> tuple[Any, list[str]]:
     """What `function(data, *options)` returns, and its warnings. Raises only FormatError."""
-    seconds = SECONDS + SECONDS_PER_MEGABYTE * len(data) / 1e6
+    request = SECONDS + SECONDS_PER_MEGABYTE * len(data) / 1e6, function, (data, *options)
     with _lock:
-        child, failed = _child(), True
-        assert child.stdin and child.stdout
-        try:
-            pickle.dump((seconds, function, (data, *options)), child.stdin)
+        # A child that has read other files may have been harmed by one of them.
+        used = os.getpid() in _children
+        reply = _ask(request) or (_ask(request) if used else None)
+    if reply is None:
+        raise FormatError("the file is damaged: its decoder crashed or did not end")
+    if isinstance(reply[0], FormatError):
+        raise reply[0]
+    return reply
+
+
+def _ask(request: object) -> tuple[Any, list[str]] | None:
+    child, reply = _child(), None
+    assert child.stdin and child.stdout
+    try:
+        with suppress(EOFError, OSError, pickle.UnpicklingError):
+            pickle.dump(request, child.stdin)
             child.stdin.flush()
-            result, warned = pickle.load(child.stdout)
-            failed = isinstance(result, FormatError)
-        except (EOFError, OSError, pickle.UnpicklingError):
-            raise FormatError("the file is damaged: its decoder crashed or did not end") from None
-        finally:
-            if failed:
-                _stop()
-    if failed:
-        raise result
-    return result, warned
+            reply = pickle.load(child.stdout)
+    finally:
+        if reply is None:
+            _stop()
+    return reply
 
 
 def _child() -> "subprocess.Popen[bytes]":

@@ -84,8 +84,11 @@ class Companions:
                 contents = read_source(Source(self._folder(candidate) / "waveforms", data, hints))
             except FormatError:
                 continue
-            peaks = [peak(channel.acceleration) for channel in contents.channels]
-            rest = [held for held in waiting if not np.isclose(peaks, held, 1e-5, 0).any()]
+            rest = list(waiting)
+            for channel in contents.channels:
+                same = np.flatnonzero(np.isclose(rest, peak(channel.acceleration), 1e-5, 0))
+                if same.size:
+                    del rest[same[0]]
             if candidate and contents.companions and len(rest) < len(waiting):
                 found.append(candidate)
             if not (waiting := rest):

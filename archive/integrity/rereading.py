@@ -74,10 +74,19 @@ class Originals:
             likely = sorted(
                 SourceFile.objects.in_bulk(keys).values(), key=lambda file: abs(file.pk - source.pk)
             )
-            # The file's other stations and channels may have station files of their own.
-            for alone in (True, False) if len(codes) == 1 else (False,):
+            # The file's other stations still need theirs. So may its other channels, but files
+            # that describe one channel are compared, which may add a finding.
+            for sparing in (True, False):
                 for first in likely:
-                    files = [first] if alone else [first, *(f for f in likely if f != first)]
+                    files = [first]
+                    for code in codes:
+                        own = [
+                            file for file in likely if file.pk in self._inventories.get(code, ())
+                        ]
+                        if not (sparing and set(own) & set(files)):
+                            files += [
+                                file for file in own[: 1 if sparing else None] if file not in files
+                            ]
                     yield tuple(
                         (f"{place:06}".translate(_NO_DIGITS) + _ending(file), file)
                         for place, file in enumerate(files)

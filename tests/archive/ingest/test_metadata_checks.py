@@ -20,9 +20,7 @@ from tests.samples import recorder_formats as made
 from tests.samples.files import save
 from tests.samples.motions import three
 
-EVENT = (
-    '<earthquake id="{}" lat="34" lon="-118" mag="6.5" time="2001-03-04T05:06:07Z" {}/>'
-)
+EVENT = '<earthquake id="{}" lat="34" lon="-118" mag="6.5" time="2001-03-04T05:06:07Z" {}/>'
 STATIONS = (
     '<stationlist><station code="WEST" netid="XX" lat="34.2" lon="{}"><comp name="HNE">'
     '<pga value="20"/></comp><comp name="HNN"><pga value="15"/></comp></station></stationlist>'
@@ -74,11 +72,11 @@ def test_a_scenario_is_simulated_and_our_station_list_reads_back(run, put, tmp_p
 
 def test_originals_come_with_station_files_of_any_kind(client, run, put, tmp_path):
     put("SAC_PZs_XX_TST_HNN", made.sac_pz())
-    put("SAC_PZs_XX_TST_HNE", made.sac_pz())
+    put("SAC_PZs_XX_TST_HNE", b"* East\n" + made.sac_pz())
     put("RESP.XX.TST", made.resp().replace(b"HNN", b"BNN").replace(b"HNE", b"BNE"))
     path = put("data.gse", made.waveforms()["gse2"])
     run.ingest(path, "--no-process")
-    run("export", "original", "--output", tmp_path / "out.zip")
+    run("export", "records", "--format", "original", "--output", tmp_path / "out.zip")
     with zipfile.ZipFile(io.BytesIO((tmp_path / "out.zip").read_bytes())) as archive:
         for name in archive.namelist():
             save(tmp_path / "out", name.rpartition("/")[2], archive.read(name))

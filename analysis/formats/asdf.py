@@ -13,11 +13,12 @@ from analysis.core.units import Unit, parse_unit
 from analysis.formats.quakeml import read_events
 from analysis.parsing import epochs, inventories, traces
 from analysis.parsing.fortran import checked_count
+from analysis.parsing.isolation import isolated
 from analysis.parsing.markup import parse_xml, xml_number
 from analysis.parsing.scaling import tell
-from analysis.parsing.source import Format, Source
+from analysis.parsing.source import Format, Hints, Source
 from analysis.records.channel import Channel, Correction
-from analysis.records.contents import Contents
+from analysis.records.contents import Contents, Fact
 from analysis.records.metadata import Event
 
 
@@ -47,10 +48,14 @@ def _text(value: Any) -> str:
 
 
 def _read(source: Source) -> Contents:
-    try:
-        return _contents(source)
-    except (OSError, RuntimeError) as error:  # How h5py reports damage.
-        raise FormatError(f"the HDF5 file is truncated or damaged: {error}") from error
+    (contents, source.facts, source.hints_used), _ = isolated(_decode, source.data, source.hints)
+    return contents
+
+
+def _decode(data: bytes, hints: Hints) -> tuple[Contents, list[Fact], set[str]]:
+    """The HDF5 library can crash on a damaged file."""
+    source = Source(Path("ASDF"), data, hints)
+    return _contents(source), source.facts, source.hints_used
 
 
 def _contents(source: Source) -> Contents:

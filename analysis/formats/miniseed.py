@@ -10,10 +10,14 @@ from analysis.core.arrays import Array
 from analysis.core.errors import FormatError
 from analysis.parsing import inventories, traces
 from analysis.parsing.isolation import isolated
+from analysis.parsing.remarks import finding_note
 from analysis.parsing.scaling import read_traces
 from analysis.parsing.source import Format, Source
 from analysis.records.contents import Contents
 from analysis.records.heading import SeedCodes
+
+_RECORD = re.compile(rb"[\d \0]{6}[DRQM][ \0][\w \0-]{12}")
+_CLIPPED = finding_note("clipping", "The recorder marks some of the samples as clipped.")
 
 
 def _decode_2(data: bytes) -> list[Any]:
@@ -34,6 +38,12 @@ def _decode_2(data: bytes) -> list[Any]:
         raise FormatError(
             f"truncated: the last record has {len(data) % length} of its {length} bytes"
         )
+    # The first two quality flags of a record say that the amplifier or the digitiser clipped.
+    heads = (data[at : at + 39] for at in range(0, len(data), length))
+    clipped = {head[8:20] for head in heads if _RECORD.match(head) and head[38] & 0b11}
+    for trace in stream:
+        codes = "{station:5}{location:2}{channel:3}{network:2}".format_map(trace.stats)
+        trace.stats.clipped = codes.encode() in clipped
     return stream
 
 
@@ -43,12 +53,19 @@ def _decode_3(data: bytes) -> list[Any]:
     from obspy import Trace, UTCDateTime
     from pymseed import MS3Record, MS3TraceList, sourceid2nslc
 
-    traces.check_declared(list(_declared(MS3Record.from_buffer(data)).values()))
+    counts: dict[str, int] = {}
+    clipped = set()
+    for record in MS3Record.from_buffer(data):
+        counts[record.sourceid] = counts.get(record.sourceid, 0) + record.samplecnt
+        if re.search(r'"(AmplifierSaturation|DigitizerClipping)":\s*true', record.extra):
+            clipped.add(record.sourceid)
+    traces.check_declared(list(counts.values()))
     stream = []
     with MS3TraceList.from_buffer(data, unpack_data=True) as channels:
         for channel in channels:
             keys = "network", "station", "location", "channel"
             codes = dict(zip(keys, sourceid2nslc(channel.sourceid), strict=True))
+            codes["clipped"] = channel.sourceid in clipped
             for piece in channel:
                 samples = np.array([] if piece.sampletype == "t" else piece.np_datasamples)
                 start = UTCDateTime(ns=piece.starttime)
@@ -58,15 +75,8 @@ def _decode_3(data: bytes) -> list[Any]:
     return stream
 
 
-def _declared(records: Any) -> dict[str, int]:
-    counts: dict[str, int] = {}
-    for record in records:
-        counts[record.sourceid] = counts.get(record.sourceid, 0) + record.samplecnt
-    return counts
-
-
 def _is_2(source: Source) -> bool:
-    return bool(re.match(rb"[\d \0]{6}[DRQM][ \0][\w \0-]{12}", source.data))
+    return bool(_RECORD.match(source.data))
 
 
 def _is_3(source: Source) -> bool:
@@ -83,7 +93,8 @@ def _traces(source: Source) -> list[Any]:
     for trace in stream:
         encoding = trace.stats.get("mseed", {}).get("encoding")
         floating = encoding.startswith("FLOAT") if encoding else trace.data.dtype.kind == "f"
-        trace.stats.header = traces.Header(counts=not floating)
+        notes = (_CLIPPED,) if trace.stats.clipped else ()
+        trace.stats.header = traces.Header(counts=not floating, notes=notes)
     return stream
 
 

@@ -12,8 +12,8 @@ from analysis.core.arrays import Array
 from analysis.core.errors import FormatError
 from analysis.core.units import parse_unit
 from analysis.parsing import remarks
-from analysis.parsing.fortran import checked_count
-from analysis.parsing.responses import whole_numbers
+from analysis.parsing.fortran import checked_count, to_number
+from analysis.parsing.responses import whole_numbers, whole_steps
 from analysis.parsing.scaling import from_neighbours, tell, without_response
 from analysis.parsing.source import Format, Source
 from analysis.parsing.traces import Header, Segment, check_count
@@ -62,11 +62,18 @@ def _read_text(source: Source) -> Contents:
     from obspy.io.sac import SACTrace
 
     lines = source.lines[source.first_line :]
-    count, samples = checked_count(int(lines[15].split()[4])), " ".join(lines[30:]).split()
+    count, samples = (
+        checked_count(to_number(lines[15].split()[4], "NPTS")),
+        " ".join(lines[30:]).split(),
+    )
     check_count(count, len(samples), source.first_line + 16)
     # ObsPy wants as many numbers on the last line as on the others.
     text = "\n".join([*lines[:30], *samples]).encode("ascii", "replace")
-    return _contents(source, SACTrace.read(io.BytesIO(text), ascii=True))
+    try:
+        sac = SACTrace.read(io.BytesIO(text), ascii=True)
+    except (ValueError, IndexError, OSError) as error:
+        raise FormatError(f"the SAC text is damaged ({str(error)[:100]})") from None
+    return _contents(source, sac)
 
 
 def _contents(source: Source, sac: Any) -> Contents:
@@ -128,22 +135,20 @@ def _contents(source: Source, sac: Any) -> Contents:
 
 
 def _foreign(segment: Segment, quantity: str | None, source: Source, contents: Contents) -> Channel:
-    """Whole numbers may always be counts; others only if neither header nor user says otherwise."""
-    problem = _NO_UNIT
-    unsaid = quantity in (None, "iunkn") and source.hints.unit is None
-    if unsaid or whole_numbers(segment.samples):
+    """A response beside the file may have been removed already, so it takes only plain counts."""
+    samples, hints, problem = segment.samples, source.hints, _NO_UNIT
+    unsaid = quantity in (None, "iunkn") and hints.unit is None
+    if whole_numbers(samples) or (unsaid and whole_steps(samples)):
         channel, missing = from_neighbours(segment, source, contents)
         if channel:
             return channel
         problem = f"{problem}, and {missing}"
     if quantity in ("idisp", "ivel", "ivolts"):
         raise FormatError(f"the header says the samples are not acceleration (IDEP {quantity})")
-    if source.hints.unit is None and not (
-        source.hints.gain and (unsaid or whole_numbers(segment.samples))
-    ):
+    if hints.unit is None and not (hints.gain and (unsaid or whole_numbers(samples))):
         raise FormatError(
             f"{problem}; give --units (few files keep to the format's nm/s2), or for counts give "
-            "--gain or put the response beside the file"
+            "--gain. A response beside the file scales only whole counts"
         )
     channel = without_response(segment, source, problem)
     mean = 0.0 if channel.removed_mean else float(channel.acceleration.mean())

@@ -130,7 +130,10 @@ def _read_timeseries(source: Source) -> Contents:
 def _check_times(trace: Any, stamps: list[str], line: int) -> None:
     """ObsPy does not read the column of times."""
     start = np.datetime64(trace.stats.starttime.datetime)
-    seconds = (np.array(stamps, "datetime64[us]") - start) / np.timedelta64(1, "s")
+    try:
+        seconds = (np.array(stamps, "datetime64[us]") - start) / np.timedelta64(1, "s")
+    except ValueError as error:
+        raise FormatError(f"a time cannot be read: {error}", line=line) from None
     if (
         wrong := np.flatnonzero(np.abs(seconds / trace.stats.delta - np.arange(len(stamps))) > 0.5)
     ).size:

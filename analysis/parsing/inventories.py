@@ -10,7 +10,7 @@ from typing import Any
 
 from lxml import etree
 
-from analysis.core.errors import FormatError
+from analysis.core.errors import FormatError, InputError
 from analysis.parsing import sacpz, win_channels
 from analysis.parsing.isolation import isolated
 from analysis.parsing.markup import parse_xml, xml_root_name, xml_text
@@ -91,6 +91,18 @@ def _decode(data: bytes, form: str) -> Any:
 
 def parse_inventory(source: Source) -> Any:
     """An ObsPy inventory. XML passes our own checks first, so no entity is expanded."""
+    try:
+        return _inventory(source)
+    except InputError:
+        raise
+    except Exception as error:  # ObsPy raises what it meets.
+        cause = " ".join(f"{type(error).__name__}: {error}".split())[:200]
+        raise FormatError(
+            f"the file is damaged, or ObsPy cannot read this variant ({cause})"
+        ) from None
+
+
+def _inventory(source: Source) -> Any:
     kind = kind_of(source) or "stationxml"
     form = KINDS[kind][1]
     if kind in _OWN:
@@ -172,7 +184,7 @@ def _codes_in(path: Path, changed: tuple[int, int]) -> frozenset[str]:
 def _inventory_in(path: Path, changed: tuple[int, int]) -> Any:
     try:
         return parse_inventory(Source.open(path))
-    except Exception as error:  # ObsPy raises what it meets.
+    except InputError as error:
         return FormatError(f"{path.name} cannot be read ({error})")
 
 

@@ -17,7 +17,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from analysis.core.errors import FormatError
+from analysis.core.errors import FormatError, InputError
 
 # Many times what the slowest decoder, that of WIN, takes.
 SECONDS, SECONDS_PER_MEGABYTE = 60.0, 20.0
@@ -96,6 +96,8 @@ def serve() -> None:
                 result = function(*arguments)
             except FormatError as error:
                 result = error
+            except InputError as error:
+                result = FormatError(str(error))
             except NotImplementedError as error:
                 result = FormatError(f"ObsPy cannot decode this variant ({str(error)[:100]})")
             except Exception as error:  # Each decoder has exceptions of its own.

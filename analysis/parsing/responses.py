@@ -37,9 +37,16 @@ def whole_numbers(samples: Array) -> bool:
     return bool((samples == np.rint(samples)).all())
 
 
+def whole_steps(samples: Array) -> bool:
+    """Counts whose mean was taken away are no whole numbers, but still differ by such."""
+    steps = np.diff(samples)
+    near = np.abs(steps - np.rint(steps)).max(initial=0) < 0.1 and np.rint(steps).any()
+    return whole_numbers(samples) or bool(near)
+
+
 def doubt_counts(samples: Array, gain: float) -> tuple[str, ...]:
     """A finding for samples that are divided by a gain, but do not look like counts."""
-    if whole_numbers(samples) or not abs(gain) > LEAST_SPAN > np.ptp(samples):
+    if whole_steps(samples) or not abs(gain) > LEAST_SPAN > np.ptp(samples):
         return ()
     reason = (
         f"The samples have fractions and span only {np.ptp(samples):.3g}, so they may be scaled "

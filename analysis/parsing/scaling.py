@@ -42,6 +42,9 @@ def read_traces(source: Source, traces: Sequence[Any], title: str, own: Any = No
     held = [trace for trace in traces if trace.data.dtype.kind in "iuf" and len(trace)]
     for name in sorted({trace.id for trace in traces} - {trace.id for trace in held}):
         contents.notes.append(f"left out: channel {name} holds no samples")
+    for trace in held:
+        if not abs(trace.stats.starttime.timestamp) < 1e10:
+            raise FormatError(f"the file is damaged: channel {trace.id} has an impossible time")
     _apply_options(source, held)
     for segment in join(held):
         try:

@@ -17,8 +17,9 @@ LONGEST_LEAD = 120.0
 
 
 def largest_pga(magnitude: float, distance_km: float) -> float:
-    """A bound (m/s2) well above any record: Mexico City in 1985 reached a quarter of it."""
-    return float(G * 10 ** (0.5 * magnitude - 0.3) / distance_km**1.5 * min(1, 1000 / distance_km))
+    """A bound (m/s2) well above any record, and above the noise of a regional station."""
+    regional = max(10 ** (0.5 * magnitude - 0.3) / distance_km**1.5, 0.002)
+    return float(G * regional * min(1, 1000 / distance_km))
 
 
 def check_distance(

@@ -141,6 +141,24 @@ def test_a_gain_for_a_seismometer_is_flagged_and_a_number_is_no_azimuth(tmp_path
     assert (numbered.azimuth, numbered.dip) == (None, None)
 
 
+def test_sac_takes_a_response_only_for_counts(tmp_path):
+    save(tmp_path, "XX.TST.xml", seed.stationxml())
+    trace = made.traces()[0]
+    trace.data = trace.data - 0.37
+    check_motions(analysis.read(save(tmp_path, "data", seed.written(trace, "SAC"))))
+    trace.data = 1e6 * NORTH
+    with pytest.raises(FormatError, match="give --units"):
+        read(save(tmp_path, "data", seed.written(trace, "SAC")))
+
+
+def test_a_recorder_that_says_it_clipped_is_believed(tmp_path):
+    data = bytearray(seed.miniseed())
+    data[38] = 0b10
+    channels = read(save(tmp_path, "data", bytes(data)), gain=seed.GAIN).channels
+    found = [[code for code, _ in findings_in(channel.notes)] for channel in channels]
+    assert found == [["clipping"], [], []]
+
+
 def test_a_stated_unit_wins_and_times_are_checked(tmp_path):
     text = made.waveforms()["tspair"].decode().replace("INTEGER, \n", "INTEGER, nm/s**2\n")
     channel = read(save(tmp_path, "data", text), gain=1.0).channels[0]

@@ -59,10 +59,12 @@ def candidates(
             return True
         return understands is not None and understands(reading.beside)
 
-    found = []
+    found, known = [], set(wanted)
     for index, title in enumerate(table.titles):
         ways = readings(title)
-        if fitting := [ways[name] for name in ways if name in wanted and fits(ways[name])]:
+        if known.isdisjoint(ways):
+            continue
+        if fitting := [ways[name] for name in ways if name in known and fits(ways[name])]:
             best = max(fitting, key=lambda reading: len(reading.name))
             clear = understands is None or not best.rest or understands(best.rest)
             found.append(Column(index, best.name, best.rest, clear))

@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 
 from analysis.core.errors import FormatError
-from analysis.core.units import parse_unit
+from analysis.core.units import parse_scaled_unit
 from analysis.parsing.source import Source
 from analysis.parsing.zones import to_utc
 from analysis.records.channel import Channel
@@ -95,7 +95,7 @@ def _overruled(contents: Contents, source: Source) -> dict[str, str]:
     if not channels:
         return reasons
     units = [fact.value for fact in source.facts if fact.name == "unit"]
-    if {parse_unit(unit) for unit in units} != {hints.unit}:
+    if {parse_scaled_unit(unit) for unit in units} != {hints.unit}:
         reasons["units"] = "the file states its unit" + (f" ({units[0]})" if units else "")
     for channel in channels:
         if not math.isclose(channel.dt, hints.dt or 0, rel_tol=1e-6):

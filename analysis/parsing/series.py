@@ -58,7 +58,11 @@ def from_pairs(times: Array, values: Array, line: int | None = None) -> Resample
 
 def _round_interval(mean: float, count: int) -> float:
     """The round interval or rate that rounded times stand for, if one fits them."""
-    for candidate in (float(f"{mean:.3g}"), 1 / max(round(1 / mean), 1)):
+    interval, rate = float(f"{mean:.3g}"), 1 / max(round(1 / mean), 1)
+    # Times 1/128 s apart fit 0.00781 s too, but far less well.
+    for candidate in (
+        (rate, interval) if 10 * abs(rate - mean) < abs(interval - mean) else (interval, rate)
+    ):
         if abs(candidate - mean) * count <= 0.15 * mean:
             return candidate
     return float(mean)

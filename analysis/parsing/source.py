@@ -13,7 +13,7 @@ from typing import Any
 
 from analysis.core.errors import FormatError, InputError
 from analysis.core.limits import MAX_DT, MAX_FILE_BYTES, MIN_DT
-from analysis.core.units import ACCELERATION_UNITS, Unit, parse_unit
+from analysis.core.units import ACCELERATION_UNITS, Unit, parse_scaled_unit
 from analysis.parsing.headers import orientation
 from analysis.parsing.zones import parse_zone, to_utc
 from analysis.records.contents import Contents, Fact
@@ -95,7 +95,7 @@ class Hints:
 
     @property
     def unit(self) -> Unit | None:
-        return parse_unit(self.units) if self.units else None
+        return parse_scaled_unit(self.units) if self.units else None
 
 
 @dataclass

@@ -1,0 +1,209 @@
+"""Reading every row of a table of samples, apart from the lines about it."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from analysis.core.arrays import Array
+from analysis.core.errors import FormatError
+from analysis.core.limits import MAX_SAMPLES, MAX_TABLE_CELLS
+from analysis.parsing import cells
+from analysis.parsing.plain.finding import (
+    BLANKS,
+    FEWEST_ROWS,
+    GARBLED,
+    LOST,
+    Shape,
+    Text,
+    kind_of,
+    split,
+)
+from analysis.parsing.plain.words import UNKNOWN, ideas
+
+_MOST_REMARKS = 200
+
+
+@dataclass
+class Grid:
+    """`table` has a column for each of `shape.numbers`, and NaN under one that ends early.
+
+    `lines` numbers its rows. `remarks` are the texts beside and below it, and `comments` those
+    between its rows. `mark` is its decimal mark, if it shows one.
+    """
+
+    shape: Shape
+    header: list[Text]
+    mark: str | None
+    table: Array = field(default_factory=lambda: np.empty((0, 0)))
+    lines: list[int] = field(default_factory=list)
+    stamps: dict[int, list[str]] = field(default_factory=dict)
+    remarks: list[Text] = field(default_factory=list)
+    comments: list[Text] = field(default_factory=list)
+
+
+def read_grid(lines: list[Text], shape: Shape, decimal: str | None) -> Grid:
+    """Every row of the table, or a refusal that names the first one that is not whole."""
+    if len(lines) > MAX_SAMPLES + 1000:
+        raise FormatError(f"the file has more than {MAX_SAMPLES:,} rows")
+    if len(lines) * len(shape.numbers) > MAX_TABLE_CELLS:
+        raise FormatError(f"the table has more than {MAX_TABLE_CELLS:,} cells")
+    end = len(lines)
+    while end > max(len(lines) - _MOST_REMARKS, shape.start) and _is_remark(
+        lines[end - 1][1], shape
+    ):
+        end -= 1
+    body = lines[shape.start : end]
+    counts: list[Text] = []
+    while len(counts) < 2 and len(body) > FEWEST_ROWS and _is_count_row(body, shape, counts):
+        counts.append(body.pop(0))
+    spread = body[:20] + body[20 :: len(body) // 50 + 1]
+    seen = [cell for _, text in spread for cell in split(text, shape.delimiter)]
+    mark = decimal or cells.decimal_mark(seen)
+    if mark is None and not any(re.fullmatch(r"-?\d\d+", cell) for cell in seen):
+        # Thousands would be grouped in the large numbers only.
+        marks = {sign for cell in seen for sign in ".," if sign in cell}
+        mark = marks.pop() if len(marks) == 1 else None
+    header = _joined(lines[: shape.start])
+    if counts:
+        numbers = [cell for _, text in counts for cell in split(text, shape.delimiter) if cell]
+        told = [f"{'NPTS' if cell.isdigit() else 'DT'} = {cell}" for cell in numbers]
+        header.insert(0, (counts[0][0], "; ".join(told)))
+    grid = Grid(shape, header, mark, stamps={i: [] for i in shape.stamps})
+    plain = _plain_rows(body[:-1], shape, mark)
+    if plain is None:
+        grid.table = _rows(body, grid)
+    else:
+        grid.lines = [number for number, _ in body[:-1]]
+        grid.table = np.vstack([plain, _rows(body[-1:], grid)])
+    grid.remarks += lines[end:]
+    _check_holes(grid)
+    return grid
+
+
+def _is_remark(text: str, shape: Shape) -> bool:
+    row = split(text, shape.delimiter)
+    held = [row[i] for i in (*shape.stamps, *shape.numbers) if i < len(row) and row[i]]
+    if not held or (kind_of(held[0]) == "w" and not GARBLED.fullmatch(held[0])):
+        return not re.fullmatch(r"\s*\*+(\s+[-+.\d]\S*)+\s*", text)
+    # "1559 points" is a remark, and "0.14,oops" a damaged row.
+    return held[0].isdigit() and bool(ideas(text) - {UNKNOWN}) and not shape.words
+
+
+def _is_count_row(body: list[Text], shape: Shape, before: list[Text]) -> bool:
+    """Many programs write the number of samples and their interval above them, without words."""
+    row = [cell for _, text in (*before, body[0]) for cell in split(text, shape.delimiter) if cell]
+    whole = [int(cell) for cell in row if cell.isascii() and cell.isdigit() and len(cell) < 9]
+    steps = [
+        cell for cell in row if re.fullmatch(r"0?[.,](0\d\d{0,4}|[12]0*)|\d\.?0*E-0?[23]", cell)
+    ]
+    if not before and len(row) == 1 and steps:
+        return _is_count_row(body[1:], shape, body[:1])
+    if len(whole) != 1 or len(row) != 1 + len(steps) or len(steps) > 1 or whole[0] < FEWEST_ROWS:
+        return False
+    rows, width = len(body) - 1, len(shape.numbers)
+    if before or any(0 <= rows * size - whole[0] < size for size in (1, width)):
+        below = (cell for _, text in body[1:50] for cell in split(text, shape.delimiter))
+        return not all(cell.lstrip("-").isdigit() for cell in below if cell) and (
+            width > 1 or rows == whole[0]
+        )
+    # It disagrees with the samples, but is far too large to be one of them.
+    below = (cell for _, text in body[1:50] for cell in split(text, shape.delimiter)[:1])
+    sizes = [abs(cells.parse_number(cell, None, 0) or 0) for cell in below]
+    return whole[0] > 100 * max(*sizes, 0.5) and any(size % 1 for size in sizes)
+
+
+def _joined(header: list[Text]) -> list[Text]:
+    """A spreadsheet saves a title of two lines in quotes, with its line break."""
+    joined: list[Text] = []
+    for number, text in header:
+        if joined and joined[-1][1].count('"') % 2 and '"' in text:
+            joined[-1] = joined[-1][0], f"{joined[-1][1]} {text}"
+        else:
+            joined.append((number, text))
+    return joined
+
+
+def _plain_rows(body: list[Text], shape: Shape, mark: str | None) -> Array | None:
+    """The quick way, for rows that hold ordinary numbers and nothing else."""
+    if shape.stamps or shape.numbers != tuple(range(len(shape.numbers))) or not body:
+        return None
+    texts = [text for _, text in body]
+    if mark == ",":
+        if shape.delimiter == "," or any("." in text for text in texts):
+            return None
+        texts = [text.replace(",", ".") for text in texts]
+    try:
+        delimiter = None if shape.delimiter == BLANKS else shape.delimiter
+        table = np.loadtxt(texts, delimiter=delimiter, comments=None, ndmin=2)
+    except ValueError:
+        return None
+    whole = table.shape == (len(body), len(shape.numbers)) and np.isfinite(table).all()
+    return table if whole else None
+
+
+def _rows(body: list[Text], grid: Grid) -> Array:
+    shape = grid.shape
+    known = set(shape.places)
+    last = max(known)
+    values: list[float] = []
+    for number, text in body:
+        row = split(text, shape.delimiter)
+        if text.lstrip(' \t"').startswith(("#", "%")) and not LOST.fullmatch(
+            next(filter(None, row))
+        ):
+            grid.comments.append((number, text))
+            continue
+        row += [""] * (last + 1 - len(row))
+        for i in shape.numbers:
+            values.append(_number(row[i], grid.mark, number, text) if row[i] else np.nan)
+        for i in shape.stamps:
+            grid.stamps[i].append(row[i])
+        grid.lines.append(number)
+        if len(row) > len(known) and (
+            beside := [i for i, cell in enumerate(row) if cell and i not in known]
+        ):
+            adjoins = beside[0] - 1 in known or beside[0] < last
+            if shape.delimiter == BLANKS or (adjoins and kind_of(row[beside[0]]) != "w"):
+                found = len(shape.numbers) + len(beside)
+                raise FormatError(
+                    f"expected {len(shape.numbers)} numbers, found {found}", line=number
+                )
+            if len(grid.remarks) == _MOST_REMARKS:
+                raise FormatError(
+                    f"column {beside[0] + 1} is filled in some rows only", line=number
+                )
+            grid.remarks.append((number, "\t".join(row[i] for i in beside)))
+    return np.array(values).reshape(-1, len(shape.numbers))
+
+
+def _number(cell: str, mark: str | None, line: int, text: str) -> float:
+    if mark != "," and "_" not in cell:
+        try:
+            if np.isfinite(plain := float(cell)):
+                return plain
+        except ValueError:
+            pass
+    try:
+        value = cells.parse_number(cell, mark)
+    except FormatError as error:
+        raise FormatError(error.cause, line=line) from None
+    if value is not None:
+        return value
+    cause = f"expected a number, found {cell[:40]!r}"
+    if text.count('"') % 2:
+        cause += ", and a quote that is not closed"
+    elif ideas(text) & {"component", "acceleration", "station", "time", "unit"}:
+        cause += ": a second block of samples seems to start here; save each as a file of its own"
+    raise FormatError(cause, line=line)
+
+
+def _check_holes(grid: Grid) -> None:
+    empty = np.isnan(grid.table)
+    holes = (empty[:-1] & ~empty[1:]).any(axis=1)
+    if holes.any():
+        column = np.flatnonzero((empty[:-1] & ~empty[1:])[holes.argmax()])[0]
+        row = int(empty[:, column].argmax())
+        raise FormatError(
+            f"expected {empty.shape[1]} numbers, found {(~empty[row]).sum()}", line=grid.lines[row]
+        )

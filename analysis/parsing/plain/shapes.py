@@ -1,0 +1,97 @@
+"""What a column's numbers say of it: a count of rows, an axis, a spectrum, or ground motion."""
+
+import numpy as np
+
+from analysis.core.arrays import Array
+
+# What programs write in place of a missing sample.
+_PLACEHOLDERS = (
+    999,
+    999.9,
+    999.99,
+    999.999,
+    9999,
+    9999.9,
+    9999.99,
+    99999,
+    999999,
+    12345,
+    1e30,
+    9.99e9,
+)
+
+
+def counts_rows(values: Array) -> bool:
+    return bool(values[0] % 1 == 0 and (np.diff(values) == 1).all())
+
+
+def rises(values: Array) -> bool:
+    """Nearly always, as digitised times do, and by more than it ever falls."""
+    steps = np.diff(values)
+    return bool((steps >= 0).mean() > 0.95 and steps.sum() > 0 and (steps > 0).sum() > 2)
+
+
+def rises_evenly(values: Array) -> bool:
+    line = np.linspace(values[0], values[-1], values.size)
+    return rises(values) and bool(np.abs(values - line).max() <= 1.5 * (line[1] - line[0]))
+
+
+def could_be_times(values: Array) -> bool:
+    """Unlike a Husid curve, which is flat at both ends."""
+    steps = np.diff(values)
+    return rises(values) and bool(np.percentile(steps, 20) > 0.05 * steps.mean())
+
+
+def is_cumulative(values: Array) -> bool:
+    steps = np.diff(values)
+    return bool((steps >= 0).all() or (steps <= 0).all()) and int(np.count_nonzero(steps)) > 5
+
+
+def changes_sign(values: Array) -> bool:
+    return bool(values.min() < 0 < values.max())
+
+
+def oscillates(values: Array) -> bool:
+    """Whether values swing to both sides of zero or, as raw samples may, of an offset."""
+    if changes_sign(values):
+        return not is_cumulative(values)
+    swing = values - values.mean()
+    if not np.ptp(values):
+        return True  # A dead channel is flagged later.
+    sides = np.sign(swing[swing != 0])
+    crossings = np.count_nonzero(np.diff(sides))
+    balanced = max(swing.max(), -swing.min()) <= 2.5 * min(swing.max(), -swing.min())
+    slight = np.ptp(values) < 0.5 * abs(values.mean()) or np.unique(values).size < 10
+    return bool((balanced or slight) and crossings > min(values.size // 4, 3 if slight else 8))
+
+
+def is_scatter(values: Array) -> bool:
+    """Whether values of one sign are unrelated to their neighbours, as in a list of stations."""
+    swing = values - values.mean()
+    related = swing[1:] @ swing[:-1] > 0.3 * (swing @ swing)
+    return values.size > 20 and not changes_sign(values) and not related
+
+
+def runs_across(table: Array) -> bool:
+    """Whether each row carries on from the end of the one above, as one wrapped series does."""
+    whole = table[~np.isnan(table).any(axis=1)]
+    onward = np.abs(whole[1:, 0] - whole[:-1, -1]).mean()
+    return whole.shape[0] > 15 and bool(onward < 0.75 * np.abs(np.diff(whole, axis=0)).mean())
+
+
+def is_integral(values: Array, of: Array) -> bool:
+    if values.size != of.size or values.size < 30:
+        return False
+    slope = np.diff(values)
+    # By the trapezoid rule, or by rectangles.
+    rules = (of[1:] + of[:-1], of[1:], of[:-1])
+    return any(np.corrcoef(slope, rule)[0, 1] > 0.97 for rule in rules)
+
+
+def first_placeholder(values: Array) -> int | None:
+    """The index of a -999 or the like that stands far outside the other samples."""
+    sizes = np.abs(values)
+    marked = np.isin(sizes, _PLACEHOLDERS) | (sizes > 1e29)
+    if marked.any() and sizes[marked].min() > 1.5 * sizes[~marked].max(initial=0):
+        return int(marked.argmax())
+    return None

@@ -1,0 +1,162 @@
+"""Which lines of a header hold the column titles, and how they divide."""
+
+import re
+
+from analysis.parsing.plain import amounts
+from analysis.parsing.plain.amounts import FACTOR
+from analysis.parsing.plain.entries import Entry, stripped
+from analysis.parsing.plain.finding import BLANKS, Shape, split
+from analysis.parsing.plain.grid import Grid
+from analysis.parsing.plain.titles import Title, understand
+from analysis.parsing.plain.words import BRACKET, UNKNOWN, fold, ideas, normal, unbracketed
+
+_WORDS = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])*|\S+")
+_GAPS = (r"\s*\t\s*", r"\s{2,}", r"\s*[;|]\s*|,\s*(?![^(]*\))")
+# A line with one of these ideas is a statement, not the title of a single column.
+_STATING = frozenset({"sampling", "samples", "dt", "interval", "rate", "line", "station", "unit"})
+_STATING |= {"aside", "scale", "factor"}
+
+
+def _ways_to_split(text: str) -> list[list[str]]:
+    """Titles are often set apart otherwise than the numbers."""
+    bare = stripped(text)
+    ways = [re.findall(r'"([^"]*)"', text), *(re.split(gap, bare) for gap in _GAPS)]
+    ways += [re.findall(r"[^)\]]+[)\]]?", bare), _WORDS.findall(bare)]
+    return [[cell.strip() for cell in row if cell.strip()] for row in ways if row]
+
+
+def _is_unit(cell: str) -> bool:
+    if amounts.bare_unit(cell) or amounts.time_unit(cell) or amounts.rate_unit(cell):
+        return True
+    scaled = FACTOR.search(fold(normal(cell))) or (cell[0].isdigit() and not cell.isdigit())
+    foreign = amounts.is_foreign_unit(cell) and len(cell) > 1
+    return foreign or bool(scaled and "acceleration" not in ideas(cell))
+
+
+def _is_unit_row(row: list[str]) -> bool:
+    held = [cell for cell in row if cell.strip("([-]) ")]
+    return all(map(BRACKET.fullmatch, held)) or all(_is_unit(c.strip("([]) ")) for c in held)
+
+
+def _in_cells(text: str, shape: Shape) -> bool:
+    """Whether a line is divided as the rows are."""
+    return shape.delimiter != BLANKS and text.count(shape.delimiter) >= shape.places[-1] > 0
+
+
+def _is_statement(text: str, shape: Shape) -> bool:
+    """Such as `dt = 0.01` or `5 values per line`, whatever its number of words."""
+    text = unbracketed(text.replace("\t", ";")).replace("Unnamed:", "")
+    if "line" in ideas(text) and re.search(r"\b\d+ ", text):
+        return True
+    keyed = re.match(r"[^,;]*[=:]\W*[\d,;]", text)
+    divided = text.count(shape.delimiter.replace("\t", ";")) >= shape.places[-1] > 0
+    return bool(keyed or (re.search("[=:]", text) and not (divided and shape.delimiter != BLANKS)))
+
+
+def _only_title(text: str) -> list[str] | None:
+    title = understand(stripped(text))
+    if len(title.name.split()) > 4 or title.ideas & _STATING or "\t" in title.text:
+        return None
+    about_samples = title.accelerates or title.unit or UNKNOWN not in title.ideas
+    short = title.known and (title.unclear or len(title.text) < 12)
+    return [title.text] if about_samples or short else None
+
+
+def _padded(row: list[str], grid: Grid, axis_first: bool) -> list[str]:
+    """R leaves its row numbers without a title, and one title may cover a date and a time."""
+    shape = grid.shape
+    titles = [understand(cell) for cell in row]
+    if not all(title.known and len(title.name.split()) <= 1 for title in titles):
+        return row
+    lacking, two_stamps = len(shape.places) - len(row), len(shape.stamps) > 1
+    timed = titles[0].seconds or "time" in titles[0].ideas
+    counted = grid.table[1, 0] - grid.table[0, 0] == 1
+    if lacking > two_stamps and (shape.stamps or (axis_first and (counted or not timed))):
+        row = ["", *row]
+    at = shape.places.index(shape.stamps[0]) if two_stamps else 0
+    return [*row[:at], "", *row[at:]] if two_stamps and lacking else row
+
+
+def _row(text: str, grid: Grid, axis_first: bool, sure: bool) -> list[str] | None:
+    """A title for each cell of the table's rows, if the line is one of titles."""
+    shape, places = grid.shape, grid.shape.places
+    if _is_statement(text, shape):
+        return None
+    if len(places) == 1:
+        return _only_title(text)
+    if _in_cells(text, shape):
+        cells = [re.sub(r"^(#|%(?!g))[#% ]*(?=.)", "", c) for c in split(text, shape.delimiter)]
+        if len(cells) > places[-1] and sum(map(bool, cells)) >= min(len(places) - 1, 2):
+            row = [cells[i] for i in places]
+            return None if _holds_a_value(row) else row
+    for row in _ways_to_split(text):
+        row = _padded(row, grid, axis_first) if 0 < len(places) - len(row) <= 2 and row else row
+        if len(row) != len(places):
+            continue
+        # Words such as "of" and "in" make it a sentence.
+        if _holds_a_value(row) or any(c[1:] and c.isalpha() and not ideas(c) for c in row):
+            return None
+        titles = [understand(cell) for cell in row]
+        first = titles[0]
+        axis = first.seconds or first.ideas & {"time", "period", "frequency"} or first.name in "t"
+        if sure or axis or sum(title.known for title in titles) > 0.7 * len(titles):
+            return row
+    return None
+
+
+def _holds_a_value(row: list[str]) -> bool:
+    """As `dt,0.01` and `Station,ABC` do."""
+    keyed = len(row) == 2 and ideas(row[0]) & {"dt", "unit", "station", "rate"}
+    return bool(keyed) or any(re.fullmatch(r"[-+]?\d*[.,]\d+", cell) for cell in row)
+
+
+def find_titles(grid: Grid, axis_first: bool, sure: bool) -> tuple[dict[int, Title], set[int]]:
+    """The title of each cell's place, and the numbers of the lines that hold the titles.
+
+    They are in the last lines of the header: a row of names, and perhaps rows of directions and
+    of units under it. With `sure`, any line of as many words as there are columns will do.
+    """
+    shape = grid.shape
+    places = shape.places
+    worded = [(number, text) for number, text in grid.header if re.search(r"\w", text)]
+    texts = [""] * len(places)
+    lines: list[int] = []
+    for number, text in reversed(worded[-3:]):
+        unit_row = re.sub(r"(?i)^\W*units?\b\s*:?", "", text) if len(places) > 2 else text
+        row = _row(unit_row, grid, axis_first, sure and not lines)
+        if row is None:
+            # `Data:` or `*** Begin data ***` may stand between the titles and the numbers.
+            if not lines and ideas(text) <= {"data", "start"} and not re.search(r"\d", text):
+                continue
+            break
+        units = _is_unit_row(row)
+        named = any(unbracketed(title) for title in texts)
+        if named and not (_in_cells(text, shape) and all(understand(cell).known for cell in row)):
+            break
+        row = [f"({cell.strip('([])')})" if units and cell.strip("([-])") else cell for cell in row]
+        texts = [f"{new} {old}".strip() for new, old in zip(row, texts, strict=True)]
+        lines.append(number)
+    titles = {
+        place: understand(text, max(lines, default=None))
+        for place, text in zip(places, texts, strict=True)
+    }
+    return titles, set(lines)
+
+
+def listed_titles(entries: list[Entry], places: list[int]) -> dict[int, Title]:
+    """Titles that the header lists: `Columns: time, NS, EW` or `Column 2: Acceleration (g)`."""
+    found = {}
+    for entry in entries:
+        if "column" not in entry.ideas or not entry.ideas <= {"column", "data", "name", "number"}:
+            continue
+        number = re.search(r"\d+", entry.key)
+        ways = (row for row in _ways_to_split(entry.value) if len(row) == len(places))
+        if number and 0 < int(number[0]) <= len(places):
+            found[places[int(number[0]) - 1]] = understand(entry.value, entry.line)
+            entry.used = True
+        elif not number and not entry.value.isdigit() and (row := next(ways, None)):
+            found |= {
+                place: understand(text, entry.line) for place, text in zip(places, row, strict=True)
+            }
+            entry.used = True
+    return found

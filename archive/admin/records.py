@@ -163,6 +163,8 @@ class RecordAdmin(CuratedAdmin):
             for direction, listed in (processing.findings.items() if processing else ())
             for finding in listed
         ]
+        if finding := record.summary.finding:
+            found.append((finding.reason, "Record", FINDINGS[finding.code]))
         if record.failure:
             found.append((record.failure, "Failed", record.failure))
         return format_html_join("", '<div title="{}">{}: {}</div>', found) or "None"

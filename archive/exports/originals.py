@@ -52,7 +52,7 @@ def options_of(file: SourceFile) -> str:
 
 @dataclass
 class Companions:
-    """Finds what lay beside a file. The archive keeps those files, but not whose they were."""
+    """Finds what lay beside a file. Before 0.3.0, an archive did not note whose those were."""
 
     # The station codes in each station file that has been opened.
     _stations: dict[int, frozenset[str]] = field(default_factory=dict)
@@ -63,6 +63,10 @@ class Companions:
 
     def of(self, file: SourceFile, data: bytes) -> tuple[list[SourceFile], bool]:
         """The companions of a file, and whether they are all that it needs."""
+        if file.companions:
+            hashes = {sha256 for _, sha256 in file.companions}
+            held = list(SourceFile.objects.filter(sha256__in=hashes).order_by("pk"))
+            return held, len(held) == len(hashes)
         name = None
         if file.format.startswith("itaca"):
             name = itaca_sigma.metadata_name(file.name)

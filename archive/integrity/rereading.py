@@ -63,10 +63,9 @@ class Originals:
 
     def _neighbours(self, source: SourceFile) -> Iterator[Beside]:
         if source.companions:
-            files = SourceFile.objects.in_bulk(
-                dict(source.companions).values(), field_name="sha256"
-            )
-            yield tuple((name, files[key]) for name, key in source.companions if key in files)
+            hashes = [sha256 for _, sha256 in source.companions]
+            held = SourceFile.objects.in_bulk(hashes, field_name="sha256")
+            yield tuple((name, held[key]) for name, key in source.companions if key in held)
         if source.format in remarks.FORMATS_WITH_COMPANION:
             yield from _named(remarks.companion_name(_own_name(source)))
         if source.format in inventories.SCALED_FORMATS:

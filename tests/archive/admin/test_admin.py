@@ -219,7 +219,7 @@ def test_upload_reports_each_file(curator):
         {"uploads": [SimpleUploadedFile(*item) for item in files.items()]},
         follow=True,
     )
-    assert {name: status for name, status, _ in response.context["files"]["rows"]} == {
+    assert {name: status for name, status, *_ in response.context["files"]["rows"]} == {
         "a.mseed": "added",
         "b.xml": "added",
         "_b_cut": "rejected",
@@ -230,6 +230,20 @@ def test_upload_reports_each_file(curator):
         curator.get(f"/admin/archive/sourcefile/{original.pk}/download/").content
         == files["a.mseed"]
     )
+
+
+def test_an_upload_takes_the_options_and_shows_what_was_understood(curator):
+    text = "# dt = 0.02 s\n" + "1 -2 3 -4 5\n" * 40
+    options = {"units": "gal", "layout": "series", "station": "XX.AB1", "component": "140"}
+    response = curator.post(
+        "/admin/archive/sourcefile/upload/",
+        {"uploads": [SimpleUploadedFile("a.txt", text.encode())], **options},
+        follow=True,
+    )
+    assert "interval: 0.02 s (line 1)" in response.content.decode()
+    component = Record.objects.get(station__network="XX", station__code="AB1").components.get()
+    assert (component.sample_count, component.azimuth) == (200, 140)
+    assert component.source_file.hints == options
 
 
 def test_merging_earthquakes_keeps_ids_records_and_the_rupture(curator, run, put):

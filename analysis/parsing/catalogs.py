@@ -50,6 +50,11 @@ def add_events(contents: Contents, events: list[Event]) -> Contents:
             replace(event, ids=tuple(name for name in event.ids if name not in shared))
             for event in events
         ]
+    counts = Counter(event.ids[0] for event in events if event.ids)
+    if twice := [name for name, count in counts.items() if count > 1]:
+        contents.notes.append(f"given more than once, and the last is kept: {listed(twice)}")
+        last = {event.ids[0]: event for event in events if event.ids}
+        events = [event for event in events if not event.ids or last[event.ids[0]] is event]
     withdrawn = [event for event in events if event.event_type == WITHDRAWN]
     kept = [event for event in events if event.event_type != WITHDRAWN]
     contents.events += kept

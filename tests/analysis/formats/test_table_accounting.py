@@ -229,6 +229,12 @@ def test_row_numbers_and_spoilt_or_shared_ids_are_no_ids():
     assert [(site.code, site.latitude) for site in sites] == [("A", 35), ("B", 36)]
 
 
+def test_two_solutions_for_one_id_are_one_earthquake():
+    contents = read("event_id,time,mag\na,2019-07-06 03:19:52,7\na,2019-07-06 03:19:53,7.1\n")
+    assert [event.time for event in contents.events] == [ORIGIN]
+    assert contents.notes == ["given more than once, and the last is kept: a"]
+
+
 def test_lines_that_are_not_rows_are_reported():
     contents = read("Our network\nstation,lat,lon\nA,1,2\nNorthern part\nB,3,4\nMean,2,3\n")
     assert [site.code for site in contents.sites] == ["A", "B"]

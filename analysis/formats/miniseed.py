@@ -39,8 +39,8 @@ def _decode_2(data: bytes) -> list[Any]:
             f"truncated: the last record has {len(data) % length} of its {length} bytes"
         )
     # The first two quality flags of a record say that the amplifier or the digitiser clipped.
-    heads = (data[at : at + 39] for at in range(0, len(data), length))
-    clipped = {head[8:20] for head in heads if _RECORD.match(head) and head[38] & 0b11}
+    starts = (data[at : at + 39] for at in range(0, len(data), length))
+    clipped = {head[8:20] for head in starts if _RECORD.match(head) and head[38] & 0b11}
     for trace in stream:
         codes = "{station:5}{location:2}{channel:3}{network:2}".format_map(trace.stats)
         trace.stats.clipped = codes.encode() in clipped
@@ -64,7 +64,7 @@ def _decode_3(data: bytes) -> list[Any]:
     with MS3TraceList.from_buffer(data, unpack_data=True) as channels:
         for channel in channels:
             keys = "network", "station", "location", "channel"
-            codes = dict(zip(keys, sourceid2nslc(channel.sourceid), strict=True))
+            codes: dict[str, Any] = dict(zip(keys, sourceid2nslc(channel.sourceid), strict=True))
             codes["clipped"] = channel.sourceid in clipped
             for piece in channel:
                 samples = np.array([] if piece.sampletype == "t" else piece.np_datasamples)

@@ -3,6 +3,7 @@
 import re
 import struct
 from collections.abc import Iterator
+from dataclasses import replace
 
 from analysis.core.errors import FormatError
 from analysis.parsing import traces
@@ -104,11 +105,10 @@ def _read_ah(source: Source) -> Contents:
     for trace in stream:
         place = trace.stats.ah.station
         north, east = round(place.latitude, 5), round(place.longitude, 5)
-        trace.stats.header = Header(
-            *((north, east, place.elevation) if north or east else (None, None, None)),
-            counts=whole_numbers(trace.data),
-            unused="its gain" if place.gain else "",
-        )
+        header = Header(counts=whole_numbers(trace.data), unused="its gain" if place.gain else "")
+        if north or east:
+            header = replace(header, latitude=north, longitude=east, elevation_m=place.elevation)
+        trace.stats.header = header
     return read_traces(source, stream, "AH")
 
 

@@ -45,7 +45,9 @@ def _is_gcf(source: Source) -> bool:
 
 
 def _read_gcf(source: Source) -> Contents:
-    data, declared, blocks = source.data, dict[bytes, int](), {}
+    data = source.data
+    declared: dict[bytes, int] = {}
+    blocks: dict[bytes, None] = {}  # A block that was sent twice counts once.
     for at in range(0, len(data), _BLOCK):
         block = data[at : at + _BLOCK]
         if len(block) > 16 and block[13] == 0:  # A status message.

@@ -111,7 +111,10 @@ def _contents(source: Source, sac: Any) -> Contents:
     from_up, ours = number("cmpinc"), sac.kuser1 == _EXPORTED
     angled = from_up is not None and from_up >= 0
     stats.header = Header(
-        *(number(name) for name in ("stla", "stlo", "stel", "stdp")),
+        latitude=number("stla"),
+        longitude=number("stlo"),
+        elevation_m=number("stel"),
+        depth_m=number("stdp"),
         azimuth=number("cmpaz") if angled else None,
         dip=from_up - 90 if from_up is not None and angled else None,
         unit=parse_unit(sac.kuser0 or "") if ours else None,

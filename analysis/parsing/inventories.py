@@ -36,6 +36,10 @@ SCALED_FORMATS = (
     *("nanometrics_y", "seisan", "dmx", "ah", "gse1", "gse2", "slist", "tspair", "sh_ascii", "saf"),
 )
 _SEED_VOLUME = re.compile(rb"000001V (?:010|008|005)[ \d]{4}[ \d.]{4}([ \d]\d)")
+# With other columns than the standard's, it is read as a table.
+_TEXT_TITLES = re.compile(
+    r"(?i)# *Network *\| *Station *(\|[\w ]+){5}((\|[\w ]+){9})?\| *EndTime *\n"
+)
 _STATION_CODES = {
     "xseed": r"<station_call_letters>\s*([^<\s]*)",
     "dataless_seed": r"(?:\d{6}S[ *]|~[A-Z]\w{0,2} *)050[ \d]{4}([\w ]{5})",
@@ -58,7 +62,7 @@ def kind_of(source: Source) -> str:
         return {"FDSNStationXML": "stationxml", "xseed": "xseed"}.get(root, "")
     if re.match(r"(?:#.*\n\s*)*B050F03\s+Station:", head):
         return "resp"
-    if re.match(r"(?i)#\s*Network\s*\|\s*Station\s*\|\s*(Location|Latitude)\s*\|", head):
+    if _TEXT_TITLES.match(head):
         return "station_text"
     return next((kind for kind, reader in _OWN.items() if reader.detect(head)), "")
 
@@ -112,7 +116,8 @@ def _inventory(source: Source) -> Any:
     if kind == "resp":
         return isolated(_decode, source.text.lstrip().encode(), form)[0]
     if kind == "station_text":
-        return _decode(source.text.lstrip().encode(), form)
+        rows = [line for line in source.lines if line.strip("| \t")]
+        return _decode("\n".join(rows).encode(), form)
     root = parse_xml(source)
     if kind == "xseed":
         return isolated(_decode, etree.tostring(root), form)[0]

@@ -87,8 +87,9 @@ def serve() -> None:
 
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    while sys.stdin.buffer.peek(1):
-        seconds, function, arguments = pickle.load(sys.stdin.buffer)
+    requests = os.fdopen(0, "rb")
+    while requests.peek(1):
+        seconds, function, arguments = pickle.load(requests)
         faulthandler.dump_traceback_later(seconds, exit=True)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")

@@ -39,7 +39,7 @@ def detect(head: str) -> bool:
 
 def _blocks(source: Source) -> list[tuple[dict[str, str], list[str], int]]:
     """Each channel's comments, its other lines, and the number of the first of those."""
-    blocks = []
+    blocks: list[tuple[dict[str, str], list[str], int]] = []
     said: dict[str, str] = {}
     seen = {"ZEROS", "POLES", "CONSTANT"}
     for number, line in enumerate(map(str.strip, source.text.upper().split("\n")), 1):
@@ -48,7 +48,7 @@ def _blocks(source: Source) -> list[tuple[dict[str, str], list[str], int]]:
         elif line and not line.startswith("*"):
             section = _SECTION.match(line)
             if section and (section[1] in seen or not blocks):
-                blocks.append((said, list[str](), number))
+                blocks.append((said, [], number))
                 said, seen = {}, set()
             seen |= {section[1]} if section else set()
             blocks[-1][1].append(line)

@@ -43,7 +43,9 @@ def parse(source: Source) -> Any:
             raise FormatError("the channel has no volts per count", line=line)
         # A seismometer follows the ground above its natural frequency, an accelerometer below.
         accelerometer = unit.quantity == "acceleration"
-        poles = np.roots([1, 2 * damping, 1]) * 2 * np.pi / period if period and damping else []
+        poles: Any = (
+            np.roots([1, 2 * damping, 1]) * 2 * np.pi / period if period and damping else []
+        )
         zeros = [] if accelerometer else [0j] * len(poles)
         flat = (0.01 if accelerometer else 20.0) / (period or 1)
         gain = volts * 10 ** (decibels / 20) / step

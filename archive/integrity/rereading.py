@@ -10,6 +10,9 @@ from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from pathlib import Path
 
+from django.db.models import F
+from django.db.models.functions import Abs
+
 from analysis.core.errors import FormatError
 from analysis.formats import itaca_sigma
 from analysis.parsing import inventories, remarks
@@ -31,6 +34,7 @@ Reading = tuple[Contents, list[bytes]]
 _NO_DIGITS = str.maketrans("0123456789", "#$%&()+,;=")
 # The fixed header of a miniSEED 2 record. Records start at multiples of 64 bytes.
 _RECORD = re.compile(rb"[\d \0]{6}[DRQM][ \0]([\w \0-]{5})")
+_MOST_RENAMED = 50
 
 
 class Originals:
@@ -70,37 +74,36 @@ class Originals:
         if source.format in remarks.FORMATS_WITH_COMPANION:
             yield from _named(remarks.companion_name(_own_name(source)))
         if source.format in inventories.SCALED_FORMATS:
-            data = source.read() if source.format == "miniseed" else b""
-            heads = (_RECORD.match(data, start) for start in range(0, len(data), 64))
-            codes = {head[1].strip(b" \0").decode() for head in heads if head}
-            codes = codes or station_codes_of(source)
-            keys = {key for code in codes for key in self._inventories.get(code, ())}
-            # A companion is stored just after the first file that needs it, unless it came before.
-            likely = sorted(
-                SourceFile.objects.in_bulk(keys).values(), key=lambda file: abs(file.pk - source.pk)
-            )
-            # The file's other stations still need theirs. So may its other channels, but files
-            # that describe one channel are compared, which may add a finding.
-            for sparing in (True, False):
-                for first in likely:
-                    files = [first]
-                    for code in codes:
-                        own = [
-                            file for file in likely if file.pk in self._inventories.get(code, ())
-                        ]
-                        if not (sparing and set(own) & set(files)):
-                            files += [
-                                file for file in own[: 1 if sparing else None] if file not in files
-                            ]
-                    yield tuple(
-                        (f"{place:06}".translate(_NO_DIGITS) + _ending(file), file)
-                        for place, file in enumerate(files)
-                    )
+            for files in self._station_files(source):
+                yield tuple(
+                    (f"{place:06}".translate(_NO_DIGITS) + _ending(file), file)
+                    for place, file in enumerate(files)
+                )
         elif source.format.startswith("itaca_sigma"):
             name = _own_name(source)
             yield from _named(itaca_sigma.metadata_name(name))
             yield from _named(f"{Path(name).stem}.cor.acc")
         yield ()
+        if source.format in inventories.SCALED_FORMATS:
+            yield from _renamed_poles(source)
+
+    def _station_files(self, source: SourceFile) -> Iterator[list[SourceFile]]:
+        data = source.read() if source.format == "miniseed" else b""
+        heads = (_RECORD.match(data, start) for start in range(0, len(data), 64))
+        codes = {head[1].strip(b" \0").decode() for head in heads if head}
+        groups = [self._inventories.get(code, []) for code in codes or station_codes_of(source)]
+        files = SourceFile.objects.in_bulk({key for group in groups for key in group})
+        # A companion is stored just after the first file that needs it, unless it came before.
+        likely = sorted(files, key=lambda key: abs(key - source.pk))
+        for first in likely:
+            keys = [first]
+            for group in groups:  # The file's other stations still need theirs.
+                if group and not set(group) & set(keys):
+                    keys.append(min(group, key=likely.index))
+            yield [files[key] for key in keys]
+        # Each channel may have had a file of its own, or two files may have disagreed.
+        for first in likely if len(likely) > 1 else ():
+            yield [files[key] for key in dict.fromkeys([first, *likely])]
 
     @cached_property
     def _inventories(self) -> dict[str, list[int]]:
@@ -113,6 +116,16 @@ class Originals:
                 for code in described_stations(file):
                     found.setdefault(code, []).append(file.pk)
         return found
+
+
+def _renamed_poles(source: SourceFile) -> Iterator[Beside]:
+    """Channels often have equal SAC pole-zero files, which are stored once, under one name."""
+    codes = "record__station__network", "record__station__code", "label"
+    channels = set(source.components.values_list(*codes))
+    names = [re.sub(r"\W", "_", f"SAC_PZs_{n or 'XX'}_{s}_{c}") for n, s, c in channels]
+    stored = SourceFile.objects.filter(format__in=("", "sac_pz"), name__icontains="pz")
+    for file in stored.order_by(Abs(F("pk") - source.pk))[:_MOST_RENAMED]:
+        yield tuple((name, file) for name in names)
 
 
 def _ending(file: SourceFile) -> str:

@@ -18,7 +18,7 @@ from tests.pages import shown
 from tests.samples import binary_formats as seed
 from tests.samples import recorder_formats as made
 from tests.samples.files import save
-from tests.samples.motions import three
+from tests.samples.motions import EAST, NORTH, UP, three
 
 EVENT = '<earthquake id="{}" lat="34" lon="-118" mag="6.5" time="2001-03-04T05:06:07Z" {}/>'
 STATIONS = (
@@ -84,3 +84,12 @@ def test_originals_come_with_station_files_of_any_kind(client, run, put, tmp_pat
     stored = {component.sha256 for component in Record.objects.get().components.all()}
     readings = Originals().readings(SourceFile.objects.get(format="gse2"))
     assert stored in [set(map(file_store.digest, packed)) for _, packed in readings]
+
+
+def test_equal_pole_zero_files_are_stored_once_and_serve_every_channel(run, put):
+    for axis in "NEZ":
+        put(f"SAC_PZs_XX_TST_HN{axis}", made.sac_pz())
+    run.ingest(put("data", seed.miniseed()), "--no-process")
+    [(contents, _), *_] = Originals().readings(SourceFile.objects.get(format="miniseed"))
+    for channel, series in zip(contents.channels, (NORTH, EAST, UP), strict=True):
+        assert channel.acceleration == pytest.approx(series, abs=1e-3)

@@ -27,13 +27,6 @@ OF_WAVEFORMS = (
         unset=_AS_SAID,
     ),
     Number("dt", "Sample interval", unit=SECONDS, unset=_AS_SAID),
-    Choice(
-        "layout",
-        "Layout",
-        advice="Whether several numbers on a line are one series or several channels.",
-        options={"series": "One series, wrapped over lines", "columns": "A channel in each column"},
-        unset=_AS_SAID,
-    ),
     Text("station", "Station", form="a code, NETWORK.CODE or a name", unset=_AS_SAID),
     COMPONENT,
     Number(
@@ -61,6 +54,13 @@ OF_ANY_FILE = (
         "Decimal mark",
         advice="How to read 1,250.",
         options={"point": "Point", "comma": "Comma"},
+        unset=_AS_SAID,
+    ),
+    Choice(
+        "layout",
+        "Layout",
+        advice="Whether the numbers on a line are one series, or one row of a table.",
+        options={"series": "One series, wrapped over lines", "columns": "One row on each line"},
         unset=_AS_SAID,
     ),
     Text(

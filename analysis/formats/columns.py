@@ -23,7 +23,7 @@ from analysis.parsing.plain.grid import Grid, read_grid
 from analysis.parsing.plain.header import Header
 from analysis.parsing.plain.roles import Column
 from analysis.parsing.plain.settling import Settling
-from analysis.parsing.plain.title_lines import find_titles, listed_titles
+from analysis.parsing.plain.title_lines import empty_columns, find_titles, listed_titles
 from analysis.parsing.plain.titles import Title, direction
 from analysis.parsing.plain.words import ideas, known_letters, quoted
 from analysis.parsing.printing import fixed_lines
@@ -172,6 +172,9 @@ def _read_table(lines: list[Text], shape: Shape, source: Source, contents: Conte
         if column.role != roles.SAMPLES and not any(column in s.axis for s in samples)
     ]
     left_out += [f"{Column(i, titles[i], np.empty(0))} is left out: text" for i in shape.words]
+    left_out += [
+        f"{quoted(text)} has no column under it" for text in empty_columns(grid, title_lines)
+    ]
     contents.notes += [*left_out, *header.notes, *_unused(entries)]
     if [title.text for title in titles.values()] == _EXPORTED and len(samples) == 1:
         _restore(contents, grid.table, source, MARK in above)

@@ -17,7 +17,7 @@ from analysis.parsing.plain.words import (
     unbracketed,
 )
 
-_LONGEST_LINE = 2000
+_LONGEST_LINE = 500
 _GAP = re.compile(r"\s*(?:[\t;|]|(?<!\d),|,(?!\d)|\s\s)[\s,;|]*")
 _COLON = re.compile(r"\s*(?::=|=|(?<!\d):(?!//|\\)|:(?!\d\d|//|\\))\s*")
 # A key has one of these ideas.

@@ -121,7 +121,9 @@ def _is_damaged_row(lines: list[Text], at: int, usual: str, delimiter: str) -> b
     if len(row) != len(usual.replace(" ", "")) or row[0].startswith(("#", "%")):
         return False
     words = [cell for cell in row if kind_of(cell) == "w"]
-    if all(map(GARBLED.fullmatch, words)):
+    # A header's cells do not all hold numbers, as `about 0.00,0.86,-0.01` does.
+    decimal = delimiter != BLANKS and re.search(r"\d[.,]\d", row[0]) and "n" in kinds
+    if decimal or all(map(GARBLED.fullmatch, words)):
         return True
     if ideas(" ".join(words)) - {UNKNOWN} or len(words) > usual.count("w") + 1:
         return False

@@ -75,7 +75,11 @@ def _factor(entry: Entry, said: Statements) -> bool:
     if size or "sensitivity" in entry.ideas:
         if size or amounts.amount(fold(entry.value)) != 1:
             said.factors.append(
-                Statement(entry, size, firm=bool(found & {"scale", "factor", "unit"}))
+                Statement(
+                    entry,
+                    size,
+                    firm=bool(found & {"scale", "factor"} or (size and "unit" in found)),
+                )
             )
         return True
     order = _ORDER.search(text)
@@ -100,7 +104,7 @@ def _factor(entry: Entry, said: Statements) -> bool:
 
 def _keyed_unit(entry: Entry, said: Statements) -> str | None:
     found = entry.ideas
-    if not entry.key or found & (ASIDE | RATE):
+    if not entry.key or found & (ASIDE | RATE | {"index", "number", "code"}):
         return None
     if found - {"unit", "column"} == {"time"} and (seconds := amounts.time_unit(entry.value)):
         said.time_units.append(Statement(entry, seconds))
@@ -138,6 +142,8 @@ def _keyed_unit(entry: Entry, said: Statements) -> str | None:
 def _keyed_interval(entry: Entry, said: Statements) -> str | None:
     found = entry.ideas
     if not entry.key or found & (ASIDE | {"line", "start", "date"}):
+        return None
+    if {"frequency", "interval"} <= found:  # Of a spectrum.
         return None
     per_second = {"samples", "second"} <= found or bool(amounts.rate_unit(entry.key))
     clear = (

@@ -146,7 +146,11 @@ def _prose_intervals(entry: Entry, clause: str, said: Statements) -> None:
         lead, last = clause[last : match.start()], match.end()
         before = _near(lead.split()[-5:])
         after = _near(re.split(r"\d", clause[last:])[0].split()[:2])
-        if ideas(lead) & ASIDE or (after & ASIDE and not before & {"sampling", "dt"}):
+        if (
+            ideas(lead) & ASIDE
+            or clause.lstrip().startswith("periods")
+            or (after & ASIDE and not before & {"sampling", "dt"})
+        ):
             continue
         unit = match[2] or _implied_unit(lead)
         about = {"sampling"} if amounts.rate_unit(unit) else {"sampling", "interval", "dt"}

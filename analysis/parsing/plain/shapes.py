@@ -69,7 +69,7 @@ def is_scatter(values: Array) -> bool:
     """Whether values of one sign are unrelated to their neighbours, as in a list of stations."""
     swing = values - values.mean()
     related = swing[1:] @ swing[:-1] > 0.3 * (swing @ swing)
-    return values.size > 20 and not changes_sign(values) and not related
+    return values.size > 20 and bool(swing.any()) and not changes_sign(values) and not related
 
 
 def runs_across(table: Array) -> bool:

@@ -106,7 +106,8 @@ def _even_interval(times: Array, stated: float | None) -> float | None:
         counts.min() < 0.05 * steps.size and not (kinds[0] == 0 and counts[0] > counts[1])
     ):
         return None
-    candidates = (stated or slope, 1 / max(round(1 / slope), 1), float(f"{slope:.3g}"), slope)
+    rates = (*(float(f"{1 / slope:.{digits}g}") for digits in (1, 2)), max(round(1 / slope), 1))
+    candidates = (stated or slope, *(1 / rate for rate in rates), float(f"{slope:.3g}"), slope)
     fitting = (
         dt
         for dt in candidates[0 if stated else 1 :]
@@ -145,6 +146,8 @@ def settle_times(
             cause = f"{times.name} span {span:g} s, but {other.name} {other.seconds[-1]:g} s"
             return settling.given_interval(FormatError(cause, line=times.line))
     rounded = _even_interval(times.seconds, stated)
+    if not rounded and steps.min() >= 0 and (steps == 0).mean() > 0.2:
+        return settling.interval(f"{times.name} repeat too often, so the file has no times")
     step = rounded or float(np.median(steps))
     if (
         span > 0

@@ -14,7 +14,7 @@ _WORDS = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])*|\S+")
 _GAPS = (r"\s*\t\s*", r"\s{2,}", r"\s*[;|]\s*|,\s*(?![^(]*\))")
 # A line with one of these ideas is a statement, not the title of a single column.
 _STATING = frozenset({"sampling", "samples", "dt", "interval", "rate", "line", "station", "unit"})
-_STATING |= {"aside", "scale", "factor"}
+_STATING |= {"aside", "scale", "factor", "range", "peak", "sensitivity"}
 
 
 def _ways_to_split(text: str) -> list[list[str]]:
@@ -54,12 +54,16 @@ def _is_statement(text: str, shape: Shape) -> bool:
 
 
 def _only_title(text: str) -> list[str] | None:
-    title = understand(stripped(text))
-    if len(title.name.split()) > 4 or title.ideas & _STATING or "\t" in title.text:
+    """Any line may stand above a single column, so a title must name what the column holds."""
+    text = stripped(text)
+    if len(unbracketed(text).split()) > 4 or "\t" in text or ideas(text) & _STATING:
         return None
-    about_samples = title.accelerates or title.unit or UNKNOWN not in title.ideas
-    short = title.known and (title.unclear or len(title.text) < 12)
-    return [title.text] if about_samples or short else None
+    title = understand(text)
+    # Among unknown words, a lone letter is no direction.
+    directed = title.direction and not re.search(r"(^| )\w( |$)", title.name)
+    named = "acceleration" in title.ideas or directed or UNKNOWN not in title.ideas
+    named = named or (title.direction and len(title.name.split()) <= 2 and len(title.name) <= 4)
+    return [text] if named or len(title.name.rstrip("0123456789")) <= 1 else None
 
 
 def _padded(row: list[str], grid: Grid, axis_first: bool) -> list[str]:
@@ -99,15 +103,22 @@ def _row(text: str, grid: Grid, axis_first: bool, sure: bool) -> list[str] | Non
         titles = [understand(cell) for cell in row]
         first = titles[0]
         axis = first.seconds or first.ideas & {"time", "period", "frequency"} or first.name in "t"
+        if axis_first and not axis and first.ideas & {"aside", "range", "peak", "sensitivity"}:
+            return None
         if sure or axis or sum(title.known for title in titles) > 0.7 * len(titles):
             return row
     return None
 
 
 def _holds_a_value(row: list[str]) -> bool:
-    """As `dt,0.01` and `Station,ABC` do."""
-    keyed = len(row) == 2 and ideas(row[0]) & {"dt", "unit", "station", "rate"}
-    return bool(keyed) or any(re.fullmatch(r"[-+]?\d*[.,]\d+", cell) for cell in row)
+    """As `dt,0.01`, `Station,ABC` and `Trigger level,gal,5` do."""
+    first = ideas(row[0])
+    keyed = len(row) == 2 and first & {"dt", "unit", "station", "rate"}
+    measured = first & _STATING and any(re.match(r"[-+±]?\d", cell) for cell in row[1:])
+    axis = first & {"time", "samples", "sampling", "line", "interval"}
+    return bool(keyed or (measured and not axis)) or any(
+        re.fullmatch(r"[-+]?\d*[.,]\d+", cell) for cell in row
+    )
 
 
 def find_titles(grid: Grid, axis_first: bool, sure: bool) -> tuple[dict[int, Title], set[int]]:
@@ -141,6 +152,17 @@ def find_titles(grid: Grid, axis_first: bool, sure: bool) -> tuple[dict[int, Tit
         for place, text in zip(places, texts, strict=True)
     }
     return titles, set(lines)
+
+
+def empty_columns(grid: Grid, lines: set[int]) -> list[str]:
+    """The titles that have nothing under them."""
+    shape = grid.shape
+    rows = (
+        split(text, shape.delimiter)
+        for n, text in grid.header
+        if n in lines and _in_cells(text, shape)
+    )
+    return [cell for row in rows for i, cell in enumerate(row) if cell and i not in shape.places]
 
 
 def listed_titles(entries: list[Entry], places: list[int]) -> dict[int, Title]:

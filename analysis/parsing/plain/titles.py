@@ -114,6 +114,11 @@ def _unit_among_words(text: str) -> tuple[SampleUnit | None, str]:
             named = ideas(text[:start]) and ideas(text[:start]) <= _NAMES_A_CHANNEL
             unit = amounts.sample_unit(text[start:end].replace("_", " ")) if named else None
         length = isinstance(unit, Unit) and unit.quantity == "displacement"
+        # In `Building G` and `Sensor 2 g`, the letter is no unit of the samples.
+        before = text[:start]
+        named = ideas(before) & _NAMES_A_CHANNEL or before.strip() in ("", "a") or direction(before)
+        if text[start:end] == "g" and before.endswith(" ") and not named:
+            continue
         if unit and not (length and (end < len(text) or start == 0)):
             return unit, f"{text[:start].rstrip('/')} {text[end:]}".strip()
     return None, text

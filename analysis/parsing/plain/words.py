@@ -133,7 +133,8 @@ _VOCABULARY = {
     "missing": "missing nodata null fill faltante*",
     "range": "range band bandpass banda bande rango 帯域",
     # What is said of these is not said of the samples.
-    "aside": """full fullscale fondo fundo pleine vollausschlag messbereich endwert tam
+    "aside": """adc analysis integration accelerometer*
+        full fullscale fondo fundo pleine vollausschlag messbereich endwert tam
         trigger* threshold umbral disparo limiar soglia seuil déclenchement schwell* auslöse*
         tetik* eşik natural eigen* propre propia doğal corner cutoff cut corte coupure eck
         grenz* nyquist filter filtro filtre highpass lowpass pass duration duración duração

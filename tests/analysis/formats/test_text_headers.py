@@ -81,7 +81,6 @@ UNCLEAR_UNITS = [
     "Acc/10 (g)",
     "Acc (g/981)",
     "Acc (cm/s)",
-    "Kobe (0.3 g)",
     "Units: g\nScale: 0.001",
     "Units: g\nAll values x 100",
     "Units: g\nExponent: -3",
@@ -140,6 +139,35 @@ def test_a_conflict_names_both_lines(header, option):
     np.testing.assert_allclose(contents.channels[0].acceleration, VALUES * G)
     assert contents.channels[0].dt == 0.01
     assert not any("is not used" in note for note in contents.notes)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [BODY, "".join(f"{i / 100}\t{a}\n" for i, a in enumerate(VALUES))],
+    ids=["alone", "timed"],
+)
+@pytest.mark.parametrize(
+    "line",
+    [
+        *(
+            "Range (g) 2",
+            "Range (g)\t2",
+            "Accelerometer 2 g",
+            "Accelerometer range in g",
+            "Building G",
+        ),
+        *(
+            "Zakres (g): 2",
+            "Zakres w g",
+            "Maximum acceleration (g)   0.3",
+            "g = 9.81 m/s2",
+            "Noise floor (mg)",
+        ),
+    ],
+)
+def test_a_line_about_something_else_is_no_title_and_states_no_unit(line, body):
+    with pytest.raises(FormatError, match="does not state a unit"):
+        read(f"dt = 0.01\n{line}", body)
 
 
 def test_counts_need_a_scale():

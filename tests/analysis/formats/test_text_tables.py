@@ -49,6 +49,7 @@ ONE_SERIES = {
     "milliseconds shown by the header": ("dt=0.01\ntime,acc\n" + table(10 * N, A), ""),
     "two time columns": ("t (ms),acc,time (s)\n" + table(10 * N, A, T), "'time (s)' is left out"),
     "a quote in a remark": ("t,a,note\n" + table(T, A, ["ok"] * 50 + ['"x'] + ["ok"] * 69), "text"),
+    "an empty column": ("t,a,EW\n" + table(T, A, [""] * COUNT), "'EW' has no column under it"),
     "totals below": ("t,a\n" + table(T, A) + "Max,1\nMin,-1\n", "122 'Max: 1'"),
     "the interval below": (table(A) + "dt = 0.01\n", ""),
     "cells beside": ("t,a\n" + table(T, A).replace("\n0.02,", ",,PGA,0.3\n0.02,"), "3 'PGA: 0.3'"),
@@ -68,6 +69,8 @@ def test_the_acceleration_is_found_and_the_rest_is_reported(case):
 
 REFUSED = {
     "line 52: .*a quote that is not closed": "t,a\n" + table(T, A).replace("\n0.5,", '\n0.5,"'),
+    "line 2: expected a number, found '3 g'": "t,a,b\n0.0,3 g,1\n" + table(T + 0.01, *THREE[:2]),
+    "found 'about 0.0'": "t,a,b\nabout 0.0,1.5,1\n" + table(T + 0.01, *THREE[:2]),
     "line 1: expected a number, found '#N/A'": "#N/A\n" + table(A),
     "line 121: expected a number, found '#WERT!'": table(A) + "#WERT!\n",
     "line 3: expected a number, found 'oops'": table(A[:2]) + "oops\n" + table(A),
@@ -100,6 +103,13 @@ def test_refusals_give_the_true_cause(cause):
         read(REFUSED[cause], dt=0.01)
 
 
+def test_the_peak_in_a_title_is_no_unit():
+    text = "Time (s),Kobe (0.1 g)\n" + table(T, A)
+    with pytest.raises(FormatError, match=r"'Kobe \(0.1 g\)' is not understood"):
+        read_source(Source(Path("x.txt"), text.encode()))
+    np.testing.assert_allclose(read(text).channels[0].acceleration, A * G, rtol=1e-7)
+
+
 def test_times_that_the_header_contradicts():
     text = "dt = 0.02\ntime (s),acc\n" + table(T, A)
     with pytest.raises(FormatError, match=r"line 2\) are 0.01 s apart, but line 1.*--dt"):
@@ -116,6 +126,11 @@ def test_times_in_no_known_unit():
 def test_times_with_too_few_decimals_are_still_even():
     [channel] = read(table([f"{time / 2:.2f}" for time in T], A)).channels
     assert (channel.dt, channel.uneven, channel.acceleration.size) == (0.005, None, COUNT)
+
+
+def test_a_spreadsheets_tenths_of_a_second_are_still_even():
+    [channel] = read(table([f"00:{time:04.1f}" for time in T], A)).channels
+    assert (channel.dt, channel.uneven, channel.acceleration.size) == (0.01, None, COUNT)
 
 
 def test_missing_rows_are_a_gap():

@@ -65,8 +65,9 @@ def check_rows(
         whole_axis = all(axis.values.size == rows for axis in column.axis)
         if column.values.size == rows - 1 and whole_axis:
             raise FormatError("truncated: the last row is incomplete", line=grid.lines[-1])
-        if any(axis.values.size < min(column.values.size, rows) for axis in column.axis):
-            raise FormatError("a sample has no time", line=grid.lines[column.axis[0].values.size])
+        timed_rows = min((axis.values.size for axis in column.axis), default=rows)
+        if timed_rows < min(column.values.size, rows):
+            raise FormatError("a sample has no time", line=grid.lines[timed_rows])
         if column.values.size < rows:
             settling.note(
                 f"The last sample of {column} is on line {grid.lines[column.values.size - 1]}."

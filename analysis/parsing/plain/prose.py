@@ -69,7 +69,8 @@ def _prose_units(entry: Entry, clause: str, following: str, said: Statements) ->
             clause[: factor.start() if factor else start], bare, clause[start:end], clause[end:]
         ):
             units.append(_whole_unit(clause, factor.start() if factor else start, end, following))
-    said.units += [Statement(entry, unit, firm=False) for unit in units]
+    # A title outranks a unit in prose, but not a factor that may apply to it.
+    said.units += [Statement(entry, unit, firm=unit is None) for unit in units]
     subject = ideas(clause)
     if subject & ASIDE:
         return
@@ -81,7 +82,10 @@ def _prose_units(entry: Entry, clause: str, following: str, said: Statements) ->
     scaled = "fraction" in subject or re.search(r"\b(g|gal|s\^?2) ?[x*/] ?10", clause)
     other = set() if "acceleration" in subject else subject & OTHER_MOTIONS.keys()
     about_series = subject & {"data", "time", "record"} or UNKNOWN not in subject
-    if scaled and subject & _ABOUT_SAMPLES:
+    multiplied = re.search(r"(?<![a-z\d])(?<!\d )[x*] ?10", clause) and (
+        subject & _ABOUT_SAMPLES or UNKNOWN not in ideas(clause.replace("x", " "))
+    )
+    if multiplied or (scaled and subject & _ABOUT_SAMPLES):
         said.units.append(Statement(entry, None))
     elif other and about_series and not re.search(r"\d[.,]\d|: *\d", clause):
         said.units.append(Statement(entry, OTHER_MOTIONS[min(other)], firm=False))

@@ -84,6 +84,8 @@ UNCLEAR_UNITS = [
     "Units: g\nScale: 0.001",
     "Units: g\nAll values x 100",
     "Units: g\nExponent: -3",
+    "Values in g x 1000\nAcc (g)",
+    "(x 100)\nAcc (g)",
     "Units: g\n(x 10^-3)",
     "Units: g\nFaktor: 0,001",
 ]

@@ -7,7 +7,7 @@ from typing import Any
 from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
 
 from archive.parameters.filters import FilterSet
-from archive.parameters.types import Flag, Parameter
+from archive.parameters.types import TRUE, Flag, Parameter
 from dashboard.address import Address
 
 
@@ -63,9 +63,9 @@ def control(address: Address, parameter: Parameter, **changes: Any) -> html.Div:
     content: Any
     if isinstance(parameter, Flag) and parameter.default != "true":
         content = dcc.Checklist(
-            id=_id(parameter.key, "list"),
+            id=_id(parameter.key, "switch"),
             options=[{"label": parameter.label, "value": "true"}],
-            value=chosen(address, parameter.key),
+            value=["true"] if address.values.get(parameter.key, "").lower() in TRUE else [],
         )
     elif isinstance(parameter, Flag):
         content = field(parameter.title, _menu(address, parameter, {"true": "Yes", "false": "No"}))

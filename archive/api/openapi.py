@@ -12,7 +12,7 @@ from archive.parameters.types import Choice, Flag, Number, Parameter
 def _schema(parameter: Parameter) -> dict[str, Any]:
     if isinstance(parameter, AnyOf):
         return {"type": "array", "items": _schema(parameter.item), "maxItems": parameter.most}
-    if parameter.most:
+    if parameter.most or (isinstance(parameter, Number) and parameter.fraction):
         return {"type": "string"}
     if isinstance(parameter, Choice):
         return {"type": "string", "enum": list(parameter.options)}

@@ -96,7 +96,7 @@ _RUN = (
 )
 SCENARIO = (
     of_scenario("magnitude"),
-    *(of_scenario(f"{name}_km") for name in DISTANCES),
+    *(of_scenario(f"{n}_km", low=-2000 if n == "rx" else 0, high=2000) for n in DISTANCES),
     of_scenario("vs30_m_s"),
     of_scenario("mechanism", default="strike-slip"),
     *map(of_scenario, ("dip_deg", "depth_km", "z1_km")),

@@ -16,7 +16,14 @@ def _year_and_magnitude(word: str) -> tuple[float, float]:
 
 SITE = Number("site", "Site", "0", advice="Counted from 0.", low=0, high=1e8, whole=True)
 MEASURE = Text("measure", "Measure", form="one of the run's", parse=IntensityMeasure.parse)
-RETURN_PERIOD = Number("return_period", "Return period", "", YEARS, "One of the run's.")
+RETURN_PERIOD = Number(
+    "return_period",
+    "Return period",
+    "",
+    YEARS,
+    "One of the run's.",
+    aliases=("return_period", "return_period_yr"),
+)
 RESULTS = (SITE, MEASURE, RETURN_PERIOD)
 
 RUN = Number("run", "Or a hazard run", advice="It has the area source.", low=1, whole=True)

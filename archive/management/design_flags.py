@@ -21,7 +21,7 @@ def add_target_options(parser: CommandParser) -> None:
     group = parser.add_argument_group("of the targets ('shakebase design' lists whose they are)")
     merged = merged_options()
     # Among a command's options no filter has this name, so the target's may.
-    merged["soil_class"] = replace(merged["soil_class"], aliases=("site_class",))
+    merged["soil_class"] = replace(merged["soil_class"], aliases=("soil_class", "site_class"))
     flags.add_query(group, merged.values(), once=True)
     for name, words in _TABLES.items():
         advice = f"{words} spectrum, as CSV or xlsx with period_s and psa_g"

@@ -26,8 +26,8 @@ def _read(parameter: Parameter, text: str) -> Any:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 
-def _add(parser: Any, parameter: Parameter, **how: Any) -> None:
-    names = dict.fromkeys((parameter.name, parameter.key, *parameter.aliases))
+def _add(parser: Any, parameter: Parameter, *more_names: str, **how: Any) -> None:
+    names = dict.fromkeys((*(parameter.aliases or [parameter.name]), *more_names))
     if isinstance(parameter, Flag):
         is_on = parameter.default == "true"
         names = dict.fromkeys(f"no_{name}" if is_on else name for name in names)
@@ -58,12 +58,14 @@ def add_query(parser: Any, parameters: Iterable[Parameter], once: bool = False) 
     """Flags that `given_query` passes on as text, to the function that the API calls too.
 
     Of a repeated flag the last counts; with `once`, that function gets them all, and refuses.
+    Then the flag may also be spelt with its unit, so the parser must allow no abbreviations.
     """
     for parameter in parameters:
         how: dict[str, Any] = {"action": "append" if once or parameter.most else "store"}
         if isinstance(parameter, Choice) and how["action"] == "store":
             how |= _checked(parameter)
-        _add(parser, parameter, dest=_PREFIX + parameter.key, **how)
+        with_unit = [parameter.key] if once else []
+        _add(parser, parameter, *with_unit, dest=_PREFIX + parameter.key, **how)
 
 
 def add_switch(parser: Any, flag: str, purpose: str) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 from analysis.core.errors import InputError
 from archive.core.quantities import NONE, Unit
 
-_TRUE, _FALSE = ("true", "1", "yes", "on", "t", "y"), ("false", "0", "no", "off", "f", "n")
+TRUE, FALSE = ("true", "1", "yes", "on", "t", "y"), ("false", "0", "no", "off", "f", "n")
 
 
 def number_in(text: str) -> float:
@@ -38,7 +38,7 @@ class Parameter:
     `default` is written as a user would write it. Without one the value is None, and `unset` says
     in words what then holds. With `most`, the value is a list of up to so many, between commas.
     `options` maps values to their labels, and `hint` is shown in an empty control. `aliases` are
-    its other names.
+    its flags, if not its name; in the FDSN services, its short names.
     """
 
     name: str
@@ -149,7 +149,7 @@ class Damping(Number):
     def read(self, text: str) -> Any:
         words = [word.strip() for word in text.split(",")]
         has_fraction = any(0 < number_in(word) < 1 for word in words)
-        if has_fraction and any(number_in(word.removesuffix("%")) >= 1 for word in words):
+        if has_fraction and any(number_in(word) >= 1 for word in words):
             raise InputError("Mark each per cent value with %, as in 0.5%,2%.")
         return super().read(text)
 
@@ -215,9 +215,9 @@ class Flag(Parameter):
     _kind = "true or false"
 
     def _value(self, text: str) -> Any:
-        if text.lower() not in _TRUE + _FALSE:
+        if text.lower() not in TRUE + FALSE:
             raise self.refusal(text)
-        return text.lower() in _TRUE
+        return text.lower() in TRUE
 
 
 @dataclass(frozen=True, kw_only=True)

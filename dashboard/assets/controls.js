@@ -7,10 +7,14 @@ window.dash_clientside = Object.assign({}, window.dash_clientside, {
       const { no_update: keep, callback_context: context } = window.dash_clientside;
       const query = new URLSearchParams(search);
       const ids = context.inputs_list[1].map((input) => input.id);
-      const held = ids.map((id) => query.getAll(id.parameter).join(","));
+      const held = ids.map((id) => {
+        const text = query.getAll(id.parameter).join(",");
+        // A switch is on for each spelling in TRUE of archive/parameters/types.py.
+        return id.kind !== "switch" ? text : /^(true|1|yes|on|t|y)$/i.test(text) ? "true" : "";
+      });
       const shown = values.map((value) => [].concat(value ?? []).join(",").trim());
       if (context.triggered.some((input) => input.prop_id === "url.search")) {
-        const wanted = (i) => (ids[i].kind === "list" ? held[i].split(",").filter(Boolean) : held[i]);
+        const wanted = (i) => (ids[i].kind !== "text" ? held[i].split(",").filter(Boolean) : held[i]);
         return [keep, ids.map((_, i) => (held[i] === shown[i] ? keep : wanted(i)))];
       }
       const changed = ids.map((_, i) => i).filter((i) => held[i] !== shown[i]);

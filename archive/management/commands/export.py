@@ -8,6 +8,7 @@ from django.core.management.base import CommandParser
 from analysis.core.errors import InputError
 from archive.exports.choices import FLATFILE_FORMATS, LAYOUT, RECORD_FORMATS
 from archive.management import base, flags
+from archive.parameters.reading import read_value
 
 _FORMATS = {
     "flatfile": list(FLATFILE_FORMATS),
@@ -44,7 +45,7 @@ class Command(base.ArchiveCommand):
             help=f"of records: {', '.join(RECORD_FORMATS)}; of the flatfile: csv or parquet "
             "(default: by the ending of FILE)",
         )
-        flags.add_values(parser.add_argument_group("for the flatfile"), *LAYOUT)
+        flags.add_query(parser.add_argument_group("for the flatfile"), LAYOUT)
 
     def handle(self, *args: Any, **options: Any) -> None:
         kind, target = options["kind"], options["output"]
@@ -57,8 +58,8 @@ class Command(base.ArchiveCommand):
         if target:
             noun = "records" if kind == "flatfile" else kind
             self.tell(f"Wrote {rows.count():,} {noun} to {target}.")
-        if options["damping"] is not None:
-            self.tell(f"The PSA columns are at {100 * options['damping']:g} % damping.")
+        if "damping" in (given := flags.given_query(options)):
+            self.tell(f"The PSA columns are at {100 * read_value(LAYOUT[-1], given):g} % damping.")
 
     def _records(self, form: str, options: dict[str, Any]) -> None:
         from archive.exports.records import Bundle
@@ -111,7 +112,7 @@ def _format(options: dict[str, Any]) -> str:
     if promised not in (None, content):
         raise InputError(f"{target}: this export is {content}, not {promised}")
     for name in (parameter.name for parameter in LAYOUT):
-        if options[name] is not None and kind != "flatfile":
+        if name in flags.given_query(options) and kind != "flatfile":
             raise InputError(f"--{name} is for the flatfile")
     return form
 
@@ -120,8 +121,8 @@ def _flatfile(form: str, options: dict[str, Any]) -> tuple[Any, Iterable[Any]]:
     from archive.exports.flatfile import Layout, flatfile, parquet
     from archive.search.records import search_records
 
-    layout = Layout(**{p.name: options[p.name] for p in LAYOUT if options[p.name] is not None})
-    rows = search_records(base.given_selection(options))
+    given = base.given_selection(options)
+    layout, rows = Layout.parse(given), search_records(given, also=[p.key for p in LAYOUT])
     return rows, parquet(rows, layout) if form == "parquet" else flatfile(rows, layout)
 
 

@@ -107,6 +107,7 @@ class Command(base.ArchiveCommand):
     def _store_spectra(self, wanted: Any, records: Any, workers: Any) -> int:
         """The number of records for which it failed."""
         from archive.catalog.summaries import batches
+        from archive.spectra.reports import settings
         from archive.spectra.results import answer_all
 
         counts: Counter[str] = Counter()
@@ -116,4 +117,5 @@ class Command(base.ArchiveCommand):
             if answer.reason:
                 self.say(f"{answer.status:<9} record {answer.record_id}: {answer.reason}")
         self.say(f"Spectra of kind {wanted.kind.name}: {_summary(counts)}.")
+        self.say(f"Their parameters: {settings(wanted)}.")
         return counts["failed"]

@@ -6,7 +6,7 @@ import json
 import shutil
 
 import pytest
-from django.core.management import CommandError
+from django.core.management import CommandError, load_command_class
 
 from analysis.core.errors import InputError
 from archive.models import Spectrum
@@ -24,14 +24,20 @@ EC8 = "target=ec8&ground_type=b&ag_g=0.3"
     ("text", "expected"),
     [
         *(("0.05", [0.05]), ("5%", [0.05]), ("5 %", [0.05]), ("5", [0.05]), ("1", [0.01])),
-        *(("0.5", [0.5]), ("0.5%", [0.005]), ("0,2,10", [0, 0.02, 0.1]), ("0.5%,2", [0.005, 0.02])),
+        *(
+            ("0.5", [0.5]),
+            ("0.5%", [0.005]),
+            ("0,2,10", [0, 0.02, 0.1]),
+            ("0.5%,2", [0.005, 0.02]),
+            ("0.05,10%", [0.05, 0.1]),
+        ),
     ],
 )
 def test_the_spellings_of_a_damping(text, expected):
     assert Damping("damping", "Damping", most=9).read(text) == expected
 
 
-@pytest.mark.parametrize("text", ["0.5,2", "0.5,2%", "100", "-1", "5%%", "%", "1_0", "nan"])
+@pytest.mark.parametrize("text", ["0.5,2", "100", "-1", "5%%", "%", "1_0", "nan"])
 def test_a_damping_that_is_unclear_or_impossible_is_refused(text):
     with pytest.raises(InputError):
         Damping("damping", "Damping", most=9).read(text)
@@ -125,6 +131,21 @@ def test_what_is_no_number_is_refused_everywhere(text, mapped, client, run):
     for words in (["process", "--record", 1, "--highpass"], ["ingest", "x", "--dt"]):
         with pytest.raises(CommandError, match=f"Enter a number, not '{text}'"):
             run(*words, text)
+
+
+@pytest.mark.parametrize(
+    ("words", "name", "value"),
+    [
+        ("process --high 0.1", "highpass", 0.1),
+        ("process --rot fault", "rotation", "fault"),
+        ("fetch x --service y --rad 50", "radius", 50),
+        ("shakemap x --output y --spac 0.1", "given_spacing_deg", "0.1"),
+    ],
+)
+def test_a_flag_may_be_shortened(words, name, value):
+    command, *rest = words.split()
+    parser = load_command_class("archive", command).create_parser("shakebase", command)
+    assert vars(parser.parse_args(rest))[name] == value
 
 
 _SHOW_IT = """

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 import numpy as np
+from django.db.models import Q
 
 from analysis.core.arrays import peak
 from analysis.files.reading import REVISION
@@ -133,25 +134,31 @@ def _compare_sensor(record: Record, recording: Recording) -> Iterator[str]:
 
 
 def _compare_event(event: Event) -> Iterator[str]:
+    """A value that was stored once was read right, whatever a later catalog has made of it."""
     name = next(iter(event.ids), event.name) or f"of {event.time or event.day or event.year}"
     stored = next(filter(None, map(earthquakes.by_id, event.ids)), None)
     if stored is None:
         similar = earthquakes.similar(event)
-        if not (similar["same"] or similar["unsure"]):
+        known = Q(event_id__in=event.ids) | (Q(origin_time=event.time) if event.time else Q())
+        if not (similar["same"] or similar["unsure"] or Earthquake.history.filter(known).exists()):
             yield f"its earthquake {name} is not in the archive"
         return
-    is_far = event.time and stored.origin_time and abs(event.time - stored.origin_time) > _FAR_TIME
-    if is_far and not stored.curated("origin_time"):
-        yield f"it puts earthquake {name} at {event.time:%Y-%m-%d %H:%M} UTC"
+    if event.time and stored.origin_time and not stored.curated("origin_time"):
+        near = event.time - _FAR_TIME, event.time + _FAR_TIME
+        is_near = near[0] <= stored.origin_time <= near[1]
+        if not (is_near or stored.history.filter(origin_time__range=near).exists()):
+            yield f"it puts earthquake {name} at {event.time:%Y-%m-%d %H:%M} UTC"
     if _is_far(stored, event):
         yield f"it puts earthquake {name} at {event.latitude:g}, {event.longitude:g}"
     if stored.magnitude == 0 and 0 not in event.magnitudes.values():
-        yield f"it gives earthquake {name} no magnitude of 0"
+        yield f"it does not give earthquake {name} the stored magnitude of 0"
 
 
 def _is_far(stored: Earthquake | Station, read: Event | Site) -> bool:
-    gap = _apart_km(stored.latitude, stored.longitude, read)
-    return gap > _FAR_KM and not stored.curated("latitude")
+    if stored.curated("latitude") or _apart_km(stored.latitude, stored.longitude, read) <= _FAR_KM:
+        return False
+    earlier = stored.history.exclude(latitude=None).values_list("latitude", "longitude")
+    return all(_apart_km(latitude, longitude, read) > _FAR_KM for latitude, longitude in earlier)
 
 
 def _apart_km(latitude: float | None, longitude: float | None, read: Event | Site) -> float:

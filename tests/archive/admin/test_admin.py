@@ -233,7 +233,7 @@ def test_upload_reports_each_file(curator):
 
 
 def test_an_upload_takes_the_options_and_shows_what_was_understood(curator):
-    text = "# dt = 0.02 s\n" + "1 -2 3 -4 5\n" * 40
+    text = "# dt = 0.02 s\n" + "".join(f"{n} {-n} 3 -4 5\n{-n} {n} -3 4 -5\n" for n in (7, 2, 9, 1) * 5)
     options = {"units": "gal", "layout": "series", "station": "XX.AB1", "component": "140"}
     response = curator.post(
         "/admin/archive/sourcefile/upload/",

@@ -105,6 +105,7 @@ def test_sound_files_and_a_curators_values_are_not_named(as_earlier_release, run
     put("b.xml", seed.stationxml())
     as_earlier_release("a.mseed", seed.miniseed())
     as_earlier_release("quakes.csv", CATALOG)
+    as_earlier_release("corrected.csv", CATALOG.replace("T03", "T05").replace("-117", "-110"))
     turned = Component.objects.filter(dip=0).first()
     turned.azimuth = 33
     turned.mark_curated(["azimuth"])

@@ -28,8 +28,12 @@ def distance_finding(
     pga: float | None,
     start: datetime | None,
     end: datetime | None,
+    supplied: dict[str, float],
 ) -> Finding | None:
-    """Why a record with this peak and these times cannot have been made at this place."""
+    """Why a record with this peak and these times cannot have been made at this place.
+
+    Statistics use the distances that a source `supplied`, so the nearest of those counts too.
+    """
     if earthquake is None or earthquake.latitude is None or earthquake.longitude is None:
         return None
     if latitude is None or longitude is None:
@@ -38,6 +42,7 @@ def distance_finding(
     if origin and start and end and not earthquake.to_minute:
         window = (start - origin).total_seconds(), (end - origin).total_seconds()
     apart = distance_km(earthquake.latitude, earthquake.longitude, latitude, longitude)
+    apart = min([apart, *(abs(km) for name, km in supplied.items() if name != "rx")])
     return check_distance(earthquake.moment_magnitude, apart, pga, window)
 
 
@@ -120,8 +125,8 @@ class RecordSummary(models.Model):
     @property
     def finding(self) -> Finding | None:
         """What is wrong with the record as a whole. Its components' findings are its version's."""
-        times = self.record.start_time, self.record.end_time
-        return distance_finding(self.earthquake, self.latitude, self.longitude, self.pga, *times)
+        stated = self.record.start_time, self.record.end_time, self.record.supplied_distances
+        return distance_finding(self.earthquake, self.latitude, self.longitude, self.pga, *stated)
 
     @property
     def distance_name(self) -> str:

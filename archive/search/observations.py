@@ -260,8 +260,8 @@ class RecordSet:
         keys = []
         if (self._column("quality", str) == "flagged").any():
             suspects = self._rows.filter(quality="flagged", usable=False).order_by()
-            times = "record__start_time", "record__end_time"
-            rows = suspects.values_list("pk", "earthquake", "latitude", "longitude", "pga", *times)
+            stated = "record__start_time", "record__end_time", "record__supplied_distances"
+            rows = suspects.values_list("pk", "earthquake", "latitude", "longitude", "pga", *stated)
             keys = [
                 row[0] for row in rows if distance_finding(self.earthquakes.get(row[1]), *row[2:])
             ]

@@ -86,6 +86,8 @@ def _overruled(contents: Contents, source: Source) -> dict[str, str]:
     """Why each option would have no effect, leaving out those that agree with the file."""
     hints, channels = source.hints, contents.channels
     reasons = {}
+    if hints.encoding and source.is_unicode:
+        reasons["encoding"] = "the file is Unicode"
     if any(channel.start_time for channel in channels) or any(
         event.time for event in contents.events
     ):

@@ -150,6 +150,8 @@ def _read_table(lines: list[Text], shape: Shape, source: Source, contents: Conte
         # A gap is no fault in a table of another kind.
         last = lines[shape.start - 1][1] if shape.start else ""
         raise roles.other_table(last) or error from None
+    if source.hints.decimal not in (None, grid.mark):
+        contents.notes.append(f"--decimal is not used: the file's decimal mark is {grid.mark!r}")
     axis_first = shapes.rises(grid.table[:, 0][~np.isnan(grid.table[:, 0])])
     titles, title_lines = find_titles(grid, axis_first, source.hints.layout == "columns")
     about = [line for line in grid.header if line[0] not in title_lines]

@@ -162,6 +162,13 @@ class Source:
         return next((i for i, line in enumerate(self.lines) if line.strip()), 0)
 
     @property
+    def is_unicode(self) -> bool:
+        """Whether a byte-order mark, or letters outside ASCII, show that the text is Unicode."""
+        if _marked_encoding(self.data):
+            return True
+        return not self.data.isascii() and self.data.decode(errors="ignore").encode() == self.data
+
+    @property
     def binary(self) -> bool:
         return sum(c < " " and c not in "\n\t\f" for c in self.head[:2000]) > 8
 

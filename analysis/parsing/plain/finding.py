@@ -190,12 +190,16 @@ def _commas_separate(lines: list[Text], shape: Shape, decimal: str | None) -> bo
         return True
     if all(re.fullmatch(r"-?[1-9]\d{0,2}(,\d{3})+\.\d+", cell) for cell in found):
         return False
-    if decimal != "," and any("." in cell or cell.count(",") > 1 for cell in found):
+    if decimal == "," and all(re.fullmatch(r"-?([1-9]\d{0,2}(\.\d{3})*|0),\d+", c) for c in found):
+        return False
+    if any("." in cell or cell.count(",") > 1 for cell in found):
         return True
     if any(re.search(r",(-|$)", cell) for cell in found):
         return True
-    if len(shape.numbers) > 1 or decimal or any(re.search(r"^-0,|,0\d|E", cell) for cell in found):
-        return decimal == "." and len(shape.numbers) == 1
+    if len(shape.numbers) > 1 or any(re.search(r"^-0,|,0\d|E", cell) for cell in found):
+        return False
+    if decimal:
+        return decimal == "."
     left = [cell.partition(",")[0] for cell in found]
     counted = all(map(str.isdigit, left)) and len({*np.diff([*map(float, left)])} - {0}) == 1
     return counted and len(set(left)) == len(left)

@@ -59,7 +59,7 @@ def read_grid(lines: list[Text], shape: Shape, decimal: str | None) -> Grid:
         counts.append(body.pop(0))
     spread = body[:20] + body[20 :: len(body) // 50 + 1]
     seen = [cell for _, text in spread for cell in split(text, shape.delimiter)]
-    mark = decimal or cells.decimal_mark(seen)
+    mark = cells.decimal_mark(seen) or decimal
     if mark is None and not any(re.fullmatch(r"-?\d\d+", cell) for cell in seen):
         # Thousands would be grouped in the large numbers only.
         marks = {sign for cell in seen for sign in ".," if sign in cell}

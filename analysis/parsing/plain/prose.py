@@ -75,7 +75,10 @@ def _prose_units(entry: Entry, clause: str, following: str, said: Statements) ->
     if subject & ASIDE:
         return
     time = re.search(rf"([^\W\d]+) ?(?:in |en |[(\[])({TIMING_UNIT})", clause)
-    if time and ideas(time[1]) == {"time"} and (seconds := amounts.time_unit(time[2])):
+    # `Travel time (ms): 5` and `Step in time (ms): 5` do not give the unit of the time column.
+    measured = "time" in entry.ideas or re.search(r"\d", clause[time.end() :][:4] if time else "")
+    seconds = amounts.time_unit(time[2]) if time and ideas(time[1]) == {"time"} else None
+    if seconds and not measured:
         said.time_units.append(Statement(entry, seconds))
     if units:
         return

@@ -30,7 +30,7 @@ def _is_unit(cell: str) -> bool:
         return True
     scaled = FACTOR.search(fold(normal(cell))) or (cell[0].isdigit() and not cell.isdigit())
     foreign = amounts.is_foreign_unit(cell) and len(cell) > 1
-    return foreign or bool(scaled and "acceleration" not in ideas(cell))
+    return foreign or bool(scaled and "acceleration" not in ideas(cell) and "(" not in cell)
 
 
 def _is_unit_row(row: list[str]) -> bool:
@@ -41,6 +41,21 @@ def _is_unit_row(row: list[str]) -> bool:
 def _in_cells(text: str, shape: Shape) -> bool:
     """Whether a line is divided as the rows are."""
     return shape.delimiter != BLANKS and text.count(shape.delimiter) >= shape.places[-1] > 0
+
+
+def _cells(text: str, shape: Shape) -> list[str]:
+    """A line's cells. The comma in `Acc (g, x10)`, or in `Time, s`, starts no new title."""
+    cells: list[str] = []
+    for cell in split(text, shape.delimiter):
+        if cells and cell and re.search(r"[(\[][^)\]]*$", cells[-1]) and re.search(r"[)\]]", cell):
+            cells[-1] += f", {cell}"
+        else:
+            cells.append(cell)
+    names, units = cells[::2], cells[1::2]
+    paired = len(names) == len(units) == len(shape.places) and all(units)
+    if paired and all(map(_is_unit, units)) and not any(map(_is_unit, filter(None, names))):
+        return [f"{name} ({unit})" for name, unit in zip(names, units, strict=True)]
+    return cells
 
 
 def _is_statement(text: str, shape: Shape) -> bool:
@@ -89,7 +104,7 @@ def _row(text: str, grid: Grid, axis_first: bool, sure: bool) -> list[str] | Non
     if len(places) == 1:
         return _only_title(text)
     if _in_cells(text, shape):
-        cells = [re.sub(r"^(#|%(?!g))[#% ]*(?=.)", "", c) for c in split(text, shape.delimiter)]
+        cells = [re.sub(r"^(#|%(?!g))[#% ]*(?=.)", "", c) for c in _cells(text, shape)]
         if len(cells) > places[-1] and sum(map(bool, cells)) >= min(len(places) - 1, 2):
             row = [cells[i] for i in places]
             return None if _holds_a_value(row) else row
@@ -100,6 +115,8 @@ def _row(text: str, grid: Grid, axis_first: bool, sure: bool) -> list[str] | Non
         # Words such as "of" and "in" make it a sentence.
         if _holds_a_value(row) or any(c[1:] and c.isalpha() and not ideas(c) for c in row):
             return None
+        if "aside" in ideas(text) and any(re.fullmatch(r"\d\d?,?", cell) for cell in row):
+            return None  # Recorded by a 2 g sensor
         titles = [understand(cell) for cell in row]
         first = titles[0]
         axis = first.seconds or first.ideas & {"time", "period", "frequency"} or first.name in "t"
@@ -157,11 +174,7 @@ def find_titles(grid: Grid, axis_first: bool, sure: bool) -> tuple[dict[int, Tit
 def empty_columns(grid: Grid, lines: set[int]) -> list[str]:
     """The titles that have nothing under them."""
     shape = grid.shape
-    rows = (
-        split(text, shape.delimiter)
-        for n, text in grid.header
-        if n in lines and _in_cells(text, shape)
-    )
+    rows = (_cells(text, shape) for n, text in grid.header if n in lines and _in_cells(text, shape))
     return [cell for row in rows for i, cell in enumerate(row) if cell and i not in shape.places]
 
 

@@ -76,3 +76,18 @@ def test_an_option_that_agrees_with_the_file_needs_no_note(tmp_path):
     [plain] = analysis.read(path)
     [channel] = analysis.read(path, dt=plain.dt, station=plain.station, component="N")
     assert channel.notes == plain.notes
+
+
+@pytest.mark.parametrize(
+    ("rows", "decimal"),
+    [
+        ("0.00,1.234\n0.01,-0.5\n0.02,0.25\n0.03,-1.5\n0.04,0.1\n", "comma"),
+        ("0,00;1,234\n0,01;-0,5\n0,02;0,25\n0,03;-1,5\n0,04;0,1\n", "point"),
+    ],
+)
+def test_a_files_own_decimal_mark_and_unicode_win(tmp_path, rows, decimal):
+    path = save(tmp_path, "x", f"Unités : m/s²\n{rows}")
+    [channel] = analysis.read(path, decimal=decimal, encoding="cp1251")
+    assert list(channel.acceleration) == [1.234, -0.5, 0.25, -1.5, 0.1]
+    reported = {note.split()[0] for note in channel.notes if "is not used" in note}
+    assert reported == {"--decimal", "--encoding"}

@@ -50,6 +50,8 @@ ONE_SERIES = {
     "two time columns": ("t (ms),acc,time (s)\n" + table(10 * N, A, T), "'time (s)' is left out"),
     "a quote in a remark": ("t,a,note\n" + table(T, A, ["ok"] * 50 + ['"x'] + ["ok"] * 69), "text"),
     "an empty column": ("t,a,EW\n" + table(T, A, [""] * COUNT), "'EW' has no column under it"),
+    "units after commas": ("Time, ms, Acc, g\n" + table(10 * N, A), ""),
+    "another time's unit": ("Travel time (ms): 5\nt,a\n" + table(T, A), "'Travel time (ms): 5'"),
     "totals below": ("t,a\n" + table(T, A) + "Max,1\nMin,-1\n", "122 'Max: 1'"),
     "the interval below": (table(A) + "dt = 0.01\n", ""),
     "cells beside": ("t,a\n" + table(T, A).replace("\n0.02,", ",,PGA,0.3\n0.02,"), "3 'PGA: 0.3'"),
@@ -108,6 +110,12 @@ def test_the_peak_in_a_title_is_no_unit():
     with pytest.raises(FormatError, match=r"'Kobe \(0.1 g\)' is not understood"):
         read_source(Source(Path("x.txt"), text.encode()))
     np.testing.assert_allclose(read(text).channels[0].acceleration, A * G, rtol=1e-7)
+
+
+def test_a_comma_in_a_bracket_starts_no_title():
+    text = "dt=0.01\nNS (gal, x10),EW (gal, x10)\n" + table(*THREE[:2])
+    with pytest.raises(FormatError, match=r"'NS \(gal, x10\)' is not understood"):
+        read_source(Source(Path("x.txt"), text.encode()))
 
 
 def test_times_that_the_header_contradicts():

@@ -77,8 +77,8 @@ def _only_title(text: str) -> list[str] | None:
     # Among unknown words, a lone letter is no direction.
     directed = title.direction and not re.search(r"(^| )\w( |$)", title.name)
     named = "acceleration" in title.ideas or directed or UNKNOWN not in title.ideas
-    named = named or (title.direction and len(title.name.split()) <= 2 and len(title.name) <= 4)
-    return [text] if named or len(title.name.rstrip("0123456789")) <= 1 else None
+    short = title.direction and len(title.name) <= 4
+    return [text] if named or short or len(title.name.rstrip("0123456789")) <= 1 else None
 
 
 def _padded(row: list[str], grid: Grid, axis_first: bool) -> list[str]:

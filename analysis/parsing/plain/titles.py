@@ -116,8 +116,10 @@ def _unit_among_words(text: str) -> tuple[SampleUnit | None, str]:
         length = isinstance(unit, Unit) and unit.quantity == "displacement"
         # In `Building G` and `Sensor 2 g`, the letter is no unit of the samples.
         before = text[:start]
-        named = ideas(before) & _NAMES_A_CHANNEL or before.strip() in ("", "a") or direction(before)
-        if text[start:end] == "g" and before.endswith(" ") and not named:
+        introduced = (
+            ideas(before) & _NAMES_A_CHANNEL or before.strip() in ("", "a") or direction(before)
+        )
+        if text[start:end] == "g" and before.endswith(" ") and not introduced:
             continue
         if unit and not (length and (end < len(text) or start == 0)):
             return unit, f"{text[:start].rstrip('/')} {text[end:]}".strip()

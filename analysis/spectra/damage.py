@@ -1,5 +1,7 @@
 """Damage indices of yielding oscillators, and the strength that holds one constant."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Literal
 

@@ -1,5 +1,7 @@
 """Elastic response spectra of one component."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

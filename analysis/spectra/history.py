@@ -1,5 +1,7 @@
 """The time history and hysteresis loop of one yielding oscillator."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

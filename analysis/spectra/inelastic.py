@@ -3,6 +3,8 @@
 Equation numbers are those of Bozorgnia & Campbell, "Engineering characterization of ground motion".
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

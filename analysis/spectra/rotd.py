@@ -1,5 +1,7 @@
 """Orientation-independent measures of two horizontal components (Boore 2010)."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The cumulative response of yielding oscillators to one record after another."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

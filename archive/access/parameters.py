@@ -33,7 +33,7 @@ def _parse(text: str) -> Embargoed:
 EMBARGO = Text(
     "embargo",
     "Embargo until",
-    advice="Hides the records from the public: a date (UTC), or the word indefinite.",
-    form="a date such as 2030-06-01",
+    advice="Hides the records from the public until this date (UTC); indefinite has no end.",
+    form="a date such as 2030-06-01, or indefinite",
     parse=_parse,
 )

@@ -177,7 +177,8 @@ def check_lines(report: SelectionReport) -> list[str]:
 def design_text(report: DesignReport) -> str:
     listed = ", ".join(f"{name} {value}" for name, value in quantities(report).items())
     warned = (f"Warning: {warning}" for warning in report["warnings"])
-    return "\n".join(filter(None, [report["title"], listed, *report["notes"], *warned]))
+    title = f"{report['title']}: {ordinate(report)}"
+    return "\n".join(filter(None, [title, listed, *report["notes"], *warned]))
 
 
 def selection_text(report: SelectionReport) -> str:

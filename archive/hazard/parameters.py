@@ -26,7 +26,7 @@ RETURN_PERIOD = Number(
 )
 RESULTS = (SITE, MEASURE, RETURN_PERIOD)
 
-RUN = Number("run", "Or a hazard run", advice="It has the area source.", low=1, whole=True)
+RUN = Number("run", "Hazard run with the area source", hint="its number", low=1, whole=True)
 FIT = (
     Text(
         "completeness",
@@ -40,7 +40,7 @@ FIT = (
     Number("end_year", "Last year", unset="the last earthquake's", low=1000, high=2200),
     Bounds("bounds", "Bounds of the epicentres", unset="everywhere", low=-360, high=360),
     RUN,
-    Text("source", "And the area source in it", advice="Its polygon holds the epicentres."),
+    Text("source", "Area source", advice="Its polygon holds the epicentres.", hint="its name"),
     Number("max_magnitude", "Largest possible magnitude", unset="none", low=1, high=10),
     Number("magnitude_step", "Magnitudes are rounded to", unset="as most are", low=0.001, high=1),
     Flag("decluster", "Remove foreshocks and aftershocks", "true"),

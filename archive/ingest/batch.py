@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 
 from analysis.core.errors import FormatError, UnrelatedFileError
-from analysis.files.reading import read_source
 from analysis.parsing.containers import Entry, expand, walk
 from analysis.parsing.source import Hints, Source, read_bytes
 from analysis.records.contents import Contents
@@ -15,13 +14,12 @@ from archive.access.parameters import Embargoed
 from archive.catalog import earthquakes, records, refreshing
 from archive.catalog.changes import OVERRULED, Changes
 from archive.core.parallel import Task, Workers, explain_failure
+from archive.ingest.reading import Reading, read_file
 from archive.ingest.storing import Importer
 from archive.models import Embargo, Record, SourceFile
-from archive.storage import file_store, packing
+from archive.storage import file_store
 from archive.storage.outages import CircuitBreaker, StorageError
 from archive.storage.transactions import writing
-
-Reading = tuple[Contents, list[bytes]]
 
 
 @dataclass(frozen=True)
@@ -70,12 +68,6 @@ class _File:
 def count_files(paths: Iterable[Path]) -> int:
     """Files on disk, counting an archive as one."""
     return sum(1 for path in paths for _ in walk(path))
-
-
-def read_file(source: Source) -> Reading:
-    """What a file holds, with each of its channels packed for storage. Workers run this."""
-    contents = read_source(source)
-    return contents, [packing.pack_channel(channel) for channel in contents.channels]
 
 
 def ingest_files(

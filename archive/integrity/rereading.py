@@ -19,7 +19,7 @@ from analysis.parsing import remarks
 from analysis.parsing.source import Hints, Source
 from analysis.records.contents import Contents
 from archive.catalog.summaries import batches
-from archive.ingest.batch import read_file
+from archive.ingest.reading import Reading, read_file
 from archive.integrity.damage import UnmendableError
 from archive.models import SourceFile
 from archive.processing.versions import Reported
@@ -27,7 +27,6 @@ from archive.storage import file_store, packing
 
 # Files by the name to give them, in order.
 Beside = tuple[tuple[str, SourceFile], ...]
-Reading = tuple[Contents, list[bytes]]
 
 # The miniSEED reader prefers a name that holds the station's code, which digits could spell.
 _NO_DIGITS = str.maketrans("0123456789", "#$%&()+,;=")

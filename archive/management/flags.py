@@ -31,27 +31,28 @@ def _add(parser: Any, parameter: Parameter, *more_names: str, **how: Any) -> Non
     if isinstance(parameter, Flag):
         is_on = parameter.default == "true"
         names = dict.fromkeys(f"no_{name}" if is_on else name for name in names)
-        words = f"{parameter.label}: no." if is_on else f"{parameter.label}. {parameter.advice}"
+        label = parameter.label
+        words = f"Do not {label[0].lower()}{label[1:]}." if is_on else f"{label}."
         how = {"action": "store_const", "const": not is_on, "dest": how["dest"], "help": words}
     elif isinstance(parameter, Bounds):
         how |= {"action": "store", "nargs": 4, "metavar": ("WEST", "SOUTH", "EAST", "NORTH")}
     else:
-        single = "N" if isinstance(parameter, Number) else "VALUE"
+        unit = parameter.unit.si.upper().replace(" ", "_")
+        single = (
+            {"S": "SECONDS"}.get(unit, unit or "N") if isinstance(parameter, Number) else "VALUE"
+        )
         how["metavar"] = "LIST" if parameter.most > 1 else single
     how["help"] = how.get("help", parameter.description).replace("%", "%%")
     parser.add_argument(*map(flag_of, names), **how)
-
-
-def _checked(parameter: Parameter) -> dict[str, Any]:
-    listed = isinstance(parameter, Choice) and not parameter.most
-    return {"type": partial(_read, parameter), "choices": parameter.options if listed else None}
 
 
 def add_values(parser: Any, *parameters: Parameter) -> None:
     """Flags that the command itself uses. `options[NAME]` is the value, or None if not given."""
     for parameter in parameters:
         action = "extend" if parameter.most else "store"
-        _add(parser, parameter, dest=parameter.name, action=action, **_checked(parameter))
+        choices = parameter.options if isinstance(parameter, Choice) else None
+        read = partial(_read, parameter)
+        _add(parser, parameter, dest=parameter.name, action=action, type=read, choices=choices)
 
 
 def add_query(parser: Any, parameters: Iterable[Parameter], once: bool = False) -> None:
@@ -63,7 +64,8 @@ def add_query(parser: Any, parameters: Iterable[Parameter], once: bool = False) 
     for parameter in parameters:
         how: dict[str, Any] = {"action": "append" if once or parameter.most else "store"}
         if isinstance(parameter, Choice) and how["action"] == "store":
-            how |= _checked(parameter)
+            # A blank, as from an unset variable of a script, leaves the default.
+            how |= {"type": str.lower, "choices": [*parameter.options, ""]}
         with_unit = [parameter.key] if once else []
         _add(parser, parameter, *with_unit, dest=_PREFIX + parameter.key, **how)
 
@@ -95,7 +97,7 @@ def given_query(options: dict[str, Any], scenario: str = "scenario_") -> "QueryD
     for name, value in pairs("--filter", options.get("filter", ())):
         query.appendlist(name, value)
     for name, given in options.items():
-        if name.startswith(_PREFIX) and given is not None:
+        if name.startswith(_PREFIX) and given not in (None, "", [""]):
             for value in given if isinstance(given, list) else [given]:
                 text = str(value).lower() if isinstance(value, bool) else value
                 query.appendlist(name.removeprefix(_PREFIX), text)

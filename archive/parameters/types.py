@@ -66,7 +66,7 @@ class Parameter:
     @property
     def accepts(self) -> str:
         if self.most > 1:
-            return f"{self._kind}, or up to {self.most:,} between commas"
+            return f"{self._kind}, or several between commas"
         return self._kind
 
     @property
@@ -141,7 +141,7 @@ class Damping(Number):
     @property
     def _kind(self) -> str:
         high = f"{100 * self.high:g}%" if self.high < 0.999 else "below 100%"
-        return f"from {100 * self.low:g}% to {high} (5%, 5 and 0.05 are the same)"
+        return f"a value from {100 * self.low:g}% to {high} (5%, 5 and 0.05 are the same)"
 
     def _in_per_cent(self, text: str, value: float) -> bool:
         return text.endswith("%") or value >= 1
@@ -167,7 +167,7 @@ class Periods(Number):
 
         from analysis.spectra.periods import PERIODS
 
-        if text == "standard":
+        if text.lower() == "standard":
             return [period for period in PERIODS.tolist() if self.low <= period <= self.high]
         if ":" not in text:
             return sorted(set(super().read(text)))
@@ -186,6 +186,7 @@ class Bounds(Number):
     """West, south, east and north, in degrees."""
 
     most: int = 4
+    hint: str = "west, south, east, north"
 
     @property
     def accepts(self) -> str:
@@ -249,9 +250,5 @@ class Records(Text):
     hint: str = "record number"
 
 
-INCLUDE_SIMULATED = Flag(
-    "include_simulated",
-    "Include simulated",
-    advice="In a list, naming their earthquake, station or id also lets simulated records in.",
-)
+INCLUDE_SIMULATED = Flag("include_simulated", "Include simulated")
 PAGE = Number("page", "Page", "1", low=1, high=1e9, whole=True)

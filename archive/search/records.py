@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from typing import Any
@@ -145,7 +146,7 @@ RECORD_FILTERS = FilterSet(
     (Flag("free_field", "Only known free field", advice="false: known not to be."), "free_field"),
     (Flag("has_waveform", "Only with waveforms", advice="false: only without."), "has_waveform"),
     (_SIMULATED, "simulated"),
-    (INCLUDE_SIMULATED, None),
+    (replace(INCLUDE_SIMULATED, advice="Naming their earthquake, station or id does too."), None),
     (Flag("unassociated", "Has no earthquake yet"), "earthquake__isnull"),
     *between(Number("magnitude", "Magnitude"), "magnitude"),
     *between(whole("year", "Year"), "earthquake__year"),

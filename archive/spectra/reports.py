@@ -132,6 +132,11 @@ def settings(request: SpectrumRequest, longest: int = 6) -> str:
     )
 
 
+def damping_note(request: SpectrumRequest) -> list[str]:
+    damping = request.values.get("damping")
+    return [] if damping is None else [f"Damping is {100 * damping:g} %."]
+
+
 def as_csv(parts: Sequence[Part]) -> str:
     """One table. What holds for a component is on each of its rows; prose only on its first."""
     kind = parts[0].request.kind

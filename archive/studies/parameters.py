@@ -43,7 +43,7 @@ MEASURES = Text(
     parse=_measure,
     most=30,
 )
-COMPONENT = Choice("component", "Component", options=COMPONENTS, unset="the usual")
+COMPONENT = Choice("component", "Component", options=COMPONENTS, hint="automatic")
 LEVEL = Number("level", "Probability of the interval", "0.95", low=0.01, high=0.9999, fraction=True)
 # The inputs of a model, by key.
 INPUTS: dict[str, Parameter] = {
@@ -88,13 +88,13 @@ PREDICTION = (
 COMPARISON = (
     MODELS,
     Text("measure", "Measure of the curves", "pga", parse=IntensityMeasure.parse, most=1),
-    replace(COMPONENT, advice="It is RotD50, or the first model's if that cannot be converted."),
+    replace(COMPONENT, unset="RotD50, or the first model's if that cannot be converted"),
     *SCENARIO,
     of_scenario("rjb_km", advice="Of the spectra.", unset="median of the records", high=1000),
     of_scenario("intensity"),
     INCLUDE_SIMULATED,
 )
-WITHIN_RANGE = Flag("within_range", "Only within the valid range", "false", advice="Of each model.")
+WITHIN_RANGE = Flag("within_range", "Only within the valid range", "false")
 RANKING = (MODELS, MEASURES, WITHIN_RANGE, INCLUDE_SIMULATED)
 TRENDS = Flag("trends", "Give the slopes against magnitude, distance and Vs30", "false")
 RESIDUALS = (*RANKING, TRENDS, Flag("rows", "Give each record's residuals", "false"))

@@ -39,7 +39,7 @@ class Command(base.ArchiveCommand):
         model = parser.add_mutually_exclusive_group()
         model.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a source model")
         model.add_argument("--example", metavar="NAME", help="or one that ships with Shakebase")
-        flags.add_values(model, replace(RUN, label="Or that of a stored run", advice=""))
+        flags.add_values(model, replace(RUN, label="Or that of a stored run"))
         action = parser.add_mutually_exclusive_group()
         flags.add_path(action, "--output", "DIR", "write tables and pictures")
         base.add_background(action)
@@ -205,8 +205,10 @@ class Command(base.ArchiveCommand):
 
 
 def _given(options: dict[str, Any], parameters: Sequence[Parameter]) -> dict[str, str]:
-    query = joined(flags.given_query(options))
-    return {p.key: query[p.key] for p in parameters if p.key in query}
+    """Of a repeated --completeness the last counts, since two lists would contradict each other."""
+    query = flags.given_query(options)
+    given = joined(query) | {key: str(query[key]) for key in query if key == "completeness"}
+    return {p.key: given[p.key] for p in parameters if p.key in given}
 
 
 @contextmanager

@@ -160,6 +160,7 @@ def _results(found: list[Part], address: Address, record: Record) -> list[Any]:
     figures = [panel_figure(panel, height, address.units) for panel in drawn]
     graphs = [parts.graph(fig, f"computed-{i}", partial=partial) for i, fig in enumerate(figures)]
     layout = f"panels of-{len(graphs)}" + (" square" if height == 640 else "")
+    notes = [*reports.damping_note(found[0].request), *reports.remarks(found)]
     # The record's own findings already head the page.
     own = {reason for trace in found[0].subject.traces.values() for reason in trace.flags.values()}
     warnings = [warning for warning in reports.warnings(found) if not warning.endswith(tuple(own))]
@@ -172,7 +173,7 @@ def _results(found: list[Part], address: Address, record: Record) -> list[Any]:
             html.Div(graphs, className=layout)
             if graphs
             else parts.note("There is nothing to draw: every value is unknown or zero."),
-            parts.note(" ".join([found[0].subject.origin, *reports.remarks(found)])),
+            parts.note(" ".join([found[0].subject.origin, *notes])),
             _values(found, address.units),
             tools=[
                 parts.choices(address, "view", views, request.view),

@@ -4,9 +4,10 @@ import csv
 import io
 import json
 import shutil
+from urllib.parse import urlencode
 
 import pytest
-from django.core.management import CommandError, load_command_class
+from django.core.management import CommandError, call_command, load_command_class
 
 from analysis.core.errors import InputError
 from archive.models import Spectrum
@@ -84,6 +85,20 @@ def test_a_damping_means_the_same_everywhere_and_is_told(text, network, run, cli
     spectrum = run("spectrum", "elastic", key, "--periods", 1, "--damping", text)
     assert "damping=0.02" in first_row(spectrum)["parameters"]
     page = shown(client, f"/records/{key}", f"?damping={text.replace('%', '%25')}")
+    assert "Damping is 2 %." in shown(
+        client, f"/records/{key}", f"?kind=elastic&{urlencode({'damping': text})}"
+    )
+    call_command(
+        "design",
+        "ec8",
+        "--ground-type=b",
+        "--ag=0.3",
+        "--damping",
+        text,
+        stdout=io.StringIO(),
+        stderr=(told := io.StringIO()),
+    )
+    assert "2 % damping" in told.getvalue()
     assert "Response spectra, 2 % damping" in json.dumps(json.loads(page), ensure_ascii=False)
 
 
@@ -146,6 +161,12 @@ def test_a_flag_may_be_shortened(words, name, value):
     command, *rest = words.split()
     parser = load_command_class("archive", command).create_parser("shakebase", command)
     assert vars(parser.parse_args(rest))[name] == value
+
+
+def test_a_blank_flag_leaves_the_default(run):
+    words = ["models", "predict", "--model=bjf93", "--scenario=magnitude=7", "--scenario=rjb_km=9"]
+    words.append("--scenario=vs30_m_s=400")
+    assert run(*words, "--component=", "--measure=", "--level=") == run(*words)
 
 
 _SHOW_IT = """

@@ -8,7 +8,7 @@ import pytest
 
 from analysis.records.channel import Correction
 from analysis.records.metadata import Orientation
-from archive.ingest import batch
+from archive.ingest import reading
 from archive.models import Component, Earthquake, Record, SourceFile
 from tests.samples import binary_formats as seed
 from tests.samples import text_formats as agency
@@ -26,9 +26,9 @@ def as_earlier_release(run, put, monkeypatch):
             spoil(contents := real(source))
             return contents
 
-        real = batch.read_source
+        real = reading.read_source
         with monkeypatch.context() as patch:
-            patch.setattr(batch, "read_source", misread)
+            patch.setattr(reading, "read_source", misread)
             run.ingest(put(name, content), "--no-process")
         SourceFile.objects.update(reader_revision=0, companions=[])
 

@@ -9,2103 +9,629 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
+
     initial = True
 
     dependencies = [
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
         # These go first for speed: each change to a user rebuilds every model that leads to one.
-        ("auth", "0012_alter_user_first_name_max_length"),
+        ('auth', '0012_alter_user_first_name_max_length'),
     ]
 
     operations = [
         migrations.CreateModel(
-            name="SourceFile",
+            name='SourceFile',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("sha256", models.CharField(max_length=64, unique=True, verbose_name="SHA-256")),
-                ("name", models.CharField(max_length=255)),
-                ("size", models.PositiveBigIntegerField(verbose_name="size (bytes)")),
-                ("format", models.CharField(blank=True, max_length=40)),
-                (
-                    "hints",
-                    models.JSONField(
-                        blank=True, default=dict, help_text="The options it was read with."
-                    ),
-                ),
-                (
-                    "imported",
-                    models.BooleanField(
-                        default=False, help_text="Whether all it holds is in the archive."
-                    ),
-                ),
-                ("added", models.DateTimeField(auto_now_add=True)),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('sha256', models.CharField(max_length=64, unique=True, verbose_name='SHA-256')),
+                ('name', models.CharField(max_length=255)),
+                ('size', models.PositiveBigIntegerField(verbose_name='size (bytes)')),
+                ('format', models.CharField(blank=True, max_length=40)),
+                ('hints', models.JSONField(blank=True, default=dict, help_text='The options it was read with.')),
+                ('imported', models.BooleanField(default=False, help_text='Whether all it holds is in the archive.')),
+                ('added', models.DateTimeField(auto_now_add=True)),
             ],
         ),
         migrations.CreateModel(
-            name="Earthquake",
+            name='Earthquake',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("authorities", models.JSONField(blank=True, default=dict, editable=False)),
-                (
-                    "event_id",
-                    models.CharField(
-                        max_length=110,
-                        unique=True,
-                        validators=[
-                            django.core.validators.RegexValidator(
-                                "^\\w[\\w.:@-]*\\Z", "Use letters, digits and . : @ _ - only."
-                            )
-                        ],
-                        verbose_name="event id",
-                    ),
-                ),
-                ("name", models.CharField(blank=True, max_length=200)),
-                (
-                    "origin_time",
-                    models.DateTimeField(
-                        blank=True, db_index=True, null=True, verbose_name="origin time (UTC)"
-                    ),
-                ),
-                (
-                    "to_minute",
-                    models.BooleanField(
-                        default=False, verbose_name="time known only to the minute"
-                    ),
-                ),
-                (
-                    "day",
-                    models.DateField(
-                        blank=True,
-                        db_index=True,
-                        help_text="Follows the origin time, if known.",
-                        null=True,
-                    ),
-                ),
-                ("year", models.PositiveSmallIntegerField(blank=True, db_index=True, null=True)),
-                ("latitude", models.FloatField(blank=True, null=True)),
-                ("longitude", models.FloatField(blank=True, null=True)),
-                ("depth_km", models.FloatField(blank=True, null=True, verbose_name="depth (km)")),
-                (
-                    "magnitude",
-                    models.FloatField(
-                        blank=True,
-                        help_text="Unless set here: the best-sourced magnitude, Mw first.",
-                        null=True,
-                    ),
-                ),
-                ("magnitude_type", models.CharField(blank=True, max_length=10)),
-                (
-                    "mechanism",
-                    models.CharField(
-                        blank=True,
-                        choices=[
-                            ("strike-slip", "Strike slip"),
-                            ("normal", "Normal"),
-                            ("reverse", "Reverse"),
-                            ("thrust", "Thrust"),
-                        ],
-                        max_length=20,
-                    ),
-                ),
-                (
-                    "strike",
-                    models.FloatField(blank=True, null=True, verbose_name="strike (degrees)"),
-                ),
-                ("dip", models.FloatField(blank=True, null=True, verbose_name="dip (degrees)")),
-                ("rake", models.FloatField(blank=True, null=True, verbose_name="rake (degrees)")),
-                (
-                    "tectonic_setting",
-                    models.CharField(
-                        blank=True,
-                        choices=[
-                            ("active-crust", "Active crust"),
-                            ("stable-crust", "Stable crust"),
-                            ("interface", "Interface"),
-                            ("intraslab", "Intraslab"),
-                            ("volcanic", "Volcanic"),
-                        ],
-                        max_length=20,
-                    ),
-                ),
-                ("simulated", models.BooleanField(default=False)),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('authorities', models.JSONField(blank=True, default=dict, editable=False)),
+                ('event_id', models.CharField(max_length=110, unique=True, validators=[django.core.validators.RegexValidator('^\\w[\\w.:@-]*\\Z', 'Use letters, digits and . : @ _ - only.')], verbose_name='event id')),
+                ('name', models.CharField(blank=True, max_length=200)),
+                ('origin_time', models.DateTimeField(blank=True, db_index=True, null=True, verbose_name='origin time (UTC)')),
+                ('to_minute', models.BooleanField(default=False, verbose_name='time known only to the minute')),
+                ('day', models.DateField(blank=True, db_index=True, help_text='Follows the origin time, if known.', null=True)),
+                ('year', models.PositiveSmallIntegerField(blank=True, db_index=True, null=True)),
+                ('latitude', models.FloatField(blank=True, null=True)),
+                ('longitude', models.FloatField(blank=True, null=True)),
+                ('depth_km', models.FloatField(blank=True, null=True, verbose_name='depth (km)')),
+                ('magnitude', models.FloatField(blank=True, help_text='Unless set here: the best-sourced magnitude, Mw first.', null=True)),
+                ('magnitude_type', models.CharField(blank=True, max_length=10)),
+                ('mechanism', models.CharField(blank=True, choices=[('strike-slip', 'Strike slip'), ('normal', 'Normal'), ('reverse', 'Reverse'), ('thrust', 'Thrust')], max_length=20)),
+                ('strike', models.FloatField(blank=True, null=True, verbose_name='strike (degrees)')),
+                ('dip', models.FloatField(blank=True, null=True, verbose_name='dip (degrees)')),
+                ('rake', models.FloatField(blank=True, null=True, verbose_name='rake (degrees)')),
+                ('tectonic_setting', models.CharField(blank=True, choices=[('active-crust', 'Active crust'), ('stable-crust', 'Stable crust'), ('interface', 'Interface'), ('intraslab', 'Intraslab'), ('volcanic', 'Volcanic')], max_length=20)),
+                ('simulated', models.BooleanField(default=False)),
             ],
             options={
-                "constraints": [
-                    models.CheckConstraint(
-                        condition=models.Q(("latitude__range", (-90, 90))),
-                        name="earthquake_latitude_range",
-                        violation_error_message="Latitude is -90 to 90.",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("longitude__range", (-180, 180))),
-                        name="earthquake_longitude_range",
-                        violation_error_message="Longitude is -180 to 180.",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(
-                            models.Q(("latitude__isnull", False), ("longitude__isnull", False)),
-                            models.Q(("latitude__isnull", True), ("longitude__isnull", True)),
-                            _connector="OR",
-                        ),
-                        name="earthquake_position_whole",
-                        violation_error_message="Give both latitude and longitude, or neither.",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("depth_km__range", (-10, 800))),
-                        name="earthquake_depth_km_range",
-                        violation_error_message="Depth km is -10 to 800.",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("magnitude__range", (-3, 10))),
-                        name="earthquake_magnitude_range",
-                        violation_error_message="Magnitude is -3 to 10.",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("strike__range", (0, 360))),
-                        name="earthquake_strike_range",
-                        violation_error_message="Strike is 0 to 360.",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("dip__range", (0, 90))),
-                        name="earthquake_dip_range",
-                        violation_error_message="Dip is 0 to 90.",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("rake__range", (-180, 180))),
-                        name="earthquake_rake_range",
-                        violation_error_message="Rake is -180 to 180.",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(
-                            ("mechanism__in", ["", "strike-slip", "normal", "reverse", "thrust"])
-                        ),
-                        name="earthquake_mechanism_known",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(
-                            (
-                                "tectonic_setting__in",
-                                [
-                                    "",
-                                    "active-crust",
-                                    "stable-crust",
-                                    "interface",
-                                    "intraslab",
-                                    "volcanic",
-                                ],
-                            )
-                        ),
-                        name="earthquake_tectonic_setting_known",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("event_id", ""), _negated=True),
-                        name="earthquake_has_id",
-                    ),
-                ],
+                'constraints': [models.CheckConstraint(condition=models.Q(('latitude__range', (-90, 90))), name='earthquake_latitude_range', violation_error_message='Latitude is -90 to 90.'), models.CheckConstraint(condition=models.Q(('longitude__range', (-180, 180))), name='earthquake_longitude_range', violation_error_message='Longitude is -180 to 180.'), models.CheckConstraint(condition=models.Q(models.Q(('latitude__isnull', False), ('longitude__isnull', False)), models.Q(('latitude__isnull', True), ('longitude__isnull', True)), _connector='OR'), name='earthquake_position_whole', violation_error_message='Give both latitude and longitude, or neither.'), models.CheckConstraint(condition=models.Q(('depth_km__range', (-10, 800))), name='earthquake_depth_km_range', violation_error_message='Depth km is -10 to 800.'), models.CheckConstraint(condition=models.Q(('magnitude__range', (-3, 10))), name='earthquake_magnitude_range', violation_error_message='Magnitude is -3 to 10.'), models.CheckConstraint(condition=models.Q(('strike__range', (0, 360))), name='earthquake_strike_range', violation_error_message='Strike is 0 to 360.'), models.CheckConstraint(condition=models.Q(('dip__range', (0, 90))), name='earthquake_dip_range', violation_error_message='Dip is 0 to 90.'), models.CheckConstraint(condition=models.Q(('rake__range', (-180, 180))), name='earthquake_rake_range', violation_error_message='Rake is -180 to 180.'), models.CheckConstraint(condition=models.Q(('mechanism__in', ['', 'strike-slip', 'normal', 'reverse', 'thrust'])), name='earthquake_mechanism_known'), models.CheckConstraint(condition=models.Q(('tectonic_setting__in', ['', 'active-crust', 'stable-crust', 'interface', 'intraslab', 'volcanic'])), name='earthquake_tectonic_setting_known'), models.CheckConstraint(condition=models.Q(('event_id', ''), _negated=True), name='earthquake_has_id')],
             },
         ),
         migrations.CreateModel(
-            name="EarthquakeAlias",
+            name='EarthquakeAlias',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("alias", models.CharField(max_length=110, unique=True)),
-                (
-                    "earthquake",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="aliases",
-                        to="archive.earthquake",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('alias', models.CharField(max_length=110, unique=True)),
+                ('earthquake', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='aliases', to='archive.earthquake')),
             ],
             options={
-                "verbose_name_plural": "earthquake aliases",
+                'verbose_name_plural': 'earthquake aliases',
             },
         ),
         migrations.CreateModel(
-            name="HistoricalEarthquake",
+            name='HistoricalEarthquake',
             fields=[
-                (
-                    "id",
-                    models.BigIntegerField(
-                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
-                    ),
-                ),
-                ("authorities", models.JSONField(blank=True, default=dict, editable=False)),
-                (
-                    "event_id",
-                    models.CharField(
-                        db_index=True,
-                        max_length=110,
-                        validators=[
-                            django.core.validators.RegexValidator(
-                                "^\\w[\\w.:@-]*\\Z", "Use letters, digits and . : @ _ - only."
-                            )
-                        ],
-                        verbose_name="event id",
-                    ),
-                ),
-                ("name", models.CharField(blank=True, max_length=200)),
-                (
-                    "origin_time",
-                    models.DateTimeField(
-                        blank=True, db_index=True, null=True, verbose_name="origin time (UTC)"
-                    ),
-                ),
-                (
-                    "to_minute",
-                    models.BooleanField(
-                        default=False, verbose_name="time known only to the minute"
-                    ),
-                ),
-                (
-                    "day",
-                    models.DateField(
-                        blank=True,
-                        db_index=True,
-                        help_text="Follows the origin time, if known.",
-                        null=True,
-                    ),
-                ),
-                ("year", models.PositiveSmallIntegerField(blank=True, db_index=True, null=True)),
-                ("latitude", models.FloatField(blank=True, null=True)),
-                ("longitude", models.FloatField(blank=True, null=True)),
-                ("depth_km", models.FloatField(blank=True, null=True, verbose_name="depth (km)")),
-                (
-                    "magnitude",
-                    models.FloatField(
-                        blank=True,
-                        help_text="Unless set here: the best-sourced magnitude, Mw first.",
-                        null=True,
-                    ),
-                ),
-                ("magnitude_type", models.CharField(blank=True, max_length=10)),
-                (
-                    "mechanism",
-                    models.CharField(
-                        blank=True,
-                        choices=[
-                            ("strike-slip", "Strike slip"),
-                            ("normal", "Normal"),
-                            ("reverse", "Reverse"),
-                            ("thrust", "Thrust"),
-                        ],
-                        max_length=20,
-                    ),
-                ),
-                (
-                    "strike",
-                    models.FloatField(blank=True, null=True, verbose_name="strike (degrees)"),
-                ),
-                ("dip", models.FloatField(blank=True, null=True, verbose_name="dip (degrees)")),
-                ("rake", models.FloatField(blank=True, null=True, verbose_name="rake (degrees)")),
-                (
-                    "tectonic_setting",
-                    models.CharField(
-                        blank=True,
-                        choices=[
-                            ("active-crust", "Active crust"),
-                            ("stable-crust", "Stable crust"),
-                            ("interface", "Interface"),
-                            ("intraslab", "Intraslab"),
-                            ("volcanic", "Volcanic"),
-                        ],
-                        max_length=20,
-                    ),
-                ),
-                ("simulated", models.BooleanField(default=False)),
-                ("history_id", models.AutoField(primary_key=True, serialize=False)),
-                ("history_date", models.DateTimeField(db_index=True)),
-                ("history_change_reason", models.TextField(null=True)),
-                (
-                    "history_type",
-                    models.CharField(
-                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
-                    ),
-                ),
-                (
-                    "history_user",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
+                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
+                ('authorities', models.JSONField(blank=True, default=dict, editable=False)),
+                ('event_id', models.CharField(db_index=True, max_length=110, validators=[django.core.validators.RegexValidator('^\\w[\\w.:@-]*\\Z', 'Use letters, digits and . : @ _ - only.')], verbose_name='event id')),
+                ('name', models.CharField(blank=True, max_length=200)),
+                ('origin_time', models.DateTimeField(blank=True, db_index=True, null=True, verbose_name='origin time (UTC)')),
+                ('to_minute', models.BooleanField(default=False, verbose_name='time known only to the minute')),
+                ('day', models.DateField(blank=True, db_index=True, help_text='Follows the origin time, if known.', null=True)),
+                ('year', models.PositiveSmallIntegerField(blank=True, db_index=True, null=True)),
+                ('latitude', models.FloatField(blank=True, null=True)),
+                ('longitude', models.FloatField(blank=True, null=True)),
+                ('depth_km', models.FloatField(blank=True, null=True, verbose_name='depth (km)')),
+                ('magnitude', models.FloatField(blank=True, help_text='Unless set here: the best-sourced magnitude, Mw first.', null=True)),
+                ('magnitude_type', models.CharField(blank=True, max_length=10)),
+                ('mechanism', models.CharField(blank=True, choices=[('strike-slip', 'Strike slip'), ('normal', 'Normal'), ('reverse', 'Reverse'), ('thrust', 'Thrust')], max_length=20)),
+                ('strike', models.FloatField(blank=True, null=True, verbose_name='strike (degrees)')),
+                ('dip', models.FloatField(blank=True, null=True, verbose_name='dip (degrees)')),
+                ('rake', models.FloatField(blank=True, null=True, verbose_name='rake (degrees)')),
+                ('tectonic_setting', models.CharField(blank=True, choices=[('active-crust', 'Active crust'), ('stable-crust', 'Stable crust'), ('interface', 'Interface'), ('intraslab', 'Intraslab'), ('volcanic', 'Volcanic')], max_length=20)),
+                ('simulated', models.BooleanField(default=False)),
+                ('history_id', models.AutoField(primary_key=True, serialize=False)),
+                ('history_date', models.DateTimeField(db_index=True)),
+                ('history_change_reason', models.TextField(null=True)),
+                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
+                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
             ],
             options={
-                "verbose_name": "historical earthquake",
-                "verbose_name_plural": "historical earthquakes",
-                "ordering": ("-history_date", "-history_id"),
-                "get_latest_by": ("history_date", "history_id"),
+                'verbose_name': 'historical earthquake',
+                'verbose_name_plural': 'historical earthquakes',
+                'ordering': ('-history_date', '-history_id'),
+                'get_latest_by': ('history_date', 'history_id'),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name="HistoricalMagnitude",
+            name='HistoricalMagnitude',
             fields=[
-                (
-                    "id",
-                    models.BigIntegerField(
-                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "type",
-                    models.CharField(
-                        help_text="Mw, ML, Ms, mb, Mj, ...; M if not stated.", max_length=10
-                    ),
-                ),
-                ("value", models.FloatField()),
-                (
-                    "authority",
-                    models.CharField(
-                        choices=[
-                            ("header", "Header"),
-                            ("compilation", "Compilation"),
-                            ("catalog", "Catalog"),
-                            ("curator", "Curator"),
-                        ],
-                        default="curator",
-                        max_length=20,
-                    ),
-                ),
-                ("history_id", models.AutoField(primary_key=True, serialize=False)),
-                ("history_date", models.DateTimeField(db_index=True)),
-                ("history_change_reason", models.TextField(null=True)),
-                (
-                    "history_type",
-                    models.CharField(
-                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
-                    ),
-                ),
-                (
-                    "earthquake",
-                    models.ForeignKey(
-                        blank=True,
-                        db_constraint=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="archive.earthquake",
-                    ),
-                ),
-                (
-                    "history_user",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
+                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
+                ('type', models.CharField(help_text='Mw, ML, Ms, mb, Mj, ...; M if not stated.', max_length=10)),
+                ('value', models.FloatField()),
+                ('authority', models.CharField(choices=[('header', 'Header'), ('compilation', 'Compilation'), ('catalog', 'Catalog'), ('curator', 'Curator')], default='curator', max_length=20)),
+                ('history_id', models.AutoField(primary_key=True, serialize=False)),
+                ('history_date', models.DateTimeField(db_index=True)),
+                ('history_change_reason', models.TextField(null=True)),
+                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
+                ('earthquake', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='archive.earthquake')),
+                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
             ],
             options={
-                "verbose_name": "historical magnitude",
-                "verbose_name_plural": "historical magnitudes",
-                "ordering": ("-history_date", "-history_id"),
-                "get_latest_by": ("history_date", "history_id"),
+                'verbose_name': 'historical magnitude',
+                'verbose_name_plural': 'historical magnitudes',
+                'ordering': ('-history_date', '-history_id'),
+                'get_latest_by': ('history_date', 'history_id'),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name="HistoricalRupture",
+            name='HistoricalRupture',
             fields=[
-                (
-                    "id",
-                    models.BigIntegerField(
-                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "rings",
-                    models.JSONField(
-                        help_text="Polygons of [longitude, latitude, depth in km]: top edge, then bottom edge back."
-                    ),
-                ),
-                ("reference", models.TextField(blank=True)),
-                (
-                    "authority",
-                    models.CharField(
-                        choices=[
-                            ("header", "Header"),
-                            ("compilation", "Compilation"),
-                            ("catalog", "Catalog"),
-                            ("curator", "Curator"),
-                        ],
-                        default="curator",
-                        max_length=20,
-                    ),
-                ),
-                ("history_id", models.AutoField(primary_key=True, serialize=False)),
-                ("history_date", models.DateTimeField(db_index=True)),
-                ("history_change_reason", models.TextField(null=True)),
-                (
-                    "history_type",
-                    models.CharField(
-                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
-                    ),
-                ),
-                (
-                    "earthquake",
-                    models.ForeignKey(
-                        blank=True,
-                        db_constraint=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="archive.earthquake",
-                    ),
-                ),
-                (
-                    "history_user",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
+                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
+                ('rings', models.JSONField(help_text='Polygons of [longitude, latitude, depth in km]: top edge, then bottom edge back.')),
+                ('reference', models.TextField(blank=True)),
+                ('authority', models.CharField(choices=[('header', 'Header'), ('compilation', 'Compilation'), ('catalog', 'Catalog'), ('curator', 'Curator')], default='curator', max_length=20)),
+                ('history_id', models.AutoField(primary_key=True, serialize=False)),
+                ('history_date', models.DateTimeField(db_index=True)),
+                ('history_change_reason', models.TextField(null=True)),
+                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
+                ('earthquake', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='archive.earthquake')),
+                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
             ],
             options={
-                "verbose_name": "historical rupture",
-                "verbose_name_plural": "historical ruptures",
-                "ordering": ("-history_date", "-history_id"),
-                "get_latest_by": ("history_date", "history_id"),
+                'verbose_name': 'historical rupture',
+                'verbose_name_plural': 'historical ruptures',
+                'ordering': ('-history_date', '-history_id'),
+                'get_latest_by': ('history_date', 'history_id'),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name="HistoricalStation",
+            name='HistoricalStation',
             fields=[
-                (
-                    "id",
-                    models.BigIntegerField(
-                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
-                    ),
-                ),
-                ("authorities", models.JSONField(blank=True, default=dict, editable=False)),
-                ("network", models.CharField(blank=True, max_length=100)),
-                ("code", models.CharField(blank=True, db_index=True, max_length=100)),
-                ("name", models.CharField(blank=True, max_length=200)),
-                ("agency", models.CharField(blank=True, max_length=100)),
-                ("latitude", models.FloatField(blank=True, null=True)),
-                ("longitude", models.FloatField(blank=True, null=True)),
-                (
-                    "elevation_m",
-                    models.FloatField(blank=True, null=True, verbose_name="elevation (m)"),
-                ),
-                (
-                    "housing",
-                    models.CharField(
-                        blank=True,
-                        choices=[
-                            ("free-field", "Free field"),
-                            ("building", "Building"),
-                            ("bridge", "Bridge"),
-                            ("dam", "Dam"),
-                            ("borehole", "Borehole"),
-                            ("other", "Other"),
-                        ],
-                        max_length=20,
-                    ),
-                ),
-                ("storeys", models.PositiveSmallIntegerField(blank=True, null=True)),
-                ("vs30_m_s", models.FloatField(blank=True, null=True, verbose_name="Vs30 (m/s)")),
-                (
-                    "vs30_source",
-                    models.CharField(blank=True, max_length=200, verbose_name="source of Vs30"),
-                ),
-                (
-                    "z1_m",
-                    models.FloatField(
-                        blank=True, null=True, verbose_name="depth to Vs = 1.0 km/s (m)"
-                    ),
-                ),
-                (
-                    "z2p5_m",
-                    models.FloatField(
-                        blank=True, null=True, verbose_name="depth to Vs = 2.5 km/s (m)"
-                    ),
-                ),
-                ("simulated", models.BooleanField(default=False)),
-                ("history_id", models.AutoField(primary_key=True, serialize=False)),
-                ("history_date", models.DateTimeField(db_index=True)),
-                ("history_change_reason", models.TextField(null=True)),
-                (
-                    "history_type",
-                    models.CharField(
-                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
-                    ),
-                ),
-                (
-                    "history_user",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
+                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
+                ('authorities', models.JSONField(blank=True, default=dict, editable=False)),
+                ('network', models.CharField(blank=True, max_length=100)),
+                ('code', models.CharField(blank=True, db_index=True, max_length=100)),
+                ('name', models.CharField(blank=True, max_length=200)),
+                ('agency', models.CharField(blank=True, max_length=100)),
+                ('latitude', models.FloatField(blank=True, null=True)),
+                ('longitude', models.FloatField(blank=True, null=True)),
+                ('elevation_m', models.FloatField(blank=True, null=True, verbose_name='elevation (m)')),
+                ('housing', models.CharField(blank=True, choices=[('free-field', 'Free field'), ('building', 'Building'), ('bridge', 'Bridge'), ('dam', 'Dam'), ('borehole', 'Borehole'), ('other', 'Other')], max_length=20)),
+                ('storeys', models.PositiveSmallIntegerField(blank=True, null=True)),
+                ('vs30_m_s', models.FloatField(blank=True, null=True, verbose_name='Vs30 (m/s)')),
+                ('vs30_source', models.CharField(blank=True, max_length=200, verbose_name='source of Vs30')),
+                ('z1_m', models.FloatField(blank=True, null=True, verbose_name='depth to Vs = 1.0 km/s (m)')),
+                ('z2p5_m', models.FloatField(blank=True, null=True, verbose_name='depth to Vs = 2.5 km/s (m)')),
+                ('simulated', models.BooleanField(default=False)),
+                ('history_id', models.AutoField(primary_key=True, serialize=False)),
+                ('history_date', models.DateTimeField(db_index=True)),
+                ('history_change_reason', models.TextField(null=True)),
+                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
+                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
             ],
             options={
-                "verbose_name": "historical station",
-                "verbose_name_plural": "historical stations",
-                "ordering": ("-history_date", "-history_id"),
-                "get_latest_by": ("history_date", "history_id"),
+                'verbose_name': 'historical station',
+                'verbose_name_plural': 'historical stations',
+                'ordering': ('-history_date', '-history_id'),
+                'get_latest_by': ('history_date', 'history_id'),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name="Processing",
+            name='Processing',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("version", models.PositiveIntegerField()),
-                ("edition", models.CharField(max_length=80)),
-                (
-                    "method",
-                    models.CharField(
-                        choices=[
-                            ("filter", "Filtered"),
-                            ("near-fault", "Near-fault baseline"),
-                            ("published", "As published"),
-                            ("reported", "Reported values"),
-                        ],
-                        max_length=20,
-                    ),
-                ),
-                ("recipe", models.JSONField(blank=True, default=dict)),
-                (
-                    "curated",
-                    models.BooleanField(
-                        default=False, help_text="Whether a person chose the recipe."
-                    ),
-                ),
-                (
-                    "inputs",
-                    models.CharField(help_text="A hash of what it was made from.", max_length=64),
-                ),
-                ("software_version", models.CharField(max_length=40)),
-                (
-                    "revision",
-                    models.PositiveSmallIntegerField(
-                        help_text="Of the algorithms; an older one is stale."
-                    ),
-                ),
-                ("created", models.DateTimeField(auto_now_add=True)),
-                (
-                    "highpass_hz",
-                    models.FloatField(blank=True, null=True, verbose_name="high-pass (Hz)"),
-                ),
-                (
-                    "lowpass_hz",
-                    models.FloatField(blank=True, null=True, verbose_name="low-pass (Hz)"),
-                ),
-                (
-                    "lowest_usable_hz",
-                    models.FloatField(
-                        blank=True, null=True, verbose_name="lowest usable frequency (Hz)"
-                    ),
-                ),
-                ("measures", models.JSONField(blank=True, default=dict)),
-                ("findings", models.JSONField(blank=True, default=dict)),
-                ("notes", models.JSONField(blank=True, default=list)),
-                (
-                    "author",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('version', models.PositiveIntegerField()),
+                ('edition', models.CharField(max_length=80)),
+                ('method', models.CharField(choices=[('filter', 'Filtered'), ('near-fault', 'Near-fault baseline'), ('published', 'As published'), ('reported', 'Reported values')], max_length=20)),
+                ('recipe', models.JSONField(blank=True, default=dict)),
+                ('curated', models.BooleanField(default=False, help_text='Whether a person chose the recipe.')),
+                ('inputs', models.CharField(help_text='A hash of what it was made from.', max_length=64)),
+                ('software_version', models.CharField(max_length=40)),
+                ('revision', models.PositiveSmallIntegerField(help_text='Of the algorithms; an older one is stale.')),
+                ('created', models.DateTimeField(auto_now_add=True)),
+                ('highpass_hz', models.FloatField(blank=True, null=True, verbose_name='high-pass (Hz)')),
+                ('lowpass_hz', models.FloatField(blank=True, null=True, verbose_name='low-pass (Hz)')),
+                ('lowest_usable_hz', models.FloatField(blank=True, null=True, verbose_name='lowest usable frequency (Hz)')),
+                ('measures', models.JSONField(blank=True, default=dict)),
+                ('findings', models.JSONField(blank=True, default=dict)),
+                ('notes', models.JSONField(blank=True, default=list)),
+                ('author', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, to=settings.AUTH_USER_MODEL)),
             ],
             options={
-                "constraints": [
-                    models.CheckConstraint(
-                        condition=models.Q(
-                            ("method__in", ["filter", "near-fault", "published", "reported"])
-                        ),
-                        name="processing_method_known",
-                    )
-                ],
-                "verbose_name": "processing version",
-                "ordering": ["record_id", "version"],
+                'constraints': [models.CheckConstraint(condition=models.Q(('method__in', ['filter', 'near-fault', 'published', 'reported'])), name='processing_method_known')],
+                'verbose_name': 'processing version',
+                'ordering': ['record_id', 'version'],
             },
         ),
         migrations.CreateModel(
-            name="Record",
+            name='Record',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("authorities", models.JSONField(blank=True, default=dict, editable=False)),
-                (
-                    "rsn",
-                    models.PositiveIntegerField(
-                        blank=True,
-                        null=True,
-                        unique=True,
-                        verbose_name="PEER record sequence number",
-                    ),
-                ),
-                (
-                    "location",
-                    models.CharField(
-                        blank=True,
-                        help_text="Tells the sensors of a station apart.",
-                        max_length=100,
-                    ),
-                ),
-                ("instrument", models.CharField(blank=True, max_length=100)),
-                (
-                    "placement",
-                    models.CharField(
-                        blank=True,
-                        choices=[
-                            ("ground", "Ground"),
-                            ("basement", "Basement"),
-                            ("structure", "Structure"),
-                            ("abutment", "Abutment"),
-                            ("dam-base", "Dam base"),
-                            ("borehole", "Borehole"),
-                        ],
-                        max_length=20,
-                    ),
-                ),
-                (
-                    "sensor_depth_m",
-                    models.FloatField(blank=True, null=True, verbose_name="sensor depth (m)"),
-                ),
-                (
-                    "start_time",
-                    models.DateTimeField(
-                        blank=True, db_index=True, null=True, verbose_name="first sample (UTC)"
-                    ),
-                ),
-                (
-                    "end_time",
-                    models.DateTimeField(blank=True, null=True, verbose_name="last sample (UTC)"),
-                ),
-                ("stated_latitude", models.FloatField(blank=True, null=True)),
-                ("stated_longitude", models.FloatField(blank=True, null=True)),
-                ("supplied_distances", models.JSONField(blank=True, default=dict)),
-                ("supplied_lowest_usable_hz", models.FloatField(blank=True, null=True)),
-                ("credit", models.TextField(blank=True)),
-                (
-                    "review",
-                    models.CharField(
-                        choices=[
-                            ("unreviewed", "Unreviewed"),
-                            ("accepted", "Accepted"),
-                            ("rejected", "Rejected"),
-                        ],
-                        default="unreviewed",
-                        max_length=20,
-                    ),
-                ),
-                ("review_note", models.TextField(blank=True)),
-                (
-                    "stale",
-                    models.BooleanField(
-                        db_index=True, default=False, help_text="It awaits processing."
-                    ),
-                ),
-                (
-                    "failure",
-                    models.TextField(blank=True, help_text="Why it could not be processed."),
-                ),
-                (
-                    "earthquake",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="records",
-                        to="archive.earthquake",
-                    ),
-                ),
-                (
-                    "pinned",
-                    models.ForeignKey(
-                        blank=True,
-                        help_text="Leave empty to prefer the most complete version, the agency's before ours.",
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to="archive.processing",
-                        verbose_name="preferred version",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('authorities', models.JSONField(blank=True, default=dict, editable=False)),
+                ('rsn', models.PositiveIntegerField(blank=True, null=True, unique=True, verbose_name='PEER record sequence number')),
+                ('location', models.CharField(blank=True, help_text='Tells the sensors of a station apart.', max_length=100)),
+                ('instrument', models.CharField(blank=True, max_length=100)),
+                ('placement', models.CharField(blank=True, choices=[('ground', 'Ground'), ('basement', 'Basement'), ('structure', 'Structure'), ('abutment', 'Abutment'), ('dam-base', 'Dam base'), ('borehole', 'Borehole')], max_length=20)),
+                ('sensor_depth_m', models.FloatField(blank=True, null=True, verbose_name='sensor depth (m)')),
+                ('start_time', models.DateTimeField(blank=True, db_index=True, null=True, verbose_name='first sample (UTC)')),
+                ('end_time', models.DateTimeField(blank=True, null=True, verbose_name='last sample (UTC)')),
+                ('stated_latitude', models.FloatField(blank=True, null=True)),
+                ('stated_longitude', models.FloatField(blank=True, null=True)),
+                ('supplied_distances', models.JSONField(blank=True, default=dict)),
+                ('supplied_lowest_usable_hz', models.FloatField(blank=True, null=True)),
+                ('credit', models.TextField(blank=True)),
+                ('review', models.CharField(choices=[('unreviewed', 'Unreviewed'), ('accepted', 'Accepted'), ('rejected', 'Rejected')], default='unreviewed', max_length=20)),
+                ('review_note', models.TextField(blank=True)),
+                ('stale', models.BooleanField(db_index=True, default=False, help_text='It awaits processing.')),
+                ('failure', models.TextField(blank=True, help_text='Why it could not be processed.')),
+                ('earthquake', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='records', to='archive.earthquake')),
+                ('pinned', models.ForeignKey(blank=True, help_text="Leave empty to prefer the most complete version, the agency's before ours.", null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='archive.processing', verbose_name='preferred version')),
             ],
             options={
-                "constraints": [
-                    models.CheckConstraint(
-                        condition=models.Q(("review__in", ["unreviewed", "accepted", "rejected"])),
-                        name="record_review_known",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(
-                            (
-                                "placement__in",
-                                [
-                                    "",
-                                    "ground",
-                                    "basement",
-                                    "structure",
-                                    "abutment",
-                                    "dam-base",
-                                    "borehole",
-                                ],
-                            )
-                        ),
-                        name="record_placement_known",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("start_time__lt", models.F("end_time"))),
-                        name="record_ends_later",
-                    ),
-                ],
+                'constraints': [models.CheckConstraint(condition=models.Q(('review__in', ['unreviewed', 'accepted', 'rejected'])), name='record_review_known'), models.CheckConstraint(condition=models.Q(('placement__in', ['', 'ground', 'basement', 'structure', 'abutment', 'dam-base', 'borehole'])), name='record_placement_known'), models.CheckConstraint(condition=models.Q(('start_time__lt', models.F('end_time'))), name='record_ends_later')],
             },
         ),
         migrations.AddField(
-            model_name="processing",
-            name="record",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.CASCADE,
-                related_name="processings",
-                to="archive.record",
-            ),
+            model_name='processing',
+            name='record',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='processings', to='archive.record'),
         ),
         migrations.CreateModel(
-            name="Rupture",
+            name='Rupture',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "rings",
-                    models.JSONField(
-                        help_text="Polygons of [longitude, latitude, depth in km]: top edge, then bottom edge back."
-                    ),
-                ),
-                ("reference", models.TextField(blank=True)),
-                (
-                    "authority",
-                    models.CharField(
-                        choices=[
-                            ("header", "Header"),
-                            ("compilation", "Compilation"),
-                            ("catalog", "Catalog"),
-                            ("curator", "Curator"),
-                        ],
-                        default="curator",
-                        max_length=20,
-                    ),
-                ),
-                (
-                    "earthquake",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="rupture",
-                        to="archive.earthquake",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('rings', models.JSONField(help_text='Polygons of [longitude, latitude, depth in km]: top edge, then bottom edge back.')),
+                ('reference', models.TextField(blank=True)),
+                ('authority', models.CharField(choices=[('header', 'Header'), ('compilation', 'Compilation'), ('catalog', 'Catalog'), ('curator', 'Curator')], default='curator', max_length=20)),
+                ('earthquake', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, related_name='rupture', to='archive.earthquake')),
             ],
         ),
         migrations.CreateModel(
-            name="SiteClass",
+            name='SiteClass',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("scheme", models.SlugField(max_length=40)),
-                ("code", models.CharField(max_length=20)),
-                ("name", models.CharField(max_length=200)),
-                (
-                    "vs30_min_m_s",
-                    models.FloatField(blank=True, null=True, verbose_name="least Vs30 (m/s)"),
-                ),
-                (
-                    "vs30_max_m_s",
-                    models.FloatField(blank=True, null=True, verbose_name="greatest Vs30 (m/s)"),
-                ),
-                (
-                    "bounds",
-                    models.CharField(
-                        blank=True,
-                        choices=[
-                            ("[)", "From the minimum, below the maximum"),
-                            ("(]", "Above the minimum, up to the maximum"),
-                            ("[]", "Both limits included"),
-                            ("()", "Neither limit included"),
-                        ],
-                        help_text="Empty if Vs30 does not decide the class.",
-                        max_length=2,
-                    ),
-                ),
-                (
-                    "nominal_vs30_m_s",
-                    models.FloatField(blank=True, null=True, verbose_name="nominal Vs30 (m/s)"),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('scheme', models.SlugField(max_length=40)),
+                ('code', models.CharField(max_length=20)),
+                ('name', models.CharField(max_length=200)),
+                ('vs30_min_m_s', models.FloatField(blank=True, null=True, verbose_name='least Vs30 (m/s)')),
+                ('vs30_max_m_s', models.FloatField(blank=True, null=True, verbose_name='greatest Vs30 (m/s)')),
+                ('bounds', models.CharField(blank=True, choices=[('[)', 'From the minimum, below the maximum'), ('(]', 'Above the minimum, up to the maximum'), ('[]', 'Both limits included'), ('()', 'Neither limit included')], help_text='Empty if Vs30 does not decide the class.', max_length=2)),
+                ('nominal_vs30_m_s', models.FloatField(blank=True, null=True, verbose_name='nominal Vs30 (m/s)')),
             ],
             options={
-                "verbose_name_plural": "site classes",
-                "ordering": ["pk"],
-                "constraints": [
-                    models.UniqueConstraint(
-                        fields=("scheme", "code"), name="siteclass_one_per_code"
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("vs30_min_m_s__lt", models.F("vs30_max_m_s"))),
-                        name="siteclass_bounds_rise",
-                        violation_error_message="The least Vs30 must be below the greatest.",
-                    ),
-                ],
+                'verbose_name_plural': 'site classes',
+                'ordering': ['pk'],
+                'constraints': [models.UniqueConstraint(fields=('scheme', 'code'), name='siteclass_one_per_code'), models.CheckConstraint(condition=models.Q(('vs30_min_m_s__lt', models.F('vs30_max_m_s'))), name='siteclass_bounds_rise', violation_error_message='The least Vs30 must be below the greatest.')],
             },
         ),
         migrations.AddField(
-            model_name="processing",
-            name="source_file",
-            field=models.ForeignKey(
-                blank=True,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="processings",
-                to="archive.sourcefile",
-            ),
+            model_name='processing',
+            name='source_file',
+            field=models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='processings', to='archive.sourcefile'),
         ),
         migrations.CreateModel(
-            name="HistoricalComponent",
+            name='HistoricalComponent',
             fields=[
-                (
-                    "id",
-                    models.BigIntegerField(
-                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
-                    ),
-                ),
-                ("authorities", models.JSONField(blank=True, default=dict, editable=False)),
-                (
-                    "index",
-                    models.PositiveIntegerField(help_text="Its position in the file, from 0."),
-                ),
-                ("edition", models.CharField(max_length=80)),
-                ("label", models.CharField(blank=True, max_length=100)),
-                (
-                    "azimuth",
-                    models.FloatField(
-                        blank=True, null=True, verbose_name="azimuth (degrees from north)"
-                    ),
-                ),
-                (
-                    "dip",
-                    models.FloatField(
-                        blank=True, null=True, verbose_name="dip (degrees; up is -90)"
-                    ),
-                ),
-                ("dt_s", models.FloatField(verbose_name="sample interval (s)")),
-                ("sample_count", models.PositiveIntegerField()),
-                (
-                    "start_time",
-                    models.DateTimeField(blank=True, null=True, verbose_name="first sample (UTC)"),
-                ),
-                (
-                    "clock_time",
-                    models.DateTimeField(blank=True, help_text="By an untrusted clock.", null=True),
-                ),
-                (
-                    "corrected",
-                    models.BooleanField(help_text="Whether the agency has processed it."),
-                ),
-                ("quantity", models.CharField(default="acceleration", max_length=20)),
-                ("sha256", models.CharField(max_length=64, verbose_name="SHA-256 of the samples")),
-                ("history_id", models.AutoField(primary_key=True, serialize=False)),
-                ("history_date", models.DateTimeField(db_index=True)),
-                ("history_change_reason", models.TextField(null=True)),
-                (
-                    "history_type",
-                    models.CharField(
-                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
-                    ),
-                ),
-                (
-                    "history_user",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "record",
-                    models.ForeignKey(
-                        blank=True,
-                        db_constraint=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="archive.record",
-                    ),
-                ),
-                (
-                    "source_file",
-                    models.ForeignKey(
-                        blank=True,
-                        db_constraint=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="archive.sourcefile",
-                    ),
-                ),
+                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
+                ('authorities', models.JSONField(blank=True, default=dict, editable=False)),
+                ('index', models.PositiveIntegerField(help_text='Its position in the file, from 0.')),
+                ('edition', models.CharField(max_length=80)),
+                ('label', models.CharField(blank=True, max_length=100)),
+                ('azimuth', models.FloatField(blank=True, null=True, verbose_name='azimuth (degrees from north)')),
+                ('dip', models.FloatField(blank=True, null=True, verbose_name='dip (degrees; up is -90)')),
+                ('dt_s', models.FloatField(verbose_name='sample interval (s)')),
+                ('sample_count', models.PositiveIntegerField()),
+                ('start_time', models.DateTimeField(blank=True, null=True, verbose_name='first sample (UTC)')),
+                ('clock_time', models.DateTimeField(blank=True, help_text='By an untrusted clock.', null=True)),
+                ('corrected', models.BooleanField(help_text='Whether the agency has processed it.')),
+                ('quantity', models.CharField(default='acceleration', max_length=20)),
+                ('sha256', models.CharField(max_length=64, verbose_name='SHA-256 of the samples')),
+                ('history_id', models.AutoField(primary_key=True, serialize=False)),
+                ('history_date', models.DateTimeField(db_index=True)),
+                ('history_change_reason', models.TextField(null=True)),
+                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
+                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('record', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='archive.record')),
+                ('source_file', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='archive.sourcefile')),
             ],
             options={
-                "verbose_name": "historical component",
-                "verbose_name_plural": "historical components",
-                "ordering": ("-history_date", "-history_id"),
-                "get_latest_by": ("history_date", "history_id"),
+                'verbose_name': 'historical component',
+                'verbose_name_plural': 'historical components',
+                'ordering': ('-history_date', '-history_id'),
+                'get_latest_by': ('history_date', 'history_id'),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name="Component",
+            name='Component',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("authorities", models.JSONField(blank=True, default=dict, editable=False)),
-                (
-                    "index",
-                    models.PositiveIntegerField(help_text="Its position in the file, from 0."),
-                ),
-                ("edition", models.CharField(max_length=80)),
-                ("label", models.CharField(blank=True, max_length=100)),
-                (
-                    "azimuth",
-                    models.FloatField(
-                        blank=True, null=True, verbose_name="azimuth (degrees from north)"
-                    ),
-                ),
-                (
-                    "dip",
-                    models.FloatField(
-                        blank=True, null=True, verbose_name="dip (degrees; up is -90)"
-                    ),
-                ),
-                ("dt_s", models.FloatField(verbose_name="sample interval (s)")),
-                ("sample_count", models.PositiveIntegerField()),
-                (
-                    "start_time",
-                    models.DateTimeField(blank=True, null=True, verbose_name="first sample (UTC)"),
-                ),
-                (
-                    "clock_time",
-                    models.DateTimeField(blank=True, help_text="By an untrusted clock.", null=True),
-                ),
-                (
-                    "corrected",
-                    models.BooleanField(help_text="Whether the agency has processed it."),
-                ),
-                ("quantity", models.CharField(default="acceleration", max_length=20)),
-                ("sha256", models.CharField(max_length=64, verbose_name="SHA-256 of the samples")),
-                (
-                    "record",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="components",
-                        to="archive.record",
-                    ),
-                ),
-                (
-                    "source_file",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="components",
-                        to="archive.sourcefile",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('authorities', models.JSONField(blank=True, default=dict, editable=False)),
+                ('index', models.PositiveIntegerField(help_text='Its position in the file, from 0.')),
+                ('edition', models.CharField(max_length=80)),
+                ('label', models.CharField(blank=True, max_length=100)),
+                ('azimuth', models.FloatField(blank=True, null=True, verbose_name='azimuth (degrees from north)')),
+                ('dip', models.FloatField(blank=True, null=True, verbose_name='dip (degrees; up is -90)')),
+                ('dt_s', models.FloatField(verbose_name='sample interval (s)')),
+                ('sample_count', models.PositiveIntegerField()),
+                ('start_time', models.DateTimeField(blank=True, null=True, verbose_name='first sample (UTC)')),
+                ('clock_time', models.DateTimeField(blank=True, help_text='By an untrusted clock.', null=True)),
+                ('corrected', models.BooleanField(help_text='Whether the agency has processed it.')),
+                ('quantity', models.CharField(default='acceleration', max_length=20)),
+                ('sha256', models.CharField(max_length=64, verbose_name='SHA-256 of the samples')),
+                ('record', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='components', to='archive.record')),
+                ('source_file', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='components', to='archive.sourcefile')),
             ],
             options={
-                "constraints": [
-                    models.UniqueConstraint(
-                        fields=("source_file", "index"), name="component_stored_once"
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("azimuth__range", (0, 360))),
-                        name="component_azimuth_range",
-                        violation_error_message="Azimuth is 0 to 360.",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("dip__range", (-90, 90))),
-                        name="component_dip_range",
-                        violation_error_message="Dip is -90 to 90.",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("dt_s__range", (1e-05, 1))),
-                        name="component_dt_s_range",
-                        violation_error_message="Dt s is 1e-05 to 1.",
-                    ),
-                ],
-                "ordering": ["pk"],
+                'constraints': [models.UniqueConstraint(fields=('source_file', 'index'), name='component_stored_once'), models.CheckConstraint(condition=models.Q(('azimuth__range', (0, 360))), name='component_azimuth_range', violation_error_message='Azimuth is 0 to 360.'), models.CheckConstraint(condition=models.Q(('dip__range', (-90, 90))), name='component_dip_range', violation_error_message='Dip is -90 to 90.'), models.CheckConstraint(condition=models.Q(('dt_s__range', (1e-05, 1))), name='component_dt_s_range', violation_error_message='Dt s is 1e-05 to 1.')],
+                'ordering': ['pk'],
             },
         ),
         migrations.CreateModel(
-            name="AgencySpectrum",
+            name='AgencySpectrum',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("ordinates", models.CharField(help_text="Their names, in order.", max_length=200)),
-                ("values", models.BinaryField()),
-                (
-                    "abscissa",
-                    models.BinaryField(help_text="Empty on the standard grid.", null=True),
-                ),
-                (
-                    "index",
-                    models.PositiveIntegerField(help_text="Its position in the file, from 0."),
-                ),
-                ("label", models.CharField(blank=True, max_length=100)),
-                ("azimuth", models.FloatField(blank=True, null=True)),
-                ("dip", models.FloatField(blank=True, null=True)),
-                ("damping", models.FloatField(help_text="As a fraction of critical.")),
-                (
-                    "record",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="agency_spectra",
-                        to="archive.record",
-                    ),
-                ),
-                (
-                    "source_file",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="agency_spectra",
-                        to="archive.sourcefile",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('ordinates', models.CharField(help_text='Their names, in order.', max_length=200)),
+                ('values', models.BinaryField()),
+                ('abscissa', models.BinaryField(help_text='Empty on the standard grid.', null=True)),
+                ('index', models.PositiveIntegerField(help_text='Its position in the file, from 0.')),
+                ('label', models.CharField(blank=True, max_length=100)),
+                ('azimuth', models.FloatField(blank=True, null=True)),
+                ('dip', models.FloatField(blank=True, null=True)),
+                ('damping', models.FloatField(help_text='As a fraction of critical.')),
+                ('record', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='agency_spectra', to='archive.record')),
+                ('source_file', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='agency_spectra', to='archive.sourcefile')),
             ],
             options={
-                "constraints": [
-                    models.UniqueConstraint(
-                        fields=("source_file", "index"), name="agencyspectrum_stored_once"
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("damping__range", (0, 1))),
-                        name="agencyspectrum_damping_range",
-                        violation_error_message="Damping is 0 to 1.",
-                    ),
-                ],
-                "verbose_name_plural": "agency spectra",
-                "ordering": ["pk"],
+                'constraints': [models.UniqueConstraint(fields=('source_file', 'index'), name='agencyspectrum_stored_once'), models.CheckConstraint(condition=models.Q(('damping__range', (0, 1))), name='agencyspectrum_damping_range', violation_error_message='Damping is 0 to 1.')],
+                'verbose_name_plural': 'agency spectra',
+                'ordering': ['pk'],
             },
         ),
         migrations.CreateModel(
-            name="Spectrum",
+            name='Spectrum',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("ordinates", models.CharField(help_text="Their names, in order.", max_length=200)),
-                ("values", models.BinaryField()),
-                (
-                    "abscissa",
-                    models.BinaryField(help_text="Empty on the standard grid.", null=True),
-                ),
-                (
-                    "direction",
-                    models.CharField(
-                        choices=[
-                            ("h1", "First horizontal"),
-                            ("h2", "Second horizontal"),
-                            ("v", "Vertical"),
-                            ("u1", "First unoriented channel"),
-                            ("u2", "Second unoriented channel"),
-                            ("u3", "Third unoriented channel"),
-                            ("rotd00", "RotD00"),
-                            ("rotd50", "RotD50"),
-                            ("rotd100", "RotD100"),
-                            ("geomean", "Geometric mean"),
-                            ("larger", "Larger horizontal"),
-                        ],
-                        max_length=10,
-                    ),
-                ),
-                ("kind", models.CharField(help_text="elastic or fourier", max_length=20)),
-                (
-                    "damping",
-                    models.FloatField(
-                        blank=True, help_text="As a fraction of critical.", null=True
-                    ),
-                ),
-                ("parameters", models.CharField(blank=True, max_length=200)),
-                (
-                    "processing",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="spectra",
-                        to="archive.processing",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('ordinates', models.CharField(help_text='Their names, in order.', max_length=200)),
+                ('values', models.BinaryField()),
+                ('abscissa', models.BinaryField(help_text='Empty on the standard grid.', null=True)),
+                ('direction', models.CharField(choices=[('h1', 'First horizontal'), ('h2', 'Second horizontal'), ('v', 'Vertical'), ('u1', 'First unoriented channel'), ('u2', 'Second unoriented channel'), ('u3', 'Third unoriented channel'), ('rotd00', 'RotD00'), ('rotd50', 'RotD50'), ('rotd100', 'RotD100'), ('geomean', 'Geometric mean'), ('larger', 'Larger horizontal')], max_length=10)),
+                ('kind', models.CharField(help_text='elastic or fourier', max_length=20)),
+                ('damping', models.FloatField(blank=True, help_text='As a fraction of critical.', null=True)),
+                ('parameters', models.CharField(blank=True, max_length=200)),
+                ('processing', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='spectra', to='archive.processing')),
             ],
             options={
-                "constraints": [
-                    models.CheckConstraint(
-                        condition=models.Q(("damping__range", (0, 1))),
-                        name="spectrum_damping_range",
-                        violation_error_message="Damping is 0 to 1.",
-                    ),
-                    models.UniqueConstraint(
-                        models.F("processing"),
-                        models.F("direction"),
-                        models.F("kind"),
-                        django.db.models.functions.comparison.Coalesce("damping", -1.0),
-                        models.F("parameters"),
-                        name="spectrum_stored_once",
-                    ),
-                ],
-                "verbose_name_plural": "spectra",
-                "ordering": ["pk"],
+                'constraints': [models.CheckConstraint(condition=models.Q(('damping__range', (0, 1))), name='spectrum_damping_range', violation_error_message='Damping is 0 to 1.'), models.UniqueConstraint(models.F('processing'), models.F('direction'), models.F('kind'), django.db.models.functions.comparison.Coalesce('damping', -1.0), models.F('parameters'), name='spectrum_stored_once')],
+                'verbose_name_plural': 'spectra',
+                'ordering': ['pk'],
             },
         ),
         migrations.CreateModel(
-            name="Station",
+            name='Station',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("authorities", models.JSONField(blank=True, default=dict, editable=False)),
-                ("network", models.CharField(blank=True, max_length=100)),
-                ("code", models.CharField(blank=True, db_index=True, max_length=100)),
-                ("name", models.CharField(blank=True, max_length=200)),
-                ("agency", models.CharField(blank=True, max_length=100)),
-                ("latitude", models.FloatField(blank=True, null=True)),
-                ("longitude", models.FloatField(blank=True, null=True)),
-                (
-                    "elevation_m",
-                    models.FloatField(blank=True, null=True, verbose_name="elevation (m)"),
-                ),
-                (
-                    "housing",
-                    models.CharField(
-                        blank=True,
-                        choices=[
-                            ("free-field", "Free field"),
-                            ("building", "Building"),
-                            ("bridge", "Bridge"),
-                            ("dam", "Dam"),
-                            ("borehole", "Borehole"),
-                            ("other", "Other"),
-                        ],
-                        max_length=20,
-                    ),
-                ),
-                ("storeys", models.PositiveSmallIntegerField(blank=True, null=True)),
-                ("vs30_m_s", models.FloatField(blank=True, null=True, verbose_name="Vs30 (m/s)")),
-                (
-                    "vs30_source",
-                    models.CharField(blank=True, max_length=200, verbose_name="source of Vs30"),
-                ),
-                (
-                    "z1_m",
-                    models.FloatField(
-                        blank=True, null=True, verbose_name="depth to Vs = 1.0 km/s (m)"
-                    ),
-                ),
-                (
-                    "z2p5_m",
-                    models.FloatField(
-                        blank=True, null=True, verbose_name="depth to Vs = 2.5 km/s (m)"
-                    ),
-                ),
-                ("simulated", models.BooleanField(default=False)),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('authorities', models.JSONField(blank=True, default=dict, editable=False)),
+                ('network', models.CharField(blank=True, max_length=100)),
+                ('code', models.CharField(blank=True, db_index=True, max_length=100)),
+                ('name', models.CharField(blank=True, max_length=200)),
+                ('agency', models.CharField(blank=True, max_length=100)),
+                ('latitude', models.FloatField(blank=True, null=True)),
+                ('longitude', models.FloatField(blank=True, null=True)),
+                ('elevation_m', models.FloatField(blank=True, null=True, verbose_name='elevation (m)')),
+                ('housing', models.CharField(blank=True, choices=[('free-field', 'Free field'), ('building', 'Building'), ('bridge', 'Bridge'), ('dam', 'Dam'), ('borehole', 'Borehole'), ('other', 'Other')], max_length=20)),
+                ('storeys', models.PositiveSmallIntegerField(blank=True, null=True)),
+                ('vs30_m_s', models.FloatField(blank=True, null=True, verbose_name='Vs30 (m/s)')),
+                ('vs30_source', models.CharField(blank=True, max_length=200, verbose_name='source of Vs30')),
+                ('z1_m', models.FloatField(blank=True, null=True, verbose_name='depth to Vs = 1.0 km/s (m)')),
+                ('z2p5_m', models.FloatField(blank=True, null=True, verbose_name='depth to Vs = 2.5 km/s (m)')),
+                ('simulated', models.BooleanField(default=False)),
             ],
             options={
-                "indexes": [
-                    models.Index(fields=["latitude", "longitude"], name="station_position")
-                ],
-                "constraints": [
-                    models.CheckConstraint(
-                        condition=models.Q(("latitude__range", (-90, 90))),
-                        name="station_latitude_range",
-                        violation_error_message="Latitude is -90 to 90.",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("longitude__range", (-180, 180))),
-                        name="station_longitude_range",
-                        violation_error_message="Longitude is -180 to 180.",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(
-                            models.Q(("latitude__isnull", False), ("longitude__isnull", False)),
-                            models.Q(("latitude__isnull", True), ("longitude__isnull", True)),
-                            _connector="OR",
-                        ),
-                        name="station_position_whole",
-                        violation_error_message="Give both latitude and longitude, or neither.",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("vs30_m_s__range", (10, 6000))),
-                        name="station_vs30_m_s_range",
-                        violation_error_message="Vs30 m s is 10 to 6000.",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("z1_m__range", (0, 30000))),
-                        name="station_z1_m_range",
-                        violation_error_message="Z1 m is 0 to 30000.",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("z2p5_m__range", (0, 30000))),
-                        name="station_z2p5_m_range",
-                        violation_error_message="Z2p5 m is 0 to 30000.",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(
-                            (
-                                "housing__in",
-                                [
-                                    "",
-                                    "free-field",
-                                    "building",
-                                    "bridge",
-                                    "dam",
-                                    "borehole",
-                                    "other",
-                                ],
-                            )
-                        ),
-                        name="station_housing_known",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("code", ""), ("name", ""), _negated=True),
-                        name="station_has_code_or_name",
-                        violation_error_message="A station needs a code or a name.",
-                    ),
-                    models.UniqueConstraint(
-                        condition=models.Q(
-                            models.Q(("network", ""), _negated=True),
-                            models.Q(("code", ""), _negated=True),
-                        ),
-                        fields=("network", "code"),
-                        name="station_one_per_code",
-                        violation_error_message="This network already has a station with this code.",
-                    ),
-                ],
+                'indexes': [models.Index(fields=['latitude', 'longitude'], name='station_position')],
+                'constraints': [models.CheckConstraint(condition=models.Q(('latitude__range', (-90, 90))), name='station_latitude_range', violation_error_message='Latitude is -90 to 90.'), models.CheckConstraint(condition=models.Q(('longitude__range', (-180, 180))), name='station_longitude_range', violation_error_message='Longitude is -180 to 180.'), models.CheckConstraint(condition=models.Q(models.Q(('latitude__isnull', False), ('longitude__isnull', False)), models.Q(('latitude__isnull', True), ('longitude__isnull', True)), _connector='OR'), name='station_position_whole', violation_error_message='Give both latitude and longitude, or neither.'), models.CheckConstraint(condition=models.Q(('vs30_m_s__range', (10, 6000))), name='station_vs30_m_s_range', violation_error_message='Vs30 m s is 10 to 6000.'), models.CheckConstraint(condition=models.Q(('z1_m__range', (0, 30000))), name='station_z1_m_range', violation_error_message='Z1 m is 0 to 30000.'), models.CheckConstraint(condition=models.Q(('z2p5_m__range', (0, 30000))), name='station_z2p5_m_range', violation_error_message='Z2p5 m is 0 to 30000.'), models.CheckConstraint(condition=models.Q(('housing__in', ['', 'free-field', 'building', 'bridge', 'dam', 'borehole', 'other'])), name='station_housing_known'), models.CheckConstraint(condition=models.Q(('code', ''), ('name', ''), _negated=True), name='station_has_code_or_name', violation_error_message='A station needs a code or a name.'), models.UniqueConstraint(condition=models.Q(models.Q(('network', ''), _negated=True), models.Q(('code', ''), _negated=True)), fields=('network', 'code'), name='station_one_per_code', violation_error_message='This network already has a station with this code.')],
             },
         ),
         migrations.AddField(
-            model_name="record",
-            name="station",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="records",
-                to="archive.station",
-            ),
+            model_name='record',
+            name='station',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='records', to='archive.station'),
         ),
         migrations.CreateModel(
-            name="Question",
+            name='Question',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("key", models.CharField(editable=False, max_length=100, unique=True)),
-                (
-                    "kind",
-                    models.CharField(
-                        choices=[
-                            ("same-earthquake", "Are these one earthquake?"),
-                            ("which-earthquake", "Which earthquake is this a record of?"),
-                            ("station-position", "Where is this station?"),
-                        ],
-                        max_length=40,
-                    ),
-                ),
-                ("text", models.TextField()),
-                ("settled", models.BooleanField(default=False)),
-                ("asked", models.DateTimeField(auto_now_add=True)),
-                (
-                    "earthquakes",
-                    models.ManyToManyField(
-                        blank=True, related_name="questions", to="archive.earthquake"
-                    ),
-                ),
-                (
-                    "record",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="questions",
-                        to="archive.record",
-                    ),
-                ),
-                (
-                    "station",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="questions",
-                        to="archive.station",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('key', models.CharField(editable=False, max_length=100, unique=True)),
+                ('kind', models.CharField(choices=[('same-earthquake', 'Are these one earthquake?'), ('which-earthquake', 'Which earthquake is this a record of?'), ('station-position', 'Where is this station?')], max_length=40)),
+                ('text', models.TextField()),
+                ('settled', models.BooleanField(default=False)),
+                ('asked', models.DateTimeField(auto_now_add=True)),
+                ('earthquakes', models.ManyToManyField(blank=True, related_name='questions', to='archive.earthquake')),
+                ('record', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.CASCADE, related_name='questions', to='archive.record')),
+                ('station', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.CASCADE, related_name='questions', to='archive.station')),
             ],
         ),
         migrations.CreateModel(
-            name="ProfileLayer",
+            name='ProfileLayer',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("number", models.PositiveSmallIntegerField()),
-                (
-                    "thickness_m",
-                    models.FloatField(
-                        blank=True,
-                        help_text="Empty for the half-space.",
-                        null=True,
-                        verbose_name="thickness (m)",
-                    ),
-                ),
-                ("vs_m_s", models.FloatField(verbose_name="Vs (m/s)")),
-                (
-                    "station",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="layers",
-                        to="archive.station",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('number', models.PositiveSmallIntegerField()),
+                ('thickness_m', models.FloatField(blank=True, help_text='Empty for the half-space.', null=True, verbose_name='thickness (m)')),
+                ('vs_m_s', models.FloatField(verbose_name='Vs (m/s)')),
+                ('station', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='layers', to='archive.station')),
             ],
             options={
-                "constraints": [
-                    models.UniqueConstraint(
-                        fields=("station", "number"), name="profilelayer_one_per_number"
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("thickness_m__range", (0.001, 100000.0))),
-                        name="profilelayer_thickness_m_range",
-                        violation_error_message="Thickness m is 0.001 to 100000.",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("vs_m_s__range", (10, 6000))),
-                        name="profilelayer_vs_m_s_range",
-                        violation_error_message="Vs m s is 10 to 6000.",
-                    ),
-                ],
-                "ordering": ["station_id", "number"],
+                'constraints': [models.UniqueConstraint(fields=('station', 'number'), name='profilelayer_one_per_number'), models.CheckConstraint(condition=models.Q(('thickness_m__range', (0.001, 100000.0))), name='profilelayer_thickness_m_range', violation_error_message='Thickness m is 0.001 to 100000.'), models.CheckConstraint(condition=models.Q(('vs_m_s__range', (10, 6000))), name='profilelayer_vs_m_s_range', violation_error_message='Vs m s is 10 to 6000.')],
+                'ordering': ['station_id', 'number'],
             },
         ),
         migrations.CreateModel(
-            name="HistoricalStationClass",
+            name='HistoricalStationClass',
             fields=[
-                (
-                    "id",
-                    models.BigIntegerField(
-                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
-                    ),
-                ),
-                ("scheme", models.SlugField(editable=False, max_length=40)),
-                (
-                    "authority",
-                    models.CharField(
-                        choices=[
-                            ("derived", "Derived"),
-                            ("header", "Header"),
-                            ("compilation", "Compilation"),
-                            ("catalog", "Catalog"),
-                            ("curator", "Curator"),
-                        ],
-                        default="curator",
-                        max_length=20,
-                    ),
-                ),
-                ("history_id", models.AutoField(primary_key=True, serialize=False)),
-                ("history_date", models.DateTimeField(db_index=True)),
-                ("history_change_reason", models.TextField(null=True)),
-                (
-                    "history_type",
-                    models.CharField(
-                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
-                    ),
-                ),
-                (
-                    "history_user",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "site_class",
-                    models.ForeignKey(
-                        blank=True,
-                        db_constraint=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="archive.siteclass",
-                    ),
-                ),
-                (
-                    "station",
-                    models.ForeignKey(
-                        blank=True,
-                        db_constraint=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="archive.station",
-                    ),
-                ),
+                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
+                ('scheme', models.SlugField(editable=False, max_length=40)),
+                ('authority', models.CharField(choices=[('derived', 'Derived'), ('header', 'Header'), ('compilation', 'Compilation'), ('catalog', 'Catalog'), ('curator', 'Curator')], default='curator', max_length=20)),
+                ('history_id', models.AutoField(primary_key=True, serialize=False)),
+                ('history_date', models.DateTimeField(db_index=True)),
+                ('history_change_reason', models.TextField(null=True)),
+                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
+                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('site_class', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='archive.siteclass')),
+                ('station', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='archive.station')),
             ],
             options={
-                "verbose_name": "historical station class",
-                "verbose_name_plural": "historical station classes",
-                "ordering": ("-history_date", "-history_id"),
-                "get_latest_by": ("history_date", "history_id"),
+                'verbose_name': 'historical station class',
+                'verbose_name_plural': 'historical station classes',
+                'ordering': ('-history_date', '-history_id'),
+                'get_latest_by': ('history_date', 'history_id'),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name="HistoricalRecord",
+            name='HistoricalRecord',
             fields=[
-                (
-                    "id",
-                    models.BigIntegerField(
-                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
-                    ),
-                ),
-                ("authorities", models.JSONField(blank=True, default=dict, editable=False)),
-                (
-                    "rsn",
-                    models.PositiveIntegerField(
-                        blank=True,
-                        db_index=True,
-                        null=True,
-                        verbose_name="PEER record sequence number",
-                    ),
-                ),
-                (
-                    "location",
-                    models.CharField(
-                        blank=True,
-                        help_text="Tells the sensors of a station apart.",
-                        max_length=100,
-                    ),
-                ),
-                ("instrument", models.CharField(blank=True, max_length=100)),
-                (
-                    "placement",
-                    models.CharField(
-                        blank=True,
-                        choices=[
-                            ("ground", "Ground"),
-                            ("basement", "Basement"),
-                            ("structure", "Structure"),
-                            ("abutment", "Abutment"),
-                            ("dam-base", "Dam base"),
-                            ("borehole", "Borehole"),
-                        ],
-                        max_length=20,
-                    ),
-                ),
-                (
-                    "sensor_depth_m",
-                    models.FloatField(blank=True, null=True, verbose_name="sensor depth (m)"),
-                ),
-                ("stated_latitude", models.FloatField(blank=True, null=True)),
-                ("stated_longitude", models.FloatField(blank=True, null=True)),
-                ("supplied_distances", models.JSONField(blank=True, default=dict)),
-                ("supplied_lowest_usable_hz", models.FloatField(blank=True, null=True)),
-                ("credit", models.TextField(blank=True)),
-                (
-                    "review",
-                    models.CharField(
-                        choices=[
-                            ("unreviewed", "Unreviewed"),
-                            ("accepted", "Accepted"),
-                            ("rejected", "Rejected"),
-                        ],
-                        default="unreviewed",
-                        max_length=20,
-                    ),
-                ),
-                ("review_note", models.TextField(blank=True)),
-                ("history_id", models.AutoField(primary_key=True, serialize=False)),
-                ("history_date", models.DateTimeField(db_index=True)),
-                ("history_change_reason", models.TextField(null=True)),
-                (
-                    "history_type",
-                    models.CharField(
-                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
-                    ),
-                ),
-                (
-                    "earthquake",
-                    models.ForeignKey(
-                        blank=True,
-                        db_constraint=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="archive.earthquake",
-                    ),
-                ),
-                (
-                    "history_user",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "pinned",
-                    models.ForeignKey(
-                        blank=True,
-                        db_constraint=False,
-                        help_text="Leave empty to prefer the most complete version, the agency's before ours.",
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="archive.processing",
-                        verbose_name="preferred version",
-                    ),
-                ),
-                (
-                    "station",
-                    models.ForeignKey(
-                        blank=True,
-                        db_constraint=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="archive.station",
-                    ),
-                ),
+                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
+                ('authorities', models.JSONField(blank=True, default=dict, editable=False)),
+                ('rsn', models.PositiveIntegerField(blank=True, db_index=True, null=True, verbose_name='PEER record sequence number')),
+                ('location', models.CharField(blank=True, help_text='Tells the sensors of a station apart.', max_length=100)),
+                ('instrument', models.CharField(blank=True, max_length=100)),
+                ('placement', models.CharField(blank=True, choices=[('ground', 'Ground'), ('basement', 'Basement'), ('structure', 'Structure'), ('abutment', 'Abutment'), ('dam-base', 'Dam base'), ('borehole', 'Borehole')], max_length=20)),
+                ('sensor_depth_m', models.FloatField(blank=True, null=True, verbose_name='sensor depth (m)')),
+                ('stated_latitude', models.FloatField(blank=True, null=True)),
+                ('stated_longitude', models.FloatField(blank=True, null=True)),
+                ('supplied_distances', models.JSONField(blank=True, default=dict)),
+                ('supplied_lowest_usable_hz', models.FloatField(blank=True, null=True)),
+                ('credit', models.TextField(blank=True)),
+                ('review', models.CharField(choices=[('unreviewed', 'Unreviewed'), ('accepted', 'Accepted'), ('rejected', 'Rejected')], default='unreviewed', max_length=20)),
+                ('review_note', models.TextField(blank=True)),
+                ('history_id', models.AutoField(primary_key=True, serialize=False)),
+                ('history_date', models.DateTimeField(db_index=True)),
+                ('history_change_reason', models.TextField(null=True)),
+                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
+                ('earthquake', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='archive.earthquake')),
+                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('pinned', models.ForeignKey(blank=True, db_constraint=False, help_text="Leave empty to prefer the most complete version, the agency's before ours.", null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='archive.processing', verbose_name='preferred version')),
+                ('station', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='archive.station')),
             ],
             options={
-                "verbose_name": "historical record",
-                "verbose_name_plural": "historical records",
-                "ordering": ("-history_date", "-history_id"),
-                "get_latest_by": ("history_date", "history_id"),
+                'verbose_name': 'historical record',
+                'verbose_name_plural': 'historical records',
+                'ordering': ('-history_date', '-history_id'),
+                'get_latest_by': ('history_date', 'history_id'),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name="HistoricalProfileLayer",
+            name='HistoricalProfileLayer',
             fields=[
-                (
-                    "id",
-                    models.BigIntegerField(
-                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
-                    ),
-                ),
-                ("number", models.PositiveSmallIntegerField()),
-                (
-                    "thickness_m",
-                    models.FloatField(
-                        blank=True,
-                        help_text="Empty for the half-space.",
-                        null=True,
-                        verbose_name="thickness (m)",
-                    ),
-                ),
-                ("vs_m_s", models.FloatField(verbose_name="Vs (m/s)")),
-                ("history_id", models.AutoField(primary_key=True, serialize=False)),
-                ("history_date", models.DateTimeField(db_index=True)),
-                ("history_change_reason", models.TextField(null=True)),
-                (
-                    "history_type",
-                    models.CharField(
-                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
-                    ),
-                ),
-                (
-                    "history_user",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "station",
-                    models.ForeignKey(
-                        blank=True,
-                        db_constraint=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="archive.station",
-                    ),
-                ),
+                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
+                ('number', models.PositiveSmallIntegerField()),
+                ('thickness_m', models.FloatField(blank=True, help_text='Empty for the half-space.', null=True, verbose_name='thickness (m)')),
+                ('vs_m_s', models.FloatField(verbose_name='Vs (m/s)')),
+                ('history_id', models.AutoField(primary_key=True, serialize=False)),
+                ('history_date', models.DateTimeField(db_index=True)),
+                ('history_change_reason', models.TextField(null=True)),
+                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
+                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('station', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='archive.station')),
             ],
             options={
-                "verbose_name": "historical profile layer",
-                "verbose_name_plural": "historical profile layers",
-                "ordering": ("-history_date", "-history_id"),
-                "get_latest_by": ("history_date", "history_id"),
+                'verbose_name': 'historical profile layer',
+                'verbose_name_plural': 'historical profile layers',
+                'ordering': ('-history_date', '-history_id'),
+                'get_latest_by': ('history_date', 'history_id'),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name="StationAlias",
+            name='StationAlias',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("alias", models.CharField(max_length=301, unique=True)),
-                (
-                    "station",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="aliases",
-                        to="archive.station",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('alias', models.CharField(max_length=301, unique=True)),
+                ('station', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='aliases', to='archive.station')),
             ],
             options={
-                "verbose_name_plural": "station aliases",
+                'verbose_name_plural': 'station aliases',
             },
         ),
         migrations.CreateModel(
-            name="StationClass",
+            name='StationClass',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("scheme", models.SlugField(editable=False, max_length=40)),
-                (
-                    "authority",
-                    models.CharField(
-                        choices=[
-                            ("derived", "Derived"),
-                            ("header", "Header"),
-                            ("compilation", "Compilation"),
-                            ("catalog", "Catalog"),
-                            ("curator", "Curator"),
-                        ],
-                        default="curator",
-                        max_length=20,
-                    ),
-                ),
-                (
-                    "site_class",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="assignments",
-                        to="archive.siteclass",
-                    ),
-                ),
-                (
-                    "station",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="classes",
-                        to="archive.station",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('scheme', models.SlugField(editable=False, max_length=40)),
+                ('authority', models.CharField(choices=[('derived', 'Derived'), ('header', 'Header'), ('compilation', 'Compilation'), ('catalog', 'Catalog'), ('curator', 'Curator')], default='curator', max_length=20)),
+                ('site_class', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='assignments', to='archive.siteclass')),
+                ('station', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='classes', to='archive.station')),
             ],
             options={
-                "constraints": [
-                    models.UniqueConstraint(
-                        fields=("station", "scheme"), name="stationclass_one_per_scheme"
-                    )
-                ],
-                "verbose_name_plural": "station classes",
+                'constraints': [models.UniqueConstraint(fields=('station', 'scheme'), name='stationclass_one_per_scheme')],
+                'verbose_name_plural': 'station classes',
             },
         ),
         migrations.CreateModel(
-            name="Waveform",
+            name='Waveform',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "direction",
-                    models.CharField(
-                        choices=[
-                            ("h1", "First horizontal"),
-                            ("h2", "Second horizontal"),
-                            ("v", "Vertical"),
-                            ("u1", "First unoriented channel"),
-                            ("u2", "Second unoriented channel"),
-                            ("u3", "Third unoriented channel"),
-                        ],
-                        max_length=10,
-                    ),
-                ),
-                ("label", models.CharField(blank=True, max_length=100)),
-                ("azimuth", models.FloatField(blank=True, null=True)),
-                ("dip", models.FloatField(blank=True, null=True)),
-                ("dt_s", models.FloatField(verbose_name="sample interval (s)")),
-                ("sample_count", models.PositiveIntegerField()),
-                (
-                    "start_time",
-                    models.DateTimeField(blank=True, null=True, verbose_name="first sample (UTC)"),
-                ),
-                (
-                    "highpass_hz",
-                    models.FloatField(blank=True, null=True, verbose_name="high-pass (Hz)"),
-                ),
-                (
-                    "lowpass_hz",
-                    models.FloatField(blank=True, null=True, verbose_name="low-pass (Hz)"),
-                ),
-                (
-                    "lowest_usable_hz",
-                    models.FloatField(
-                        blank=True, null=True, verbose_name="lowest usable frequency (Hz)"
-                    ),
-                ),
-                ("steps", models.JSONField(blank=True, default=list)),
-                ("sha256", models.CharField(max_length=64, verbose_name="SHA-256 of the samples")),
-                (
-                    "component",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.RESTRICT,
-                        related_name="waveforms",
-                        to="archive.component",
-                    ),
-                ),
-                (
-                    "processing",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="waveforms",
-                        to="archive.processing",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('direction', models.CharField(choices=[('h1', 'First horizontal'), ('h2', 'Second horizontal'), ('v', 'Vertical'), ('u1', 'First unoriented channel'), ('u2', 'Second unoriented channel'), ('u3', 'Third unoriented channel')], max_length=10)),
+                ('label', models.CharField(blank=True, max_length=100)),
+                ('azimuth', models.FloatField(blank=True, null=True)),
+                ('dip', models.FloatField(blank=True, null=True)),
+                ('dt_s', models.FloatField(verbose_name='sample interval (s)')),
+                ('sample_count', models.PositiveIntegerField()),
+                ('start_time', models.DateTimeField(blank=True, null=True, verbose_name='first sample (UTC)')),
+                ('highpass_hz', models.FloatField(blank=True, null=True, verbose_name='high-pass (Hz)')),
+                ('lowpass_hz', models.FloatField(blank=True, null=True, verbose_name='low-pass (Hz)')),
+                ('lowest_usable_hz', models.FloatField(blank=True, null=True, verbose_name='lowest usable frequency (Hz)')),
+                ('steps', models.JSONField(blank=True, default=list)),
+                ('sha256', models.CharField(max_length=64, verbose_name='SHA-256 of the samples')),
+                ('component', models.ForeignKey(on_delete=django.db.models.deletion.RESTRICT, related_name='waveforms', to='archive.component')),
+                ('processing', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='waveforms', to='archive.processing')),
             ],
             options={
-                "constraints": [
-                    models.UniqueConstraint(
-                        fields=("processing", "direction"), name="waveform_one_per_direction"
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("direction__in", ["h1", "h2", "v", "u1", "u2", "u3"])),
-                        name="waveform_direction_known",
-                    ),
-                ],
-                "ordering": ["pk"],
+                'constraints': [models.UniqueConstraint(fields=('processing', 'direction'), name='waveform_one_per_direction'), models.CheckConstraint(condition=models.Q(('direction__in', ['h1', 'h2', 'v', 'u1', 'u2', 'u3'])), name='waveform_direction_known')],
+                'ordering': ['pk'],
             },
         ),
         migrations.CreateModel(
-            name="FeltReport",
+            name='FeltReport',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("code", models.CharField(blank=True, max_length=100)),
-                ("name", models.CharField(blank=True, max_length=200)),
-                ("latitude", models.FloatField()),
-                ("longitude", models.FloatField()),
-                ("intensity", models.FloatField(verbose_name="intensity (MMI)")),
-                ("responses", models.PositiveIntegerField(blank=True, null=True)),
-                (
-                    "earthquake",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="felt_reports",
-                        to="archive.earthquake",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('code', models.CharField(blank=True, max_length=100)),
+                ('name', models.CharField(blank=True, max_length=200)),
+                ('latitude', models.FloatField()),
+                ('longitude', models.FloatField()),
+                ('intensity', models.FloatField(verbose_name='intensity (MMI)')),
+                ('responses', models.PositiveIntegerField(blank=True, null=True)),
+                ('earthquake', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='felt_reports', to='archive.earthquake')),
             ],
             options={
-                "constraints": [
-                    models.CheckConstraint(
-                        condition=models.Q(("latitude__range", (-90, 90))),
-                        name="feltreport_latitude_range",
-                        violation_error_message="Latitude is -90 to 90.",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("longitude__range", (-180, 180))),
-                        name="feltreport_longitude_range",
-                        violation_error_message="Longitude is -180 to 180.",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(
-                            models.Q(("latitude__isnull", False), ("longitude__isnull", False)),
-                            models.Q(("latitude__isnull", True), ("longitude__isnull", True)),
-                            _connector="OR",
-                        ),
-                        name="feltreport_position_whole",
-                        violation_error_message="Give both latitude and longitude, or neither.",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("intensity__range", (1, 12))),
-                        name="feltreport_intensity_range",
-                        violation_error_message="Intensity is 1 to 12.",
-                    ),
-                    models.UniqueConstraint(
-                        fields=("earthquake", "code", "latitude", "longitude"),
-                        name="feltreport_one_per_place",
-                    ),
-                ],
+                'constraints': [models.CheckConstraint(condition=models.Q(('latitude__range', (-90, 90))), name='feltreport_latitude_range', violation_error_message='Latitude is -90 to 90.'), models.CheckConstraint(condition=models.Q(('longitude__range', (-180, 180))), name='feltreport_longitude_range', violation_error_message='Longitude is -180 to 180.'), models.CheckConstraint(condition=models.Q(models.Q(('latitude__isnull', False), ('longitude__isnull', False)), models.Q(('latitude__isnull', True), ('longitude__isnull', True)), _connector='OR'), name='feltreport_position_whole', violation_error_message='Give both latitude and longitude, or neither.'), models.CheckConstraint(condition=models.Q(('intensity__range', (1, 12))), name='feltreport_intensity_range', violation_error_message='Intensity is 1 to 12.'), models.UniqueConstraint(fields=('earthquake', 'code', 'latitude', 'longitude'), name='feltreport_one_per_place')],
             },
         ),
         migrations.CreateModel(
-            name="Magnitude",
+            name='Magnitude',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "type",
-                    models.CharField(
-                        help_text="Mw, ML, Ms, mb, Mj, ...; M if not stated.", max_length=10
-                    ),
-                ),
-                ("value", models.FloatField()),
-                (
-                    "authority",
-                    models.CharField(
-                        choices=[
-                            ("header", "Header"),
-                            ("compilation", "Compilation"),
-                            ("catalog", "Catalog"),
-                            ("curator", "Curator"),
-                        ],
-                        default="curator",
-                        max_length=20,
-                    ),
-                ),
-                (
-                    "earthquake",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="magnitudes",
-                        to="archive.earthquake",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('type', models.CharField(help_text='Mw, ML, Ms, mb, Mj, ...; M if not stated.', max_length=10)),
+                ('value', models.FloatField()),
+                ('authority', models.CharField(choices=[('header', 'Header'), ('compilation', 'Compilation'), ('catalog', 'Catalog'), ('curator', 'Curator')], default='curator', max_length=20)),
+                ('earthquake', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='magnitudes', to='archive.earthquake')),
             ],
             options={
-                "constraints": [
-                    models.UniqueConstraint(
-                        fields=("earthquake", "type"), name="magnitude_one_per_type"
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("value__range", (-3, 10))),
-                        name="magnitude_value_range",
-                        violation_error_message="Value is -3 to 10.",
-                    ),
-                ],
+                'constraints': [models.UniqueConstraint(fields=('earthquake', 'type'), name='magnitude_one_per_type'), models.CheckConstraint(condition=models.Q(('value__range', (-3, 10))), name='magnitude_value_range', violation_error_message='Value is -3 to 10.')],
             },
         ),
         migrations.CreateModel(
-            name="RecordSummary",
+            name='RecordSummary',
             fields=[
-                (
-                    "record",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        primary_key=True,
-                        related_name="summary",
-                        serialize=False,
-                        to="archive.record",
-                    ),
-                ),
-                ("magnitude", models.FloatField(null=True)),
-                ("mechanism", models.CharField(blank=True, max_length=20)),
-                ("simulated", models.BooleanField(default=False)),
-                ("latitude", models.FloatField(null=True)),
-                ("longitude", models.FloatField(null=True)),
-                ("vs30_m_s", models.FloatField(null=True)),
-                ("nehrp", models.CharField(blank=True, max_length=20)),
-                ("free_field", models.BooleanField(null=True)),
-                (
-                    "distance_km",
-                    models.FloatField(help_text="Rrup, else Rhyp, else Repi.", null=True),
-                ),
-                ("repi_km", models.FloatField(null=True)),
-                ("rhyp_km", models.FloatField(null=True)),
-                ("rjb_km", models.FloatField(null=True)),
-                ("rrup_km", models.FloatField(null=True)),
-                ("rseis_km", models.FloatField(null=True)),
-                ("rx_km", models.FloatField(null=True)),
-                (
-                    "distance_basis",
-                    models.JSONField(default=dict, help_text="Supplied, computed or estimated."),
-                ),
-                ("has_waveform", models.BooleanField(default=False)),
-                (
-                    "quality",
-                    models.CharField(
-                        choices=[
-                            ("good", "Good"),
-                            ("flagged", "Flagged"),
-                            ("accepted", "Accepted"),
-                            ("rejected", "Rejected"),
-                            ("pending", "Pending"),
-                        ],
-                        db_index=True,
-                        max_length=20,
-                    ),
-                ),
-                ("usable", models.BooleanField(default=False)),
-                ("longest_usable_period_s", models.FloatField(null=True)),
-                (
-                    "horizontal",
-                    models.CharField(
-                        blank=True,
-                        choices=[
-                            ("h1", "First horizontal"),
-                            ("h2", "Second horizontal"),
-                            ("v", "Vertical"),
-                            ("u1", "First unoriented channel"),
-                            ("u2", "Second unoriented channel"),
-                            ("u3", "Third unoriented channel"),
-                            ("rotd00", "RotD00"),
-                            ("rotd50", "RotD50"),
-                            ("rotd100", "RotD100"),
-                            ("geomean", "Geometric mean"),
-                            ("larger", "Larger horizontal"),
-                        ],
-                        max_length=10,
-                    ),
-                ),
-                ("pga", models.FloatField(null=True)),
-                ("pgv", models.FloatField(null=True)),
-                ("psa_0p2", models.FloatField(null=True)),
-                ("psa_0p3", models.FloatField(null=True)),
-                ("psa_1p0", models.FloatField(null=True)),
-                ("psa_3p0", models.FloatField(null=True)),
-                ("measures", models.JSONField(default=dict)),
-                (
-                    "earthquake",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="summaries",
-                        to="archive.earthquake",
-                    ),
-                ),
-                (
-                    "processing",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="summaries",
-                        to="archive.processing",
-                    ),
-                ),
-                (
-                    "spectrum",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to="archive.spectrum",
-                    ),
-                ),
-                (
-                    "station",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="summaries",
-                        to="archive.station",
-                    ),
-                ),
+                ('record', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, primary_key=True, related_name='summary', serialize=False, to='archive.record')),
+                ('magnitude', models.FloatField(null=True)),
+                ('mechanism', models.CharField(blank=True, max_length=20)),
+                ('simulated', models.BooleanField(default=False)),
+                ('latitude', models.FloatField(null=True)),
+                ('longitude', models.FloatField(null=True)),
+                ('vs30_m_s', models.FloatField(null=True)),
+                ('nehrp', models.CharField(blank=True, max_length=20)),
+                ('free_field', models.BooleanField(null=True)),
+                ('distance_km', models.FloatField(help_text='Rrup, else Rhyp, else Repi.', null=True)),
+                ('repi_km', models.FloatField(null=True)),
+                ('rhyp_km', models.FloatField(null=True)),
+                ('rjb_km', models.FloatField(null=True)),
+                ('rrup_km', models.FloatField(null=True)),
+                ('rseis_km', models.FloatField(null=True)),
+                ('rx_km', models.FloatField(null=True)),
+                ('distance_basis', models.JSONField(default=dict, help_text='Supplied, computed or estimated.')),
+                ('has_waveform', models.BooleanField(default=False)),
+                ('quality', models.CharField(choices=[('good', 'Good'), ('flagged', 'Flagged'), ('accepted', 'Accepted'), ('rejected', 'Rejected'), ('pending', 'Pending')], db_index=True, max_length=20)),
+                ('usable', models.BooleanField(default=False)),
+                ('longest_usable_period_s', models.FloatField(null=True)),
+                ('horizontal', models.CharField(blank=True, choices=[('h1', 'First horizontal'), ('h2', 'Second horizontal'), ('v', 'Vertical'), ('u1', 'First unoriented channel'), ('u2', 'Second unoriented channel'), ('u3', 'Third unoriented channel'), ('rotd00', 'RotD00'), ('rotd50', 'RotD50'), ('rotd100', 'RotD100'), ('geomean', 'Geometric mean'), ('larger', 'Larger horizontal')], max_length=10)),
+                ('pga', models.FloatField(null=True)),
+                ('pgv', models.FloatField(null=True)),
+                ('psa_0p2', models.FloatField(null=True)),
+                ('psa_0p3', models.FloatField(null=True)),
+                ('psa_1p0', models.FloatField(null=True)),
+                ('psa_3p0', models.FloatField(null=True)),
+                ('measures', models.JSONField(default=dict)),
+                ('earthquake', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='summaries', to='archive.earthquake')),
+                ('processing', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='summaries', to='archive.processing')),
+                ('spectrum', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='archive.spectrum')),
+                ('station', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='summaries', to='archive.station')),
             ],
             options={
-                "indexes": [
-                    models.Index(
-                        fields=[
-                            "magnitude",
-                            "distance_km",
-                            "vs30_m_s",
-                            "pga",
-                            "pgv",
-                            "psa_0p2",
-                            "psa_0p3",
-                            "psa_1p0",
-                            "psa_3p0",
-                            "mechanism",
-                            "nehrp",
-                            "usable",
-                            "simulated",
-                            "record",
-                        ],
-                        name="recordsummary_covering",
-                    )
-                ],
-                "verbose_name_plural": "record summaries",
+                'indexes': [models.Index(fields=['magnitude', 'distance_km', 'vs30_m_s', 'pga', 'pgv', 'psa_0p2', 'psa_0p3', 'psa_1p0', 'psa_3p0', 'mechanism', 'nehrp', 'usable', 'simulated', 'record'], name='recordsummary_covering')],
+                'verbose_name_plural': 'record summaries',
             },
         ),
         migrations.AddConstraint(
-            model_name="processing",
-            constraint=models.UniqueConstraint(
-                fields=("record", "version"), name="processing_one_per_version"
-            ),
+            model_name='processing',
+            constraint=models.UniqueConstraint(fields=('record', 'version'), name='processing_one_per_version'),
         ),
     ]

@@ -7,64 +7,35 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
+
     dependencies = [
-        ("archive", "0001_initial"),
+        ('archive', '0001_initial'),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name="SavedFit",
+            name='SavedFit',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "name",
-                    models.CharField(
-                        max_length=60,
-                        unique=True,
-                        validators=[
-                            django.core.validators.RegexValidator(
-                                "^[a-z][a-z0-9_-]*\\Z",
-                                "Start with a letter; use only a-z, digits, _ and -.",
-                            )
-                        ],
-                    ),
-                ),
-                ("title", models.CharField(blank=True, max_length=200)),
-                ("form", models.CharField(max_length=40)),
-                ("distance", models.CharField(blank=True, max_length=10)),
-                ("method", models.CharField(max_length=20)),
-                ("component", models.CharField(max_length=10)),
-                ("tectonic_settings", models.JSONField(blank=True, default=list)),
-                (
-                    "simulated",
-                    models.BooleanField(
-                        default=False, help_text="Whether it rests on simulations."
-                    ),
-                ),
-                ("fits", models.JSONField()),
-                ("parameters", models.JSONField(blank=True, default=dict)),
-                ("report", models.JSONField(blank=True, default=dict)),
-                ("record_ids", models.JSONField(blank=True, default=list)),
-                ("software_version", models.CharField(max_length=40)),
-                ("created", models.DateTimeField(auto_now_add=True)),
-                (
-                    "author",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('name', models.CharField(max_length=60, unique=True, validators=[django.core.validators.RegexValidator('^[a-z][a-z0-9_-]*\\Z', 'Start with a letter; use only a-z, digits, _ and -.')])),
+                ('title', models.CharField(blank=True, max_length=200)),
+                ('form', models.CharField(max_length=40)),
+                ('distance', models.CharField(blank=True, max_length=10)),
+                ('method', models.CharField(max_length=20)),
+                ('component', models.CharField(max_length=10)),
+                ('tectonic_settings', models.JSONField(blank=True, default=list)),
+                ('simulated', models.BooleanField(default=False, help_text='Whether it rests on simulations.')),
+                ('fits', models.JSONField()),
+                ('parameters', models.JSONField(blank=True, default=dict)),
+                ('report', models.JSONField(blank=True, default=dict)),
+                ('record_ids', models.JSONField(blank=True, default=list)),
+                ('software_version', models.CharField(max_length=40)),
+                ('created', models.DateTimeField(auto_now_add=True)),
+                ('author', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, to=settings.AUTH_USER_MODEL)),
             ],
             options={
-                "ordering": ["name"],
+                'ordering': ['name'],
             },
         ),
     ]

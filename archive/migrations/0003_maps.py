@@ -5,124 +5,52 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
+
     dependencies = [
-        ("archive", "0002_savedfit"),
+        ('archive', '0002_savedfit'),
     ]
 
     operations = [
         migrations.CreateModel(
-            name="Vs30Grid",
+            name='Vs30Grid',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("west", models.FloatField()),
-                ("south", models.FloatField()),
-                ("east", models.FloatField()),
-                ("north", models.FloatField()),
-                ("spacing", models.FloatField(verbose_name="spacing (degrees)")),
-                (
-                    "source_file",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="vs30_grid",
-                        to="archive.sourcefile",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('west', models.FloatField()),
+                ('south', models.FloatField()),
+                ('east', models.FloatField()),
+                ('north', models.FloatField()),
+                ('spacing', models.FloatField(verbose_name='spacing (degrees)')),
+                ('source_file', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, related_name='vs30_grid', to='archive.sourcefile')),
             ],
             options={
-                "verbose_name": "Vs30 grid",
+                'verbose_name': 'Vs30 grid',
             },
         ),
         migrations.CreateModel(
-            name="ShakeMap",
+            name='ShakeMap',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("measure", models.CharField(max_length=40)),
-                (
-                    "options",
-                    models.CharField(
-                        help_text="A hash of the options that were given.", max_length=64
-                    ),
-                ),
-                (
-                    "is_default",
-                    models.BooleanField(default=False, help_text="No options were given."),
-                ),
-                ("fingerprint", models.CharField(max_length=64)),
-                ("stale", models.BooleanField(default=False)),
-                ("made", models.DateTimeField(auto_now=True)),
-                (
-                    "method",
-                    models.CharField(
-                        choices=[
-                            ("adaptive", "Adaptive"),
-                            ("standard", "Standard"),
-                            ("scenario", "Scenario"),
-                        ],
-                        max_length=20,
-                    ),
-                ),
-                (
-                    "model",
-                    models.CharField(
-                        blank=True, help_text="Empty for a fitted trend.", max_length=100
-                    ),
-                ),
-                ("component", models.CharField(max_length=10)),
-                ("record_count", models.PositiveIntegerField(verbose_name="records used")),
-                ("felt_count", models.PositiveIntegerField(verbose_name="felt reports used")),
-                (
-                    "loo_error",
-                    models.FloatField(
-                        help_text="RMS, ln or MMI.", null=True, verbose_name="leave-one-out error"
-                    ),
-                ),
-                (
-                    "loo_coverage",
-                    models.FloatField(null=True, verbose_name="share within one sigma"),
-                ),
-                (
-                    "report",
-                    models.JSONField(
-                        help_text="Grid, notes, scores, stations and distance curves."
-                    ),
-                ),
-                (
-                    "values",
-                    models.BinaryField(
-                        help_text="Median (SI), sigma and Vs30 of each cell, as float32."
-                    ),
-                ),
-                (
-                    "earthquake",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="maps",
-                        to="archive.earthquake",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('measure', models.CharField(max_length=40)),
+                ('options', models.CharField(help_text='A hash of the options that were given.', max_length=64)),
+                ('is_default', models.BooleanField(default=False, help_text='No options were given.')),
+                ('fingerprint', models.CharField(max_length=64)),
+                ('stale', models.BooleanField(default=False)),
+                ('made', models.DateTimeField(auto_now=True)),
+                ('method', models.CharField(choices=[('adaptive', 'Adaptive'), ('standard', 'Standard'), ('scenario', 'Scenario')], max_length=20)),
+                ('model', models.CharField(blank=True, help_text='Empty for a fitted trend.', max_length=100)),
+                ('component', models.CharField(max_length=10)),
+                ('record_count', models.PositiveIntegerField(verbose_name='records used')),
+                ('felt_count', models.PositiveIntegerField(verbose_name='felt reports used')),
+                ('loo_error', models.FloatField(help_text='RMS, ln or MMI.', null=True, verbose_name='leave-one-out error')),
+                ('loo_coverage', models.FloatField(null=True, verbose_name='share within one sigma')),
+                ('report', models.JSONField(help_text='Grid, notes, scores, stations and distance curves.')),
+                ('values', models.BinaryField(help_text='Median (SI), sigma and Vs30 of each cell, as float32.')),
+                ('earthquake', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='maps', to='archive.earthquake')),
             ],
             options={
-                "verbose_name": "shaking map",
-                "ordering": ["pk"],
-                "constraints": [
-                    models.UniqueConstraint(
-                        fields=("earthquake", "measure", "options"), name="shakemap_stored_once"
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("method__in", ["adaptive", "standard", "scenario"])),
-                        name="shakemap_method_known",
-                    ),
-                ],
+                'verbose_name': 'shaking map',
+                'ordering': ['pk'],
+                'constraints': [models.UniqueConstraint(fields=('earthquake', 'measure', 'options'), name='shakemap_stored_once'), models.CheckConstraint(condition=models.Q(('method__in', ['adaptive', 'standard', 'scenario'])), name='shakemap_method_known')],
             },
         ),
     ]

@@ -4,31 +4,30 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
+
     dependencies = [
-        ("archive", "0003_maps"),
+        ('archive', '0003_maps'),
     ]
 
     operations = [
         migrations.AddField(
-            model_name="spectrum",
-            name="details",
-            field=models.JSONField(
-                blank=True, help_text="What was asked for, and totals.", null=True
-            ),
+            model_name='spectrum',
+            name='details',
+            field=models.JSONField(blank=True, help_text='What was asked for, and totals.', null=True),
         ),
         migrations.AlterField(
-            model_name="agencyspectrum",
-            name="ordinates",
-            field=models.CharField(help_text="Their names, in order.", max_length=500),
+            model_name='agencyspectrum',
+            name='ordinates',
+            field=models.CharField(help_text='Their names, in order.', max_length=500),
         ),
         migrations.AlterField(
-            model_name="spectrum",
-            name="kind",
-            field=models.CharField(help_text="elastic, fourier or computed", max_length=20),
+            model_name='spectrum',
+            name='kind',
+            field=models.CharField(help_text='elastic, fourier or computed', max_length=20),
         ),
         migrations.AlterField(
-            model_name="spectrum",
-            name="ordinates",
-            field=models.CharField(help_text="Their names, in order.", max_length=500),
+            model_name='spectrum',
+            name='ordinates',
+            field=models.CharField(help_text='Their names, in order.', max_length=500),
         ),
     ]

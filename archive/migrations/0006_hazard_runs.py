@@ -6,98 +6,46 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
+
     dependencies = [
-        ("archive", "0005_jobs_and_embargoes"),
+        ('archive', '0005_jobs_and_embargoes'),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name="HazardRun",
+            name='HazardRun',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("title", models.CharField(max_length=200)),
-                ("text", models.TextField(verbose_name="source model")),
-                ("fingerprint", models.CharField(max_length=64, unique=True)),
-                ("outline", models.JSONField()),
-                ("work", models.FloatField(verbose_name="work (ground motions)")),
-                (
-                    "listed",
-                    models.BooleanField(
-                        default=False, help_text="A listed run is shown to all, and kept."
-                    ),
-                ),
-                ("software_version", models.CharField(max_length=40)),
-                ("created", models.DateTimeField(auto_now_add=True)),
-                ("asked", models.DateTimeField(verbose_name="last asked for")),
-                ("finished", models.DateTimeField(blank=True, null=True)),
-                (
-                    "author",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "job",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to="archive.job",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('title', models.CharField(max_length=200)),
+                ('text', models.TextField(verbose_name='source model')),
+                ('fingerprint', models.CharField(max_length=64, unique=True)),
+                ('outline', models.JSONField()),
+                ('work', models.FloatField(verbose_name='work (ground motions)')),
+                ('listed', models.BooleanField(default=False, help_text='A listed run is shown to all, and kept.')),
+                ('software_version', models.CharField(max_length=40)),
+                ('created', models.DateTimeField(auto_now_add=True)),
+                ('asked', models.DateTimeField(verbose_name='last asked for')),
+                ('finished', models.DateTimeField(blank=True, null=True)),
+                ('author', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, to=settings.AUTH_USER_MODEL)),
+                ('job', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='archive.job')),
             ],
             options={
-                "ordering": ["-pk"],
+                'ordering': ['-pk'],
             },
         ),
         migrations.CreateModel(
-            name="HazardPart",
+            name='HazardPart',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "kind",
-                    models.CharField(choices=[("site", "Site"), ("map", "Map")], max_length=10),
-                ),
-                ("index", models.PositiveIntegerField()),
-                (
-                    "values",
-                    models.BinaryField(help_text="Named arrays in SI, as a NumPy .npz file."),
-                ),
-                (
-                    "run",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="parts",
-                        to="archive.hazardrun",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('kind', models.CharField(choices=[('site', 'Site'), ('map', 'Map')], max_length=10)),
+                ('index', models.PositiveIntegerField()),
+                ('values', models.BinaryField(help_text='Named arrays in SI, as a NumPy .npz file.')),
+                ('run', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='parts', to='archive.hazardrun')),
             ],
             options={
-                "ordering": ["run_id", "kind", "index"],
-                "constraints": [
-                    models.UniqueConstraint(
-                        fields=("run", "kind", "index"), name="hazardpart_stored_once"
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("kind__in", ["site", "map"])),
-                        name="hazardpart_kind_known",
-                    ),
-                ],
+                'ordering': ['run_id', 'kind', 'index'],
+                'constraints': [models.UniqueConstraint(fields=('run', 'kind', 'index'), name='hazardpart_stored_once'), models.CheckConstraint(condition=models.Q(('kind__in', ['site', 'map'])), name='hazardpart_kind_known')],
             },
         ),
     ]

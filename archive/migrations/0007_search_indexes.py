@@ -4,74 +4,31 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
+
     dependencies = [
-        ("archive", "0006_hazard_runs"),
+        ('archive', '0006_hazard_runs'),
     ]
 
     operations = [
         migrations.AlterField(
-            model_name="recordsummary",
-            name="quality",
-            field=models.CharField(
-                choices=[
-                    ("good", "Good"),
-                    ("flagged", "Flagged"),
-                    ("accepted", "Accepted"),
-                    ("rejected", "Rejected"),
-                    ("pending", "Pending"),
-                ],
-                max_length=20,
-            ),
+            model_name='recordsummary',
+            name='quality',
+            field=models.CharField(choices=[('good', 'Good'), ('flagged', 'Flagged'), ('accepted', 'Accepted'), ('rejected', 'Rejected'), ('pending', 'Pending')], max_length=20),
         ),
         migrations.AddIndex(
-            model_name="record",
-            index=models.Index(
-                condition=models.Q(("failure__gt", "")), fields=["id"], name="record_failed"
-            ),
+            model_name='record',
+            index=models.Index(condition=models.Q(('failure__gt', '')), fields=['id'], name='record_failed'),
         ),
         migrations.AddIndex(
-            model_name="recordsummary",
-            index=models.Index(
-                fields=[
-                    "magnitude",
-                    "simulated",
-                    "usable",
-                    "has_waveform",
-                    "free_field",
-                    "quality",
-                    "mechanism",
-                    "nehrp",
-                    "record",
-                    "earthquake",
-                    "station",
-                    "spectrum",
-                    "distance_km",
-                    "vs30_m_s",
-                    "longest_usable_period_s",
-                    "pga",
-                    "pgv",
-                    "rrup_km",
-                    "rjb_km",
-                    "repi_km",
-                    "rhyp_km",
-                    "psa_0p2",
-                    "psa_0p3",
-                    "psa_1p0",
-                    "psa_3p0",
-                ],
-                name="recordsummary_wide",
-            ),
+            model_name='recordsummary',
+            index=models.Index(fields=['magnitude', 'simulated', 'usable', 'has_waveform', 'free_field', 'quality', 'mechanism', 'nehrp', 'record', 'earthquake', 'station', 'spectrum', 'distance_km', 'vs30_m_s', 'longest_usable_period_s', 'pga', 'pgv', 'rrup_km', 'rjb_km', 'repi_km', 'rhyp_km', 'psa_0p2', 'psa_0p3', 'psa_1p0', 'psa_3p0'], name='recordsummary_wide'),
         ),
         migrations.AddIndex(
-            model_name="recordsummary",
-            index=models.Index(fields=["simulated"], name="recordsummary_real"),
+            model_name='recordsummary',
+            index=models.Index(fields=['simulated'], name='recordsummary_real'),
         ),
         migrations.AddIndex(
-            model_name="recordsummary",
-            index=models.Index(
-                condition=models.Q(("quality", "flagged")),
-                fields=["record"],
-                name="recordsummary_flagged",
-            ),
+            model_name='recordsummary',
+            index=models.Index(condition=models.Q(('quality', 'flagged')), fields=['record'], name='recordsummary_flagged'),
         ),
     ]

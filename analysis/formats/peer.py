@@ -11,7 +11,7 @@ from analysis.core.units import G
 from analysis.parsing import peer_prose, remarks
 from analysis.parsing.accounting import accounted
 from analysis.parsing.contradictions import agreed_interval, check_times, mismatch, noted
-from analysis.parsing.fortran import NUMBER, Cursor, Header, checked_count, is_row, to_number
+from analysis.parsing.fortran import NUMBER, Cursor, Header, checked_count, is_row
 from analysis.parsing.headers import orientation
 from analysis.parsing.peer_prose import Prose
 from analysis.parsing.peer_titles import Title, parse_title
@@ -27,11 +27,12 @@ from analysis.records.simulated import MARK
 AGENCY = "PEER"
 CREDIT = "Pacific Earthquake Engineering Research Center ground motion database"
 _EXPORTED = "PROCESSED MOTION FROM SHAKEBASE"
+_STEP = rf"DT\s*[=:]\s*(?P<dt>{peer_prose.INTERVAL})\s*(?P<milli>ms|milli)?"
 _COUNT_LINES = [
     re.compile(pattern, re.I)
     for pattern in (
-        rf"NPTS\s*[=:]\s*(?P<count>\d+)[\s,;]*DT\s*[=:]\s*(?P<dt>{NUMBER})\s*(?P<milli>ms)?",
-        rf"DT\s*[=:]\s*(?P<dt>{NUMBER})\s*(?P<milli>ms)?[a-z.\s,;]*NPTS\s*[=:]\s*(?P<count>\d+)",
+        rf"NPTS\s*[=:]\s*(?P<count>\d+)[\s,;]*{_STEP}",
+        rf"{_STEP}[a-z.\s,;]*NPTS\s*[=:]\s*(?P<count>\d+)",
         rf"(?<![\d.])(?P<count>\d+)[\s,]+(?P<dt>{NUMBER})[\s,]+NPTS[\s,]+DT(?P<milli>)",
     )
 ]
@@ -87,8 +88,7 @@ def _series(source: Source) -> tuple[Array, float, Prose, int, list[str]]:
     at, first = declared[0]
     count = checked_count(int(first["count"]), at)
     steps: list[tuple[float | None, int | None]] = [
-        (to_number(found["dt"], "DT", line) / (1000 if found["milli"] else 1), line)
-        for line, found in declared
+        (peer_prose.seconds(found["dt"], found["milli"], line), line) for line, found in declared
     ]
     words = [(line, text) for line, text in prose if not _declaration(text)]
     dt = agreed_interval(source, steps + peer_prose.intervals(words))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
 from analysis.core.errors import FormatError
-from analysis.parsing import cells
+from analysis.parsing import cells, stated_units
 from analysis.parsing.tables import Row, Table
 from analysis.parsing.titles import Reading, key, names, readings, words
 
@@ -27,7 +27,6 @@ SPEEDS = {
 _FILLER = re.compile(
     r"(?i)\b(in|en|a\.?m?\.?s\.?l|msl|b\.?s\.?l|(above|below) (mean )?sea level)\b"
 )
-_UNIT_IN_PROSE = r"\b(?:in|en) +([^\W\d]+(?:/[^\W\d]+)?)"
 VS30 = names("vs30 vs30value")
 _PLACEHOLDERS = (-99, -99.9, 9999, 99999)
 
@@ -144,24 +143,32 @@ class Quantity:
 
 
 def _unit_in_prose(
-    table: Table, column: Column, units: Mapping[str, float]
+    table: Table, column: Column, meaning: str, units: Mapping[str, float]
 ) -> tuple[str, int] | None:
-    """From a line such as `Depths in metres` or `All lengths are in feet`."""
-    for line, text in table.prose:
-        for clause in re.split(r"[,;]|\. |\band (?=\w+ (?:are |is )?in\b)", text):
-            said = words(clause)
-            about = any(word.removesuffix("s") in (column.name, "length") for word in said)
-            about |= len(column.name) > 2 and any(word.startswith(column.name) for word in said)
-            for unit in re.findall(_UNIT_IN_PROSE, clause) + re.findall(r"[(\[](.*?)[)\]]", clause):
-                if about and key(unit) in units:
-                    return unit, line
-    return None
+    """From a line such as `Depths in metres` or `Units: feet`."""
+    found = [
+        (unit, line)
+        for line, text in table.prose
+        for unit in stated_units.in_prose(text, meaning, column.name, {*LENGTHS, *SPEEDS})
+        if key(unit) in units
+    ]
+    for unit, line in found[1:]:
+        if units[key(unit)] != units[key(found[0][0])]:
+            raise table.error(
+                f"{table.titles[column.index]!r} is said to be in {found[0][0]} and in {unit}; say "
+                f"which, as in {table.renaming(column.index, f'{column.name} ({unit})')}",
+                line,
+            )
+    return found[0] if found else None
 
 
 def _unit_in_column(table: Table, column: Column, units: Mapping[str, float]) -> str:
     """From a column such as `depth unit`, or `unit` next after it."""
     for index, title in enumerate(map(key, table.titles)):
-        own = title.startswith(column.name) or index == column.index + 1
+        # A length cannot be the unit of a velocity that stands between.
+        between = table.titles[column.index + 1 : index]
+        next_after = index > column.index and all(key(other)[:1] == "v" for other in between)
+        own = title.startswith(column.name) or next_after
         if own and title.removeprefix(column.name) in ("unit", "units", "uom"):
             found = {cell for cell in table.column(index) if cell}
             sizes = {_size(cell, units) for cell in found}
@@ -183,7 +190,7 @@ def quantity(
         spelling, line = column.rest, table.line
         if _size(spelling, units) is None:
             beside = _unit_in_column(table, column, units) or table.over(column.index)
-            spelling, line = _unit_in_prose(table, column, units) or ("", line)
+            spelling, line = _unit_in_prose(table, column, meaning, units) or ("", line)
             spelling = beside if _size(beside, units) else spelling
         size = _size(spelling, units)
         shown = spelling.strip(" /-") if size else f"{unit} (not stated)"

@@ -14,7 +14,7 @@ _CLOCK = re.compile(
     # Not 19:53.0, which is how a spreadsheet saves minutes and seconds without their hour.
     r"(?!\d+:\d+\.|\d+\.\d(?![\d.]))"
     r"(?:(\d\d?)[:h.](\d\d?)(?:[:m.](\d\d?(?:[.,]\d*)?)s?)?|(\d\d)(\d\d)(\d\d(?:\.\d*)?)?)"
-    r" ?(?:([AP])\.?M\.?)? ?(?:\(?([A-Z]{1,4})\)?)? ?(?:([-+])(\d\d?):?(\d\d)?)?",
+    r" ?(?:([AP])\.? ?M\.?)? ?(?:\(?([A-Z]{1,4})\)?)? ?(?:([-+])(\d\d?):?(\d\d)?)?",
     re.I,
 )
 _MONTH_WORDS = MONTHS | {"MÄR": 3, "MRZ": 3, "MAI": 5, "OKT": 10, "DEZ": 12, "FÉV": 2, "AVR": 4}

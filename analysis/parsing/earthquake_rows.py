@@ -29,7 +29,7 @@ from analysis.seismology.mechanisms import mechanism, mechanism_from_planes, mec
 EVENT_ID = names("eventid evid publicid eqid earthquakeid eventcode cuspid depremkodu")
 _NAME = names(
     "name eventname earthquakename place eventlocationname region earthquake event location "
-    "locationname epicentralarea yer lugar referenciadelocalizacion"
+    "locationname regionname epicentralarea yer lugar referenciadelocalizacion"
 )
 _DEPTH = names(
     "depth eventdepth evdepth focaldepth hypocenterdepth hypocentredepth hypocentraldepth hypdepth "
@@ -198,6 +198,17 @@ def _check_not_samples(table: Table, events: list[Event]) -> None:
         )
 
 
+def _check_calendar(table: Table, events: list[Event]) -> None:
+    """No earthquake of the Middle Ages was timed to the second."""
+    years = [event.year for event in events if event.year]
+    timed = any(event.time and event.time.second for event in events)
+    if timed and min(years) >= 1279 and max(years) < 1500:
+        raise table.error(
+            f"times to the second in the year {max(years)} must be of the Iranian or Islamic "
+            "calendar; only Gregorian dates are read"
+        )
+
+
 def _without_repeats(table: Table, events: list[tuple[Row, Event]]) -> list[Event]:
     """Rows that repeat an earthquake, and differ in what else they say, are a flatfile's."""
     first: dict[tuple[object, ...], Row] = {}
@@ -225,4 +236,5 @@ def read_earthquakes(table: Table) -> list[Event]:
     if not events:
         raise table.error("an earthquake needs an id, a name or a whole date after the year 999")
     _check_not_samples(table, events)
+    _check_calendar(table, events)
     return events

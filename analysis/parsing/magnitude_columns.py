@@ -24,7 +24,10 @@ _SCALES = {
 }
 _TITLES = (*_GENERAL, *(name for name in _SCALES if name.startswith("m") and name != "moment"))
 _REMARKS = names("preferred pref value scale usgs neic gcmt cmt isc emsc ingv afad koeri geonet")
-_TYPE = names("magnitudetype magtype typeofmagnitude mtype magnitudescale magscale tipomagnitud")
+_TYPE = names(
+    "magnitudetype magtype typeofmagnitude mtype magnitudescale magscale tipomagnitud "
+    "preferredmagnitudetype"
+)
 _WITH_TYPE = re.compile(r"(?i)(m[a-z_]{0,5})? ?=? ?([-\d.,]+) ?\(?(m[a-z_]{0,5})?\)?")
 
 
@@ -77,6 +80,8 @@ class Magnitudes:
         for column in found:
             said = [word for word in words(column.rest) if word not in (*_REMARKS, *_GENERAL)]
             kind = _SCALES.get(column.name) or _SCALES.get("".join(said), "")
+            if table.titles[column.index] == "mB" and "mb" in table.titles:
+                continue  # The broadband scale.
             general = column.name in _GENERAL
             held = [sizes.kind for sizes in self._columns]
             if kind in held or (general and not column.clear and "" in held):

@@ -9,16 +9,16 @@ from analysis.core.errors import FormatError, InputError
 from analysis.parsing import cells, dates, stated_zones
 from analysis.parsing.columns import Column, candidates, sample_numbers, take
 from analysis.parsing.dates import Written
-from analysis.parsing.headers import full_year, utc
+from analysis.parsing.headers import ZONES, full_year, utc
 from analysis.parsing.stated_zones import Stated, about_time, same_zone
 from analysis.parsing.tables import Row, Table
 from analysis.parsing.time_columns import (
     CLOCK,
-    DATE,
     PARTS,
     WHEN,
     YEAR,
     column_of,
+    date_columns,
     fits_year_first,
     hour_columns,
     part_columns,
@@ -28,6 +28,7 @@ from analysis.parsing.time_columns import (
 from analysis.parsing.zones import parse_zone, to_utc
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_ZONE_AFTER = re.compile(r"(.*:\d\d\S*(?: [AP]M)?) \(?(?![AP]M)([A-Z]{2,4})\)?")
 _OPTION = "give --time-zone, such as +09:00 or Asia/Tokyo"
 
 
@@ -46,6 +47,12 @@ def _moment(day: Sequence[float], clock: Sequence[float]) -> datetime:
     if not (0 <= hour <= 24 and 0 <= minute <= 60 and 0 <= second < 61) or hour % 1 or minute % 1:
         raise FormatError(f"{hour:g}:{minute:g}:{second:g} is not a time of day")
     return utc(*day) + timedelta(hours=hour, minutes=minute, seconds=second)
+
+
+def _time_and_zone(cell: str) -> tuple[str, str]:
+    """A zone's name is split off if it may have several meanings, or changes with the year."""
+    found = _ZONE_AFTER.fullmatch(cell)
+    return (found[1], found[2]) if found and found[2] not in ZONES else (cell, "")
 
 
 class OriginTimes:
@@ -68,6 +75,11 @@ class OriginTimes:
         self._digits = max((len(re.split("[.,]", cell)[0]) for cell in clocks), default=0)
         years = sample_numbers(table, self._parts["year"]) if self._parts else []
         self._short_years = all(year < 100 for year in years)
+        days = table.column(self._date.index) if self._date else []
+        short = r"\d\d?[-/.](\d\d?|[^\W\d]{3})[-/.]\d\d(?![\d:])"
+        if (years and self._short_years) or any(re.match(short, cell) for cell in days):
+            first, *_, last = sorted(map(full_year, range(100)))
+            table.remark(f"years of two digits are taken to lie from {first} to {last}")
 
     def _use(self, column: Column, meaning: str) -> Column:
         """Words left over in the title may name a zone, which the user can then give."""
@@ -84,7 +96,7 @@ class OriginTimes:
 
     def _choose_columns(self) -> None:
         table = self.table
-        days = utc_first(candidates(table, DATE, about_time))
+        days = utc_first(date_columns(table))
         times = utc_first(candidates(table, (*WHEN, *CLOCK), about_time))
         dated = [column for column in times if self._holds_dates(column)]
         clocks = [column for column in times if column not in dated]
@@ -115,10 +127,11 @@ class OriginTimes:
     def _holds_dates(self, column: Column) -> bool:
         """Rather than times of day alone."""
         sample = [cell for cell in self.table.column(column.index)[:200] if re.search(r"\d", cell)]
-        alone = bool(candidates(self.table, (*DATE, *YEAR), about_time))
+        alone = bool(date_columns(self.table) or candidates(self.table, YEAR, about_time))
         clock = r"\d\d?[:h].*|\d\d?\.\d\d?(\.\d\d(\.\d+)?)?|0[.,]\d+|-9+"
         clock += r"|\d{1,6}([.,]\d{1,3})?" if alone else ""
-        return not sample or not all(re.fullmatch(clock, cell) for cell in sample)
+        clocks = sum(bool(re.fullmatch(clock, cell)) for cell in sample)
+        return not sample or clocks < (len(sample) / 2 if alone else len(sample))
 
     def _statements(self) -> list[Stated]:
         """What the titles say of the zone, or else what the lines around the table say."""
@@ -139,7 +152,8 @@ class OriginTimes:
 
     def _zone(self, row: Row) -> tzinfo:
         """Of a time that does not name its own."""
-        if named := row.text(self._zones):
+        own = (_time_and_zone(row.text(c.index))[1] for c in (self._date, self._clock) if c)
+        if named := next(filter(None, own), row.text(self._zones)):
             zone = (stated_zones.in_title(named) or Stated(named, None)).zone or self._given()
             if zone is None:
                 raise FormatError(f"the time zone {named[:30]!r} is not clear; {_OPTION}")
@@ -167,7 +181,7 @@ class OriginTimes:
         raise table.error(f"{quoted} {cause}; {_OPTION}", stated[0].line)
 
     def _written_date(self, row: Row, column: Column) -> Written | None:
-        cell = row.text(column.index)
+        cell = _time_and_zone(row.text(column.index))[0]
         if cell in ("", "NA"):
             return None
         if re.fullmatch(r"-?\d{9,13}(\.\d+)?", cell) and (
@@ -225,7 +239,9 @@ class OriginTimes:
         return Written(clock, {3: "day", 5: "minute"}.get(len(known), "second"))
 
     def _with_clock(self, row: Row, written: Written, column: Column) -> Written:
-        cell = row.text(column.index)
+        cell = _time_and_zone(row.text(column.index))[0]
+        if self._date and written.fineness != "day" and cell == row.text(self._date.index):
+            return written
         if not re.search(r"\d", cell):
             row.unless(0, bool(cell), column.index)
             return written
@@ -266,6 +282,8 @@ class OriginTimes:
         if written is None and self._date and (years := candidates(self.table, YEAR, None)):
             written = row.integer(years[0].index)
         if not isinstance(written, Written):
+            if self._clock and re.search("[1-9]", row.text(self._clock.index)):
+                self.table.remark("a time of day without its date is not used", row.line)
             return When(year=written)
         if self._clock:
             written = self._with_clock(row, written, self._clock)

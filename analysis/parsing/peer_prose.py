@@ -4,7 +4,7 @@ import re
 
 from analysis.core.errors import FormatError
 from analysis.core.units import Unit, parse_unit
-from analysis.parsing.fortran import NUMBER
+from analysis.parsing.fortran import NUMBER, to_number
 from analysis.parsing.headers import orientation
 from analysis.parsing.remarks import finding_note
 from analysis.parsing.source import Source
@@ -12,6 +12,8 @@ from analysis.records.metadata import Orientation
 
 Prose = list[tuple[int, str]]
 
+# A number, or a fraction such as 1/200.
+INTERVAL = rf"{NUMBER}(?:\s*/\s*{NUMBER})?"
 _QUANTITIES = {"acc": "acceleration", "vel": "velocity", "dis": "displacement"}
 _QUANTITY = r"\b(acc(?:el\w*)?|vel(?:ocit\w+)?|disp(?:l\w*)?)\b"
 _UNIT = re.compile(
@@ -69,15 +71,21 @@ def unit_of(source: Source, prose: Prose) -> tuple[Unit, str, int | None]:
     raise FormatError(f"{problem}; give --units", line=at or prose[0][0])
 
 
+def seconds(interval: str, milli: str | None, line: int) -> float:
+    above, _, below = interval.partition("/")
+    divisor = to_number(below.strip() or "1", "DT", line)
+    if not divisor:
+        raise FormatError(f"{interval!r} is not a sample interval", line=line)
+    return to_number(above.strip(), "DT", line) / divisor / (1000 if milli else 1)
+
+
 def intervals(prose: Prose) -> list[tuple[float | None, int | None]]:
     """Each sample interval or rate that is stated in words, as (seconds, line)."""
     found: list[tuple[float | None, int | None]] = []
     for line, text in prose:
-        step = (
-            rf"\b(?:spacing|intervals?|time[ _]?step|DT)(?: of| is)?\s*[:=]?\s*({NUMBER})\s*(ms)?"
-        )
-        for value, milli in re.findall(step, text, re.I):
-            found.append((float(value) / (1000 if milli else 1), line))
+        step = r"\b(?:spacing|intervals?|time[ _]?step|DT)(?: of| is)?\s*[:=]?\s*"
+        for value, milli in re.findall(rf"{step}({INTERVAL})\s*(ms|milli)?", text, re.I):
+            found.append((seconds(value, milli, line), line))
         rate = rf"sampl\w+ (?:rate|freq\w*|at)\s*[:=]?\s*({NUMBER})|({NUMBER})\s*(?:sps|samples/s)"
         for pair in re.findall(rate, text, re.I):
             if hertz := float("".join(pair)):

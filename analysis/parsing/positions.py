@@ -15,6 +15,9 @@ _PLAIN_WORDS = names(
     "wgs1984 1984 epsg4326 epsg 4326 in or and is"
 )
 _SIGN_WORDS = names("positive negative")
+_PROSE_WORDS = names("all are the values coordinates coordenadas given as en y son hemisphere")
+# Indonesian catalogs write their own letters for the hemispheres.
+_INDONESIAN = {"LU": "N", "LS": "S", "BT": "E", "BB": "W"}
 _ANGLE = re.compile(r"([NSEWO]?)\s*([-−–+]?)([\d.,°º'′’\"″”:\s]+?)\s*([NSEWO]?)", re.I)
 
 
@@ -88,9 +91,9 @@ class _Angles:
 
     def of(self, row: Row) -> float | None:
         cell, title = row.text(self.index), row.title(self.index)
-        match = _ANGLE.fullmatch(cell)
+        match = _ANGLE.fullmatch(cell[:-2] + _INDONESIAN.get(cell[-2:], cell[-2:]))
         letter = row.text(self.letters)[:1]
-        if match and re.search(r"[NSEWO°º:]|\d \d\d?(?!\d)", cell, re.I):
+        if match and re.search(r"[NSEWO°º:]|\d \d\d?(?!\d)", match[0], re.I):
             parts = [cells.parse_number(p, None, 360) for p in re.findall(r"[\d.,]+", match[3])]
             negative, letter = match[2] not in "+", match[1] + match[4] or letter
         else:
@@ -143,6 +146,18 @@ def _letters(table: Table, axis: Axis, near: list[int]) -> int | None:
     return None
 
 
+def _only_names_side(sentence: str, axis: Axis) -> bool:
+    """Whether it says no more than `Longitud: grados oeste` or `Coordinates are S and W`."""
+    titles = {title + end for title in (*LATITUDE.titles, *LONGITUDE.titles) for end in ("", "s")}
+    sides = {*LATITUDE.plus, *LATITUDE.minus, *LONGITUDE.plus, *LONGITUDE.minus}
+    said = {*words(sentence)}
+    return (
+        said <= {*titles, *sides, *_PLAIN_WORDS, *_PROSE_WORDS}
+        and not said.isdisjoint({*titles, "coordinates", "coordenadas"})
+        and axis.sign(sentence) < 0
+    )
+
+
 def _sign_in_prose(table: Table, axis: Axis) -> tuple[int, str] | None:
     """A line such as `Longitudes are positive west`, and its number."""
     side, letter = axis.minus[1], axis.minus[0].upper()
@@ -155,6 +170,9 @@ def _sign_in_prose(table: Table, axis: Axis) -> tuple[int, str] | None:
         for clause in re.split(r"[,;]|\. |\band\b", text):
             if re.search(pattern, clause) and not re.search(r"(?i)negative|minus", clause):
                 return line, clause.strip()
+        for sentence in re.split(r";|\. ", text):
+            if _only_names_side(sentence, axis):
+                return line, sentence.strip()
     return None
 
 
@@ -162,7 +180,7 @@ def _angles(table: Table, axis: Axis, owners: Collection[str]) -> _Angles | None
     found = candidates(table, position_titles(axis, owners), axis.understands)
     if not found:
         return None
-    column, side = take(table, found[0], f"{axis.name} ({axis.minus[0].upper()})"), axis.minus[1]
+    column, side = take(table, found[0], f"{axis.name} (positive {axis.plus[1]})"), axis.minus[1]
     index, line = column.index, table.line
     sign, said = axis.sign(column.rest), table.titles[index]
     choice = (

@@ -33,6 +33,17 @@ _LOCAL = (
     r"|\b(?!(origin|event|the|and|start|end|arrival|of|universal|utc|gmt|mean)\b)"
     r"(?-i:[A-Z][a-z]+) time\b(?=\s*([).,;]|$))|北京时间|日本時間"
 )
+# Words that name UTC only to say that the times are in another zone.
+_FROM_UTC = (
+    r"(?i)\b(not( in)?|ahead of|behind|(east|west) of|(offset|difference) (from|to)) (UTC|GMT)\b"
+    r"(?!\W*0+(:00)?(?![\d.:]))|\b(UTC|GMT)[ _](offset|plus|minus)\b(?!\W*0+(:00)?(?![\d.:]))"
+    r"|\b(add|subtract) \S+ ?h(ours?|rs?)?\b"
+)
+_ZONE_NAMED = (
+    r"(?i:\b(time ?zone|zona horaria|huso horario)\s*[:=]\s*)\w.*"
+    r"|\b(?i:hora|horario|heure|ora) (de|del|di) (?!(?i:orig|inici|ocurr|sismo|evento))[A-Z]\w+"
+    r"|\b(?i:hora|horário) (?i:peruana|colombiana|chilena|argentina|legal|nacional|de bras)\w*"
+)
 _LAYOUT = re.compile(
     r"(?i)(?<![a-z])(?:(?:y{2,4}|a{4}|m{1,3}|d{1,2}|h{1,2}|s{1,3}|f+)[-/.:T ]*){2,}\b"
 )
@@ -97,6 +108,8 @@ def in_prose(text: str, line: int) -> list[Stated]:
     ]
     if found:
         return found
+    if other := re.search(_FROM_UTC, text):
+        return [Stated(other[0], None, line)]
     timed = re.search(_TIME_WORD, text)
     for word in re.findall(r"\b[A-Z]{2,4}\b|\b(?:Beijing|Japan)(?= (?i:(?:standard )?time))", text):
         if key(word) in _NAMED and (timed or len(word) > 2):
@@ -106,4 +119,7 @@ def in_prose(text: str, line: int) -> list[Stated]:
     local = re.search(_LOCAL, text)
     if local and all(stated.is_utc for stated in found) and (not found or "ocal" in local[0]):
         found.append(Stated(local[0], None, line))
+    if not found and (named := re.search(_ZONE_NAMED, text)):
+        stated = in_title(re.split("[:=]", named[0])[-1])
+        found.append(Stated(named[0], stated.zone if stated else None, line))
     return found

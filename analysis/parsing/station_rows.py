@@ -5,7 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from analysis.core.errors import FormatError, InputError
+from analysis.parsing import cells
 from analysis.parsing.columns import (
+    LENGTHS,
     VS30,
     Quantity,
     candidates,
@@ -31,6 +33,8 @@ VS = names("vs shearwavevelocity velocity")
 THICKNESS = names("thickness layerthickness h")
 TOP = names("top depthtop topdepth depthtotop depthfrom from")
 BOTTOM = names("bottom depthbottom bottomdepth depthtobottom depthto to")
+_LAYER_NUMBER = names("layer layerno layernumber layerid capa estrato depth")
+_PROFILE_ID = names("profile profileid profileno model borehole method wave wavetype phase")
 _ELEVATION = names("elevation elev altitude stationelevation staelev stelevation elevación altitud")
 _CLASSES = {
     "nehrp": ("nehrp", "nehrpclass"),
@@ -148,6 +152,37 @@ def read_stations(table: Table) -> list[Site]:
     return table.build(station)
 
 
+def _check_units(table: Table, limits: list[Quantity], speeds: Quantity) -> None:
+    """Beside feet or kilometres, a column without a unit cannot be taken to be in metres."""
+    lengths = [limit for limit in limits if limit.index is not None]
+    in_feet = any(column.scale == LENGTHS["ft"] for column in (*lengths, speeds))
+    for column in (*lengths, speeds):
+        mixed = in_feet or (column is not speeds and any(other.scale != 1 for other in lengths))
+        if mixed and column.index is not None and not column.stated:
+            title, per = table.titles[column.index], "/s" if column is speeds else ""
+            raise table.error(
+                f"{title!r} has no unit, and another column is not in metres; say which it has, "
+                f"as in {table.renaming(column.index, f'{title} (ft{per})')}"
+            )
+
+
+def _check_order(table: Table, before: Row, row: Row) -> None:
+    """Thicknesses do not show that a layer lies under the one before, but other columns may."""
+    for column in candidates(table, (*_PROFILE_ID, *_LAYER_NUMBER), None):
+        above, own = before.cell(column.index), row.cell(column.index)
+        if column.name in _LAYER_NUMBER:
+            numbers = cells.rough_numbers([above, own])
+            broken = len(numbers) == 2 and abs(numbers[1]) <= abs(numbers[0])
+        else:
+            broken = bool(above and own) and above != own
+        if broken:
+            raise FormatError(
+                f"{own!r} follows {above!r} under {table.titles[column.index]!r}, so the station's "
+                "rows may not be one profile from the surface down; if they are, give "
+                + table.renaming(column.index, "")
+            )
+
+
 def read_profiles(table: Table) -> list[Site]:
     """A row per layer, from the surface down. A blank station cell repeats the one above."""
     limits = [
@@ -160,8 +195,11 @@ def read_profiles(table: Table) -> list[Site]:
         )
     identities = _Identities(table, named=False)
     speeds = quantity(table, VS, "shear-wave velocity", "m/s", 6000)
+    _check_units(table, limits, speeds)
+    placed = any(limit.index is not None for limit in limits[:2])
     stations: list[Site] = []
     rows: dict[tuple[str, str], list[tuple[int, list[float | None], float]]] = {}
+    previous: list[Row] = []
 
     def collect(row: Row) -> None:
         if row.text(identities.codes) or not stations:
@@ -169,6 +207,14 @@ def read_profiles(table: Table) -> list[Site]:
         if (speed := speeds.of(row)) is None:
             raise FormatError("the layer has no shear-wave velocity")
         layers = rows.setdefault((stations[-1].network, stations[-1].code), [])
+        if layers and not placed:
+            if layers[-1][0] != previous[-1].line:
+                raise FormatError(
+                    f"the station's layers ended on line {layers[-1][0]}; give each station one "
+                    "profile, with its rows together"
+                )
+            _check_order(table, previous[-1], row)
+        previous.append(row)
         layers.append((row.line, [limit.of(row) for limit in limits], speed))
 
     table.build(collect)

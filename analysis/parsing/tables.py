@@ -18,7 +18,9 @@ from analysis.parsing.titles import in_brackets, key, listed, renaming, without_
 _BLANK = {"", "-", "--", "---", "–", "—", "?", "na", "n/a", "nan", "nat", "null", "none", "unknown"}
 _PLACEHOLDER = re.compile(r"(?i)[-−]9{3,}([.,](0*|9+))?|-9[.,]9{2,}0*e\+?0*[2-9]|#N/[AD]|#NV")
 # Where a number should be, these say that there is none.
-_NO_NUMBER = re.compile(r"(?i)[-x*?./_]+|n\.? ?[acd]\.?|s/[di]|no ?data|no calculable|missing")
+_NO_NUMBER = re.compile(
+    r"(?i)[-x*?./_]+|n\.? ?[acd]\.?|s/[di]|no ?data|no calculable|en revisi[oó]n|missing"
+)
 _UNIT_CELL = re.compile(r"(?i)|-|°|deg\w*|utc|g|s|%|([ck]?m|ft)(/s2?)?")
 # What else may stand in a row of units.
 _QUALIFIER = re.compile(
@@ -296,7 +298,8 @@ class Table:
     def build(self, make: Callable[["Row"], Item]) -> list[Item]:
         """One item per row; an error names the row."""
         if not self.rows:
-            raise self.error("the table has a header but no rows")
+            causes = ("the table has a header but no rows", *self.line_notes())
+            raise self.error("; ".join(causes))
         items = []
         for row in self.rows:
             try:

@@ -10,14 +10,15 @@ from analysis.parsing.tables import Table
 from analysis.parsing.titles import key, names, without_brackets
 
 ORIGIN = names(
-    "origintime eventtime origindatetime eventdatetime otime ot origin 发震时刻 発震時刻"
+    "origintime eventtime origindatetime eventdatetime otime ot origin 发震时刻 発震時刻 "
+    "tempoorigine 地震時間 發震時間"
 )
 WHEN = (*ORIGIN, *names("datetime dateandtime timestamp fechahora fechayhora"))
 DATE = names(
     "date origindate eventdate fecha datum tarih olustarihi tanggal дата 日付 日期 地震の発生日 "
-    "yyyymmdd yyymmdd ddmmyyyy mmddyyyy"
+    "yyyymmdd yyymmdd ddmmyyyy mmddyyyy yymmdd tgl data"
 )
-CLOCK = names("time hora ora heure uhrzeit zeit saat oluszamani waktu время hhmmss hhmmssss")
+CLOCK = names("time hora ora heure uhrzeit zeit saat oluszamani waktu jam время hhmmss hhmmssss")
 CLOCK += names("時刻 时间 地震の発生時刻")
 YEAR = names("year yr yyyy año anio ano anno année jahr yıl год 年")
 # Each part's names, and the short ones that mean it only next after the part before.
@@ -34,7 +35,17 @@ _ZONE = names("timezone tz utcoffset")
 
 def time_columns(table: Table) -> list[Column]:
     """Those that could date a row, best first."""
-    return candidates(table, (*DATE, *WHEN, *CLOCK, *YEAR), about_time)
+    return [*date_columns(table), *candidates(table, (*WHEN, *CLOCK, *YEAR), about_time)]
+
+
+def date_columns(table: Table) -> list[Column]:
+    """`Data` is the date in Italian and Portuguese, but not in English."""
+    return [
+        column
+        for column in candidates(table, DATE, about_time)
+        if column.name != "data"
+        or any(re.match(r"\d+[-/.]\d+[-/.]\d", row.cell(column.index)) for row in table.rows[:20])
+    ]
 
 
 def part_columns(table: Table) -> dict[str, int]:

@@ -87,3 +87,12 @@ def test_at2_titles(title, event, when, station, azimuth):
     found = channel.recording.event
     assert (found.name, str(found.time or found.day)[:16]) == (event, when)
     assert (channel.station, channel.azimuth, channel.dip) == (station, azimuth, 0)
+
+
+@pytest.mark.parametrize(
+    "declared",
+    ["NPTS=200 DT=1/50", "dt = 1 / 50 s, npts = 200", "NPTS= 200, DT= 20 milliseconds"],
+)
+def test_the_whole_interval_is_read(declared):
+    text = more.rewritten_at2("Acceleration (g)", "Time step: 1/50 s", declared=declared)
+    assert read(text)[0].dt == 0.02

@@ -94,8 +94,8 @@ class Command(base.ArchiveCommand):
             tried = self._list("repairs", self._repairs(attempts))
             # A repair that found nothing has checked all already.
             due = checks if tried or not options["repair"] else []
-            checking = base.progress(due, "Checking", len(due))
-            found = (damage for check in checking for damage in check())
+            running = base.progress(due, "Checking", len(due))
+            found = (damage for check in running for damage in check())
             self._list("damage", self._damage(found))
         self._list("leftovers", self._leftovers(() if self.corrupt else files.leftovers()))
         if not self.corrupt:

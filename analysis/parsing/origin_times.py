@@ -71,7 +71,7 @@ class OriginTimes:
         self._halves = column_of(table, r"(?i)[ap]\.?m\.?", "AM or PM")
         self._stated = self._statements()
         self._settled: tzinfo | None = None
-        clocks = table.column(self._clock.index) if self._clock else []
+        clocks: Sequence[str] = table.column(self._clock.index) if self._clock else []
         self._digits = max((len(re.split("[.,]", cell)[0]) for cell in clocks), default=0)
         years = sample_numbers(table, self._parts["year"]) if self._parts else []
         self._short_years = all(year < 100 for year in years)

@@ -35,5 +35,6 @@ EMBARGO = Text(
     "Embargo until",
     advice="Hides the records from the public until this date (UTC); indefinite has no end.",
     form="a date such as 2030-06-01, or indefinite",
+    metavar="DATE",
     parse=_parse,
 )

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from analysis.core.errors import InputError
-from archive.parameters.types import Bounds, Choice, Flag, Number, Parameter
+from archive.parameters.types import Bounds, Choice, Flag, Number, Parameter, Text
 
 if TYPE_CHECKING:
     from django.http import QueryDict
@@ -26,6 +26,14 @@ def _read(parameter: Parameter, text: str) -> Any:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 
+def _metavar(parameter: Parameter) -> str:
+    if parameter.most > 1:
+        return "LIST"
+    if isinstance(parameter, Number):
+        return "SECONDS" if parameter.unit.si == "s" else parameter.unit.si.upper() or "N"
+    return parameter.metavar if isinstance(parameter, Text) else "VALUE"
+
+
 def _add(parser: Any, parameter: Parameter, *more_names: str, **how: Any) -> None:
     names = dict.fromkeys((*(parameter.aliases or [parameter.name]), *more_names))
     if isinstance(parameter, Flag):
@@ -37,11 +45,7 @@ def _add(parser: Any, parameter: Parameter, *more_names: str, **how: Any) -> Non
     elif isinstance(parameter, Bounds):
         how |= {"action": "store", "nargs": 4, "metavar": ("WEST", "SOUTH", "EAST", "NORTH")}
     else:
-        unit = parameter.unit.si.upper().replace(" ", "_")
-        single = (
-            {"S": "SECONDS"}.get(unit, unit or "N") if isinstance(parameter, Number) else "VALUE"
-        )
-        how["metavar"] = "LIST" if parameter.most > 1 else single
+        how["metavar"] = _metavar(parameter)
     how["help"] = how.get("help", parameter.description).replace("%", "%%")
     parser.add_argument(*map(flag_of, names), **how)
 

@@ -223,9 +223,13 @@ class Flag(Parameter):
 
 @dataclass(frozen=True, kw_only=True)
 class Text(Parameter):
-    """Text of a certain `form`, which `parse` turns into a value or refuses by an InputError."""
+    """Text of a certain `form`, which `parse` turns into a value or refuses by an InputError.
+
+    `metavar` stands for it in the help of a command.
+    """
 
     form: str = "a name"
+    metavar: str = "VALUE"
     parse: Callable[[str], Any] = str
     longest: int = 20_000
 

@@ -1,12 +1,11 @@
-"""The parameters of a regression. They stand apart because its methods import SciPy."""
+"""The parameters of a regression. It needs no Django."""
 
 import math
 from dataclasses import replace
 
 from analysis.core.errors import InputError
+from analysis.gmm.fitting.choices import METHOD_NAMES, WEIGHTS
 from analysis.gmm.fitting.forms import FORMS
-from analysis.gmm.fitting.methods import METHODS
-from analysis.gmm.fitting.regression import WEIGHTS
 from analysis.seismology.distances import DISTANCES
 from archive.parameters.types import INCLUDE_SIMULATED, Choice, Text, labelled, number_in
 from archive.studies.parameters import COMPONENT, LEVEL, MEASURES, SCENARIO
@@ -22,7 +21,7 @@ def _coefficient(word: str) -> tuple[str, float]:
 _DISTANCES = {name: DISTANCES[name] for name in FORMS["basic"].distances}
 FIT = (
     Choice("form", "Form", "basic", options={name: form.title for name, form in FORMS.items()}),
-    Choice("method", "Method", "random-effects", options=labelled(METHODS)),
+    Choice("method", "Method", "random-effects", options=labelled(METHOD_NAMES)),
     MEASURES,
     replace(COMPONENT, unset="rotd50, or geomean if a measure has no RotD value"),
     Choice("distance", "Distance measure", options=_DISTANCES, unset="the form's own"),

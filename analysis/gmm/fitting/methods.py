@@ -13,6 +13,7 @@ import numpy as np
 from scipy import optimize
 
 from analysis.core.arrays import Array
+from analysis.gmm.fitting.choices import METHOD_NAMES
 from analysis.gmm.fitting.forms import (
     COMPLEX_STEP,
     FitError,
@@ -264,8 +265,4 @@ def random_effects(problem: Problem) -> Solution:
     return Solution(covariance, float(np.hypot(tau, phi)), tau, phi, problem.freedom(tau, phi))
 
 
-METHODS: dict[str, Callable[[Problem], Solution]] = {
-    "random-effects": random_effects,
-    "two-step": two_step,
-    "least-squares": least_squares,
-}
+METHODS = dict(zip(METHOD_NAMES, (random_effects, two_step, least_squares), strict=True))

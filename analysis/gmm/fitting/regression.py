@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array
+from analysis.gmm.fitting.choices import WEIGHTS
 from analysis.gmm.fitting.forms import FitError, Form, evaluate
 from analysis.gmm.fitting.methods import METHODS, SPARE_RECORDS, Problem, Solution, require_rank
 from analysis.gmm.fitting.variance import Groups
@@ -15,11 +16,6 @@ from analysis.gmm.model import Scenario
 from analysis.measures.intensity import IntensityMeasure
 
 # What counts alike in least squares.
-WEIGHTS = {
-    "distance-bins": "each earthquake within each doubling of distance",
-    "earthquakes": "each earthquake",
-    "records": "each record",
-}
 FEW_EVENTS = 10
 _NEAREST_BIN_KM = 2.5
 _LARGEST_COEFFICIENT = 1000

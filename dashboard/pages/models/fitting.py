@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from analysis.gmm.fitting.regression import WEIGHTS
+from analysis.gmm.fitting.choices import WEIGHTS
 from analysis.seismology.distances import DISTANCES
 from archive.charts.style import MOST_POINTS
 from archive.core.quantities import COMPONENTS

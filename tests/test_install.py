@@ -62,7 +62,7 @@ def test_ingest_and_serve_work_once_installed(checkout, tmp_path):
     assert install(tmp_path / "git", "--no-deps", f"git+{checkout.as_uri()}") == files
     shakebase = Installation(tmp_path / "home", [next(environment.glob("*/shakebase*"))])
     samples = save_all(tmp_path / "in")
-    assert "47 added" in shakebase.run("ingest", samples, "--units", "g", "--jobs", "1")
+    assert "52 added" in shakebase.run("ingest", samples, "--units", "g", "--jobs", "1")
     assert "example-5.1" in shakebase.run("hazard")
     assert "demo data is not installed" in shakebase.run("demo", "--no-serve", status=1)
     with shakebase.serving() as address:

@@ -14,7 +14,7 @@ from analysis.core.errors import FormatError, UnrelatedFileError
 from analysis.core.limits import MAX_CHANNELS
 from analysis.parsing import cells, remarks
 from analysis.parsing.markup import is_json, xml_root_name
-from analysis.parsing.plain import moments, places, roles, sensor, shapes, timing
+from analysis.parsing.plain import blocks, moments, places, roles, sensor, shapes, timing
 from analysis.parsing.plain.arranging import arrange, check_rows
 from analysis.parsing.plain.entries import Entry, entries_of
 from analysis.parsing.plain.finding import FIRST_LINES, Shape, Text, filled, find_shape
@@ -46,6 +46,9 @@ _AGENCY_WORDS = re.compile(
 )
 _CODE_PAGES = ("cp1252", "cp1254", "cp1251", "cp1253", "cp932", "gb18030", "cp950")
 _LINES_QUOTED = 30
+_DRIFTS = "Its displacement drifts, so it is taken to be raw."
+_ANY_DRIFTS = "The displacement of a channel drifts, so it is taken to be raw."
+_STEADY = "It integrates without drift, so it is taken to be processed already."
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,10 @@ def _detect(source: Source) -> bool:
         return any(sheet.shape for sheet in _sheets(source, 250))
     if source.binary or xml_root_name(source) or is_json(source):
         return False
-    return find_shape(filled(source.head.split("\n")), source.hints.decimal) is not None
+    lines = filled(source.head.split("\n"))
+    if find_shape(lines, source.hints.decimal):
+        return True
+    return any(blocks.long_row(text) for _, text in lines[:FIRST_LINES])
 
 
 def _text(source: Source, notes: list[str]) -> list[Text]:
@@ -93,12 +99,16 @@ def _read(source: Source) -> Contents:
         return contents
     lines = _text(source, contents.notes)
     shape = find_shape(lines, source.hints.decimal)
+    too_wide = shape is None or len(shape.numbers) > MAX_CHANNELS
+    if too_wide and (turned := blocks.upright(lines, source)):
+        lines, shape = turned, find_shape(turned, source.hints.decimal)
     if shape is None:
         raise FormatError(
             f"the numbers do not keep to their columns in the first {FIRST_LINES} lines"
         )
     try:
-        _read_table(lines, shape, source, contents)
+        if not _read_blocks(lines, shape, source, contents):
+            _read_table(lines, shape, source, contents)
     except FormatError as error:
         garbled = re.search(r"[^\0-\x7f]{4}", " ".join(text for _, text in lines[: shape.start]))
         if source.assumed_encoding == _CODE_PAGES[0] and garbled and "give --" in error.cause:
@@ -106,6 +116,48 @@ def _read(source: Source) -> Contents:
             raise FormatError(cause, line=error.line) from None
         raise
     return contents
+
+
+def _read_blocks(lines: list[Text], shape: Shape, source: Source, contents: Contents) -> bool:
+    """Whether the file is one block for each direction, which its lines or --component name."""
+    given = len(source.hints.orientations)
+    found = blocks.find_blocks(lines, shape, given)
+    sides = [blocks.named_direction(header) for header, _ in found]
+    trial, read = replace(source, facts=[], hints_used=set()), Contents()
+    for (header, rows), side in zip(found, sides, strict=True):
+        part = Contents()
+        try:
+            _read_table([*header, *rows], replace(shape, start=len(header)), trial, part)
+        except FormatError:
+            if all(sides) or given == len(found):
+                raise
+            return False
+        if len(part.channels) > 1:
+            return False
+        [channel] = part.channels
+        if side and channel.dip is None:
+            channel = replace(channel, orientation=side)
+        read.channels.append(channel)
+        read.notes += part.notes
+    named = {(c.orientation.azimuth, c.dip) for c in read.channels if c.dip is not None}
+    if not found or len(found) not in (len(named), given):
+        return False
+    if any(_DRIFTS in channel.notes for channel in read.channels):
+        read.channels = [_as_raw(channel) for channel in read.channels]
+    contents.channels += read.channels
+    contents.notes += dict.fromkeys(read.notes)
+    source.facts += trial.facts
+    source.hints_used |= trial.hints_used
+    source.understood("layout", f"{len(found)} blocks, a channel in each")
+    return True
+
+
+def _as_raw(channel: Channel) -> Channel:
+    """A channel that was taken for processed, beside one that drifts."""
+    if _STEADY not in channel.notes:
+        return channel
+    notes = tuple(_ANY_DRIFTS if note == _STEADY else note for note in channel.notes)
+    return replace(channel, correction=None, notes=notes)
 
 
 def _read_workbook(source: Source, contents: Contents) -> None:
@@ -255,9 +307,8 @@ def _stage(header: Header, channels: list[Channel]) -> tuple[Correction | None, 
     if stated:
         return correction, ()
     if any(drifts(integrate(integrate(c.acceleration, c.dt), c.dt)) for c in channels):
-        whose = "Its displacement" if len(channels) == 1 else "The displacement of a channel"
-        return None, (f"{whose} drifts, so it is taken to be raw.",)
-    return Correction(), ("It integrates without drift, so it is taken to be processed already.",)
+        return None, (_DRIFTS if len(channels) == 1 else _ANY_DRIFTS,)
+    return Correction(), (_STEADY,)
 
 
 def _unused(entries: list[Entry]) -> list[str]:

@@ -20,6 +20,8 @@ FACTOR = re.compile(
     r"(?:(?<![a-z])x|(?<=[g2])x|(?<!\*)\*|/|÷|times)[ _]*\(?(?:10|\d*[.,]\d|\de|\d{3})"
     r"|10 ?(?:\^|\*\*)|(?<![a-z])\d?e[-+]\d|(?<![\w.])1e\d|\d ?(?:\*|x(?![a-z]))"
 )
+# After a unit, even `x2` is a factor, unless it starts the title of another column.
+SMALL_FACTOR = r"[ _]*(?:[x*/÷]|times) ?(?!1(?!\d))\d+(?!\d| ?[(\[])"
 
 _SECOND = r"(?:s|se[cgk]s?|se[cg][ou]nd[oie]?s?|sekunden?|sn|saniye|с|сек\w*|秒|δευτ\w*)"
 _TIME_UNITS = {

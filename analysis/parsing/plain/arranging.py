@@ -28,13 +28,39 @@ def arrange(grid: Grid, titles: dict[int, Title], settling: Settling) -> tuple[l
             shape = replace(grid.shape, numbers=grid.shape.numbers[:2])
             grid.lines = [line for line in grid.lines for _ in range(width // 2)][: times.size]
             grid.shape, grid.table = shape, flat.reshape(-1, 2)
-    columns = roles.columns_of(grid, titles)
+    columns, per_row = _joined(grid, roles.columns_of(grid, titles), settling)
+    _admit_doubted(columns, settling)
+    return columns, per_row
+
+
+def _admit_doubted(columns: list[Column], settling: Settling) -> None:
+    """A user who gives the layout, and a direction for each column, knows them to be a record."""
+    source = settling.source
+    doubted = [column for column in columns if column.doubted]
+    count = len(doubted) + sum(column.role == roles.SAMPLES for column in columns)
+    if doubted and len(source.hints.orientations) == count and source.given("layout"):
+        for column in doubted:
+            settling.note(
+                f"By --layout and --component, {column} is read, "
+                f"though it looks like {column.role}."
+            )
+            column.role = roles.SAMPLES
+
+
+def _joined(grid: Grid, columns: list[Column], settling: Settling) -> tuple[list[Column], int]:
     titled = any(column.title.text for column in columns)
     # Without titles, every fifth sample of a series may look like a column of another kind.
-    doubtful = (roles.SAMPLES, roles.ONE_SIDED, roles.INTEGRAL) if not titled else (roles.SAMPLES,)
+    doubtful = {roles.SAMPLES} if titled else {roles.SAMPLES, roles.ONE_SIDED, roles.INTEGRAL}
+    told = settling.source.hints.layout == "series" or any(s.firm for s in settling.said.per_line)
+    if told and not titled:
+        doubtful.add(roles.CUMULATIVE)
+        rising = [c for c in columns[1:] if c.role == roles.TIME and columns[0].role in doubtful]
+        for column in rising:
+            if not shapes.rises_evenly(column.values):
+                column.role = roles.CUMULATIVE
     samples = [column for column in columns if column.role in doubtful]
     held = [column for column in samples if column.role == roles.SAMPLES]
-    if len(samples) < 2 or not held or len({id(s.axis[0]) for s in held if s.axis}) > 1:
+    if len(samples) < 2 or not (held or told) or len({id(s.axis[0]) for s in held if s.axis}) > 1:
         return columns, 1
     timed = bool(grid.stamps) or any(c.role in (roles.TIME, roles.COUNTER) for c in columns)
     if not _is_wrapped(settling, grid, samples, titled, timed):
@@ -51,7 +77,10 @@ def arrange(grid: Grid, titles: dict[int, Title], settling: Settling) -> tuple[l
         settling.said.units += more.units
         settling.said.factors += more.factors
         settling.note(f"Line {words.line} ({quoted(text)}) is not taken for column titles.")
-    joined = Column(samples[0].place, words, table[~np.isnan(table)], roles.SAMPLES, held[0].axis)
+    axis = [column for column in (held or samples)[0].axis if column not in samples]
+    joined = Column(samples[0].place, words, table[~np.isnan(table)], roles.SAMPLES, axis)
+    if not (held or (shapes.oscillates(joined.values) and not shapes.is_scatter(joined.values))):
+        joined.role, joined.doubted = roles.ONE_SIDED, True
     return [*(column for column in columns if column not in samples), joined], len(samples)
 
 
@@ -175,7 +204,8 @@ def _check_empty_rows(grid: Grid, settling: Settling) -> None:
     if (parted or emptied) and not settling.source.given("layout"):
         raise FormatError(
             "empty lines part the samples, so there may be several series or samples missing; "
-            "give --layout series or --layout columns to read past them",
+            "give --layout series or --layout columns to read past them, "
+            "or --component with a direction for each series",
             line=line,
         )
     settling.note(f"Empty lines are passed over in {breaks.size} place(s), from line {line}.")

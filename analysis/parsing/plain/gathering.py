@@ -1,6 +1,7 @@
 """Gathering a header's statements from its `key: value` entries, and then from its prose."""
 
 import re
+from dataclasses import replace
 
 from analysis.core.limits import MAX_DT, MIN_DT
 from analysis.core.units import Unit
@@ -22,6 +23,8 @@ _EACH = frozenset({"per", "por", "par", "pro", "je", "each", "a", "across", "в"
 _ORDER = re.compile(
     rf"(multiply|divide)\b[^\d]*\bby ({AMOUNT}) (?:to|for) (?:get |obtain |give |convert to )?(.+)"
 )
+# A Fortran format, such as 8F10.5.
+_DESCRIPTOR = r"(?:\dp,?)?(\d+)[fe]\d+\.\d+"
 _COUNT = r"(\d{1,3}(?:[,.]\d{3})+|\d\d? \d{3}|\d+)"
 # `1559 points`, but not `100 samples per second` or `8 points across`.
 _COUNTED = re.compile(
@@ -44,12 +47,22 @@ def gather(entries: list[Entry], mark: str | None) -> Statements:
         if rest is None:
             _count(entry, text, said)
         read_prose(entry, text if rest is None else fold(f"{entry.key}; {rest}"), said)
+    if not any(fold(entry.key) == "npts" for entry in entries):
+        said.intervals = [
+            replace(s, firm=False) if _is_bare_delta(s) else s for s in said.intervals
+        ]
     return said
+
+
+def _is_bare_delta(statement: Statement[float]) -> bool:
+    """Outside SAC's header, which has NPTS too, it may be a distance, a drift or a damping."""
+    entry = statement.entry
+    return fold(entry.key) == "delta" and not re.search(rf"\d\W*{TIMING_UNIT}", fold(entry.value))
 
 
 def _layout(entry: Entry, text: str, said: Statements) -> None:
     found, width = ideas(text), None
-    if descriptor := re.search(r"(?<![\w.])(?:\dp,?)?(\d+)[fe]\d+\.\d+(?![\w.])", text):
+    if descriptor := re.search(rf"(?<![\w.]){_DESCRIPTOR}(?![\w.])", text):
         # Three columns are written in such a format too, so it only supports other evidence.
         said.per_line.append(Statement(entry, int(descriptor[1]), firm=False))
     if "line" in entry.ideas and entry.ideas & {"data", "samples"} and entry.value.isdigit():
@@ -119,9 +132,8 @@ def _keyed_unit(entry: Entry, said: Statements) -> str | None:
             said.units.append(Statement(entry, OTHER_MOTIONS[min(other)]))
             return ""
         return None
-    pieces = re.split(
-        r", (?![^(]*\))", " ".join([entry.value, *map("({})".format, entry.brackets)])
-    )
+    value = re.sub(rf"(?i) *\({_DESCRIPTOR}\)", "", entry.value)
+    pieces = re.split(r", (?![^(]*\))", " ".join([value, *map("({})".format, entry.brackets)]))
     if all(amounts.bare_unit(word) or amounts.time_unit(word) for word in pieces[0].split()):
         pieces[:1] = pieces[:1] if amounts.sample_unit(pieces[0]) else pieces[0].split()
     rest = []

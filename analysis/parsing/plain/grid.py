@@ -149,9 +149,7 @@ def _rows(body: list[Text], grid: Grid) -> Array:
     values: list[float] = []
     for number, text in body:
         row = split(text, shape.delimiter)
-        if text.lstrip(' \t"').startswith(("#", "%")) and not LOST.fullmatch(
-            next(filter(None, row))
-        ):
+        if text.lstrip(' \t"').startswith(("#", "%")) and not starts_with_lost_cell(row):
             grid.comments.append((number, text))
             continue
         row += [""] * (last + 1 - len(row))
@@ -177,6 +175,13 @@ def _rows(body: list[Text], grid: Grid) -> Array:
     return np.array(values).reshape(-1, len(shape.numbers))
 
 
+def starts_with_lost_cell(row: list[str]) -> bool:
+    """A spreadsheet shows ### for a number that is wider than its column."""
+    first, *others = [cell for cell in row if cell] or [""]
+    too_wide = re.fullmatch("#{3,}", first) and others and "w" not in map(kind_of, others)
+    return bool(too_wide or LOST.fullmatch(first))
+
+
 def _number(cell: str, mark: str | None, line: int, text: str) -> float:
     if mark != "," and "_" not in cell:
         try:
@@ -194,7 +199,10 @@ def _number(cell: str, mark: str | None, line: int, text: str) -> float:
     if text.count('"') % 2:
         cause += ", and a quote that is not closed"
     elif ideas(text) & {"component", "acceleration", "station", "time", "unit"}:
-        cause += ": a second block of samples seems to start here; save each as a file of its own"
+        cause += (
+            ": a second block of samples seems to start here; "
+            "give --component with a direction for each block"
+        )
     raise FormatError(cause, line=line)
 
 

@@ -5,7 +5,7 @@ import re
 from analysis.core.limits import MIN_DT
 from analysis.core.units import Unit
 from analysis.parsing.plain import amounts
-from analysis.parsing.plain.amounts import AMOUNT, FACTOR, TIMING_UNIT, SampleUnit
+from analysis.parsing.plain.amounts import AMOUNT, FACTOR, SMALL_FACTOR, TIMING_UNIT, SampleUnit
 from analysis.parsing.plain.entries import Entry
 from analysis.parsing.plain.statements import (
     OTHER_MOTIONS,
@@ -15,6 +15,7 @@ from analysis.parsing.plain.statements import (
     Statement,
     Statements,
 )
+from analysis.parsing.plain.titles import direction
 from analysis.parsing.plain.words import ASIDE, BRACKET, UNKNOWN, Ideas, ideas
 
 _CLAUSE = re.compile(r"(?:[^,;.()\[\]]|(?<=\d)[.,](?=\d)|\.(?=\S)|[(\[][^()\[\]]*[)\]]|[()\[\]])+")
@@ -60,6 +61,10 @@ def _prose_units(entry: Entry, clause: str, following: str, said: Statements) ->
     for start, end, bare in _unit_spans(clause):
         if _is_measurement(entry, clause[:start], clause[end:], following):
             continue
+        if "not" in _near(clause[:start].split()[-2:]):
+            continue
+        if clause[start:end] == "g" and _is_label(entry, clause[:start]):
+            continue
         if units and amounts.same_unit(units[-1], bare):  # gal (cm/s/s)
             continue
         factor = re.search(rf"(?:[x*] ?)?(?<![\w.]){AMOUNT} ?(?:[x*] ?|of )?$", clause[:start])
@@ -88,6 +93,8 @@ def _prose_units(entry: Entry, clause: str, following: str, said: Statements) ->
     multiplied = re.search(r"(?<![a-z\d])(?<!\d )[x*] ?10", clause) and (
         subject & _ABOUT_SAMPLES or UNKNOWN not in ideas(clause.replace("x", " "))
     )
+    doubled = re.search(r"(\S+) [x*] ?[2-9]\d*\s*$", clause)
+    multiplied = multiplied or (doubled and "data" in ideas(doubled[1]))
     if multiplied or (scaled and subject & _ABOUT_SAMPLES):
         said.units.append(Statement(entry, None))
     elif other and about_series and not re.search(r"\d[.,]\d|: *\d", clause):
@@ -102,6 +109,23 @@ def _is_measurement(entry: Entry, before: str, after: str, following: str) -> bo
         return True
     number = re.match(r"[)\]]? *[-+±]?\.?\d[\d.]*\s*$", after + following[:12].replace(",", " "))
     return bool(number) and not ideas(before) & _ABOUT_SAMPLES
+
+
+def _is_label(entry: Entry, before: str) -> bool:
+    """Whether a lone G names a floor, a site or a figure, as in `At ground level (G)`."""
+    subject = ideas(before)
+    words = re.findall(r"[^\s(\[:]+", before)
+    if "unit" in subject or _near(words[-1:]) & _ABOUT_SAMPLES or not words:
+        return False
+    capital = not re.search(r"\bg\b", entry.text)
+    if capital and before.rstrip().endswith(("(", "[")):
+        return not (subject & _ABOUT_SAMPLES and (entry.text.isupper() or direction(words[-1])))
+    if subject & _ABOUT_SAMPLES:
+        return False
+    placed = "station" in subject or re.search(r"\b(fig|figure|panel|mass|weight)\b", before)
+    if before.rstrip().endswith(("(", "[")):
+        return bool(placed)
+    return capital and not entry.text.isupper() and not re.search(r"\bG\W*$", entry.text)
 
 
 def _introduces_factor(before: str) -> bool:
@@ -140,6 +164,7 @@ def _whole_unit(clause: str, start: int, end: int, following: str) -> SampleUnit
     factored = (
         not glossed and FACTOR.search(after) and re.match(r"\s*([(\[x*/÷]|times|10|e-)", after)
     )
+    factored = factored or (not glossed and re.match(SMALL_FACTOR, after))
     if factored or FACTOR.search(clause[:start].rpartition("(")[0] if bracket else clause[:start]):
         return None
     if re.match(r"\W*[x*] ?\d", following) or ideas(clause) & {"fraction", "scale"}:
@@ -161,6 +186,10 @@ def _prose_intervals(entry: Entry, clause: str, said: Statements) -> None:
             continue
         unit = match[2] or _implied_unit(lead)
         about = {"sampling"} if amounts.rate_unit(unit) else {"sampling", "interval", "dt"}
+        # `1000 points at 0.01 s`
+        spaced = re.search(r"(\S+) (?:at|@) $", lead)
+        if spaced and ideas(spaced[1]) == {"samples"} and lead != clause[: match.start()]:
+            before |= {"sampling"}
         if unit and ((before | after) & about or re.fullmatch(amounts.PER_SECOND, unit)):
             step = amounts.interval(match[1], unit, said.mark)
             unknown_unit = not match[2] and UNKNOWN in _near(clause[last:].split()[:1])

@@ -24,19 +24,24 @@ OTHER = "not acceleration"
 INTEGRAL = "the integral of a column before it"
 ONE_SIDED = "values that do not oscillate"
 
+_INSIST = "; if it is a record, give both --layout and --component"
 _COUNTING = frozenset({"index", "number", "samples", "sampling", "line", "interval"})
 _CATALOG = frozenset({"latitude", "longitude", "magnitude", "catalog", "peak", "elevation"})
 
 
 @dataclass(eq=False)
 class Column:
-    """`axis` are the time columns that belong to a column of samples."""
+    """`axis` are the time columns that belong to a column of samples.
+
+    A column is `doubted` if only its numbers, and not its title, keep it from being samples.
+    """
 
     place: int
     title: Title
     values: Array
     role: str = ""
     axis: list["Column"] = field(default_factory=list)
+    doubted: bool = False
 
     def __str__(self) -> str:
         return f"column {quoted(self.title.text) if self.title.text else self.place + 1}"
@@ -147,10 +152,10 @@ def _leave_out_what_is_no_motion(columns: list[Column], grid: Grid) -> None:
             column.role = CUMULATIVE
         elif in_catalog and not evident:
             column.role = CATALOG
-        elif not (declared or (title.direction and any_oscillates) or shapes.oscillates(values)):
-            column.role = ONE_SIDED
         elif vague and any(shapes.is_integral(values, of) for of in earlier):
             column.role = INTEGRAL
+        elif not (declared or (title.direction and any_oscillates) or shapes.oscillates(values)):
+            column.role = ONE_SIDED
         elif vague and any_titled and title.text and unnamed:
             column.role = "not titled as acceleration"
     left = [column for column in candidates if column.role == SAMPLES]
@@ -158,6 +163,8 @@ def _leave_out_what_is_no_motion(columns: list[Column], grid: Grid) -> None:
     if not named and all(shapes.is_scatter(column.values) for column in left):
         for column in left:
             column.role = ONE_SIDED
+    for column in candidates:
+        column.doubted = column.role in (CUMULATIVE, CATALOG, ONE_SIDED)
 
 
 def no_waveform(columns: list[Column]) -> FormatError:
@@ -169,12 +176,16 @@ def no_waveform(columns: list[Column]) -> FormatError:
     if CATALOG in roles:
         return _catalog(found)
     if ONE_SIDED in roles:
+        one_sign = not any(shapes.changes_sign(c.values) for c in columns if c.role == ONE_SIDED)
         return FormatError(
-            "the values keep one sign and do not oscillate: a spectrum or another curve or table, "
-            "not a waveform"
+            f"the values {'keep one sign and ' if one_sign else ''}do not oscillate: "
+            f"a spectrum or another curve or table, not a waveform{_INSIST}"
         )
     if CUMULATIVE in roles:
-        return UnrelatedFileError("a cumulative curve, such as a Husid plot, not a waveform")
+        advice = _INSIST if any(column.doubted for column in columns) else ""
+        return UnrelatedFileError(
+            f"a cumulative curve, such as a Husid plot, not a waveform{advice}"
+        )
     if roles <= {TIME, COUNTER, CALENDAR}:
         return FormatError("the columns only count rows or times; there are no samples")
     units = (column.title.unit for column in columns)

@@ -51,10 +51,20 @@ def changes_sign(values: Array) -> bool:
     return bool(values.min() < 0 < values.max())
 
 
+def _is_slow_curve(values: Array) -> bool:
+    """Such as the logarithm of a spectrum. Unlike a pulse, it starts or ends far from rest."""
+    if values.size < 20 or np.abs(values[[0, -1]]).max() < 0.5 * np.abs(values).max():
+        return False
+    kept = values[:: values.size // 2000 + 1]
+    places = np.arange(kept.size)
+    trend = np.polynomial.Polynomial.fit(places, kept, 4)(places)
+    return bool(np.var(kept - trend) < 0.15 * np.var(kept))
+
+
 def oscillates(values: Array) -> bool:
     """Whether values swing to both sides of zero or, as raw samples may, of an offset."""
     if changes_sign(values):
-        return not is_cumulative(values)
+        return not (is_cumulative(values) or _is_slow_curve(values))
     swing = values - values.mean()
     if not np.ptp(values):
         return True  # A dead channel is flagged later.

@@ -147,6 +147,10 @@ def find_titles(grid: Grid, axis_first: bool, sure: bool) -> tuple[dict[int, Tit
     shape = grid.shape
     places = shape.places
     worded = [(number, text) for number, text in grid.header if re.search(r"\w", text)]
+    # Campbell loggers mark their time and row number in the row of units, and add a row of `Smp`.
+    if worded[1:] and re.fullmatch(r'[",]*(Smp[",]*)+', worded[-1][1]):
+        number, marks = worded[-2]
+        worded[-2:] = [(number, re.sub(r"\b(TS|RN)\b", "-", marks))]
     texts = [""] * len(places)
     lines: list[int] = []
     for number, text in reversed(worded[-3:]):

@@ -7,7 +7,7 @@ from functools import lru_cache
 from analysis.core.units import Unit
 from analysis.parsing.headers import orientation, placement
 from analysis.parsing.plain import amounts
-from analysis.parsing.plain.amounts import FACTOR, SampleUnit
+from analysis.parsing.plain.amounts import FACTOR, SMALL_FACTOR, SampleUnit
 from analysis.parsing.plain.words import BRACKET, UNKNOWN, Ideas, fold, ideas, normal, unbracketed
 from analysis.records.metadata import Orientation
 
@@ -30,6 +30,10 @@ _TRANSLATED = {
 }
 _TENTHS = re.compile(r"\W*x? ?(0?[.,]0*1(?!\d)|10 ?(\^|\*\*|-)|1e-|1/10|1 )")
 _LEFT_OVER = re.compile(r"\d[.,]\d|\dg\b|(?<![\w.])10{2,}(?!\d)|\bper\b|/s")
+_MULTIPLIED = re.compile(
+    rf"(?:[)\]]|(?<![a-z])g|gal|s\^?2){SMALL_FACTOR}(?![^(\[]*[)\]])"
+    r"|(?<![a-z])x \d+(?![^(\[]*[)\]])"
+)
 _NAMES_A_CHANNEL = frozenset({"acceleration", "component", "data", "raw", "processed"})
 
 
@@ -146,6 +150,13 @@ def understand(text: str, line: int | None = None) -> Title:
     )
     left_over = _LEFT_OVER.search(name) and (title.unit or "acceleration" in found)
     scaled = FACTOR.search(name) or found & {"fraction", "scale", "factor"}
+    # In `acc 10^-3 g` and `acc g/100`, the factor is part of the unit that was found.
+    if title.unit and (unit is None or re.search(r"\d", name)):
+        scaled = (
+            scaled
+            or _MULTIPLIED.search(folded)
+            or re.search(r"[×÷] ?\d|(?<!\*)\* ?\d", unbracketed(text))
+        )
     side = direction(name)
     return replace(
         title,

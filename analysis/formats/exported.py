@@ -50,7 +50,11 @@ def with_appended(record: ReportedRecord, row: Row) -> ReportedRecord:
     flagged = [
         finding.partition(":") for finding in row.text("findings").split() if quality == "flagged"
     ]
-    objections = [(d, f"Flagged at its source: {code}.") for d, _, code in flagged]
+    objections = [
+        (direction, f"Flagged at its source: {code}.")
+        for part, _, code in flagged
+        for direction in (record.amplitudes if part == "record" else [part])
+    ]
     if quality == "rejected":
         objections = [(d, "A curator rejected it at its source.") for d in record.amplitudes]
     return replace(

@@ -178,12 +178,19 @@ class RecordDetailSerializer(RecordSerializer):
     )
     components = ComponentSerializer(source="record.components", many=True)
     processings = ProcessingSerializer(source="record.processings", many=True)
+    findings = serializers.SerializerMethodField(
+        help_text="Of the record as a whole. Each version has those of its directions."
+    )
 
     class Meta(RecordSerializer.Meta):
         fields = [
             *RecordSerializer.Meta.fields,
-            *("credit", "supplied_distances_km", "components", "processings"),
+            *("credit", "supplied_distances_km", "components", "processings", "findings"),
         ]
+
+    def get_findings(self, row: RecordSummary) -> list[dict[str, str]]:
+        found = row.finding
+        return [{"code": found.code, "reason": found.reason}] if found else []
 
 
 class WaveformSerializer(serializers.ModelSerializer[Waveform]):

@@ -23,9 +23,9 @@ from archive.models import (
 from archive.models.summaries import PSA_COLUMNS
 
 BATCH = 400
-# What stands for "the horizontal", best first.
 # Editions without RotD50 that only add to a flatfile's, whose flags must still count.
 _SUPPLEMENTS = ("peer_search_results", "flatfile_geonet ")
+# What stands for "the horizontal", best first.
 _HORIZONTALS = ("rotd50", "geomean", "larger", "h1", "h2")
 _UNORIENTED = ("u1", "u2", "u3")
 _UPDATED = [field.name for field in RecordSummary._meta.concrete_fields if not field.primary_key]

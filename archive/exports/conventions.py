@@ -53,10 +53,9 @@ _NGA_PLACES = {
 }
 
 
-def _findings(found: dict[str, Any] | None) -> str | None:
-    if not found:
-        return None
-    return " ".join(f"{d}:{finding['code']}" for d in DIRECTIONS for finding in found.get(d, ()))
+def _findings(found: dict[str, Any] | None, of_record: str | None) -> str | None:
+    codes = [f"{d}:{item['code']}" for d in DIRECTIONS for item in (found or {}).get(d, ())]
+    return " ".join([*codes, f"record:{of_record}"] if of_record else codes) or None
 
 
 def _basis(name: str) -> Column:
@@ -109,7 +108,7 @@ _OWN = {
         own("quality", "text"),
         own("usable", "flag"),
         own("horizontal", "text"),
-        derived("findings", "text", _findings, "processing__findings"),
+        derived("findings", "text", _findings, "processing__findings", "record_findings"),
         own("processing_version", "whole", "processing__version"),
         own("processing_method", "text", "processing__method"),
         own("highpass_hz", "real", "processing__highpass_hz"),

@@ -30,6 +30,7 @@ from archive.models import (
     Waveform,
 )
 from archive.models.processing import periods_of
+from archive.models.summaries import distance_finding
 
 Kind = Literal["text", "whole", "real", "flag", "time"]
 Values = Sequence[Any]
@@ -126,6 +127,18 @@ class Batch:
         held = Embargo.objects.in_force().filter(record__in=self["pk"])
         keys = set(held.values_list("pk", flat=True))
         return [key in keys for key in self["pk"]]
+
+    @property
+    def record_findings(self) -> list[str | None]:
+        """The code of the finding on each record as a whole, if it has one."""
+        doubted = RecordSummary.objects.filter(pk__in=self["pk"]).exclude(quality="good")
+        stated = "record__start_time", "record__end_time", "record__supplied_distances"
+        rows = list(
+            doubted.values_list("pk", "earthquake", "latitude", "longitude", "pga", *stated)
+        )
+        earthquakes = Earthquake.objects.in_bulk({row[1] for row in rows})
+        found = {row[0]: distance_finding(earthquakes.get(row[1]), *row[2:]) for row in rows}
+        return [finding.code if (finding := found.get(key)) else None for key in self["pk"]]
 
     @property
     def twins(self) -> list[int | None]:

@@ -91,9 +91,10 @@ def _report(
             events[event] += 1
             if quality == "flagged":
                 states["flagged"] += 1
-                causes = {
-                    FINDINGS[item["code"]].lower() for own in findings.values() for item in own
-                }
+                codes = {item["code"] for own in (findings or {}).values() for item in own}
+                if of_record := held.get().finding:
+                    codes.add(of_record.code)
+                causes = {FINDINGS[code].lower() for code in codes}
                 if not report.as_json:
                     what = f"record {outcome.record.pk}, {outcome.record}"
                     report.command.say(f"flagged   {what}: {', '.join(sorted(causes))}")

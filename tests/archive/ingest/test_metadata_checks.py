@@ -45,12 +45,18 @@ def test_a_contradictory_response_reaches_the_page(client, run, put):
     assert "response contradicts itself" in page and "but the first stage takes" in page
 
 
-def test_a_station_across_the_earth_is_flagged_until_it_is_corrected(client, run, put):
+def test_a_station_across_the_earth_is_flagged_until_it_is_corrected(client, run, put, tmp_path):
     put("event.xml", EVENT.format("ev", ""))
     run.ingest(put("ev_dat.xml", STATIONS.format(118.1)).parent)
     row = RecordSummary.objects.get()
     assert (row.quality, row.usable, left_out()) == ("flagged", False, ["misplaced"])
     assert "0.17 g is too strong" in shown(client, f"/records/{row.pk}")
+    [finding] = client.get(f"/api/v1/records/{row.pk}/").json()["findings"]
+    assert finding["code"] == "impossible-distance"
+    run("export", "flatfile", "--convention", "esm", "--output", tmp_path / "flat.csv")
+    assert "record:impossible-distance" in (tmp_path / "flat.csv").read_text()
+    [copy] = read_source(Source.open(tmp_path / "flat.csv")).records
+    assert {direction for direction, _ in copy.objections} == set(copy.amplitudes) != set()
     run.ingest(put("stations.csv", "network,station,latitude,longitude\nXX,WEST,34.2,-118.1\n"))
     row.refresh_from_db()
     assert (row.quality, row.usable, row.finding, left_out()) == ("good", True, None, [])

@@ -5,6 +5,8 @@ import struct
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from analysis.core.errors import FormatError
 from analysis.parsing import traces
 from analysis.parsing.fortran import to_number
@@ -103,6 +105,8 @@ def _read_ah(source: Source) -> Contents:
     ):
         raise FormatError("truncated: the last trace is not whole")
     for trace in stream:
+        # The interval has 32 bits, in which 0.01 is 0.0099999998.
+        trace.stats.delta = float(str(np.float32(trace.stats.delta)))
         place = trace.stats.ah.station
         north, east = round(place.latitude, 5), round(place.longitude, 5)
         header = Header(counts=whole_numbers(trace.data), unused="its gain" if place.gain else "")

@@ -23,6 +23,7 @@ from analysis.parsing.responses import (
     gain_ratio,
     order_by_code,
     whole_numbers,
+    whole_steps,
 )
 from analysis.parsing.series import differentiate
 from analysis.parsing.source import Source
@@ -135,6 +136,14 @@ def _by_response(segment: Segment, source: Source, epoch: Epoch, where: str) -> 
         source.understood("unit", "counts", segment.header.line)
         scale = f"{overall.value:g} counts per {overall.input_units}"
         source.understood(f"scale factor of {epoch[2].code}", f"{scale} (from {where})")
+        if source.hints.unit and not whole_steps(segment.samples):
+            reason = (
+                f"The samples have fractions, and --units says that they are in "
+                f"{source.given('units')}, but they were divided by the sensitivity from {where}. "
+                "If they are scaled already, read them without the station file."
+            )
+            notes = (*channel.notes, finding_note("response-conflict", reason))
+            channel = replace(channel, notes=notes)
     return channel
 
 
@@ -227,7 +236,8 @@ def without_response(segment: Segment, source: Source, problem: str) -> Channel:
             )
             notes += (finding_note("response-conflict", reason),)
     else:
-        naming = "" if stats.station else " and give --station and --component"
+        named = stats.station and (stats.network or not header.serial)
+        naming = "" if named else " and give --station and --component"
         raise FormatError(
             f"{problem}; put one with its response there (or another station file, such as RESP)"
             f"{naming}, or give --gain in counts per m/s2"

@@ -357,3 +357,24 @@ def test_real_miniseed_3_is_its_miniseed_2(tmp_path):
         np.diff(newer.acceleration), np.diff(older.acceleration[:2000]), atol=1e-12
     )
     assert (newer.orientation, newer.dt) == (older.orientation, older.dt)
+
+
+@needs_corpus
+def test_real_seiscomp_inventory():
+    [site] = read(ROOT / "unseen/seiscomp_xml/EB_response_sc3ml").sites
+    assert (site.network, site.code, site.latitude) == ("EB", "EBR", 40.820599)
+
+
+def test_a_unit_that_a_response_overrules_is_a_finding_unless_the_samples_are_counts(tmp_path):
+    save(tmp_path, "XX.TST.xml", seed.stationxml())
+    wave = seed.trace(NORTH)
+    [counted] = analysis.read(save(tmp_path, "counts", seed.miniseed(wave)), units="um/s2")
+    assert not findings_in(counted.notes)
+    wave.data = (NORTH * 1e6).astype("f4")
+    [scaled] = analysis.read(save(tmp_path, "scaled", seed.miniseed(wave)), units="um/s2")
+    assert [code for code, _ in findings_in(scaled.notes)] == ["response-conflict"]
+
+
+def test_an_ah_interval_is_the_one_that_was_written(tmp_path):
+    seed.trace(NORTH, dt=0.01).write(str(tmp_path / "data"), "AH")
+    assert analysis.read(tmp_path / "data", gain=seed.GAIN)[0].dt == 0.01

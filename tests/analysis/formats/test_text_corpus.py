@@ -101,6 +101,11 @@ def test_no_option_makes_a_waveform_of_a_spectrum(name, layout):
         analysis.read(ROOT / "unseen/spectrum_table" / name, units="g", dt=0.01, layout=layout)
 
 
+def test_a_workbook_of_spectra_gives_no_waveforms():
+    with pytest.raises(FormatError, match=r"spectr[au]"):
+        analysis.read(ROOT / "unseen/other_flatfile/1_Spectral_Acceleration_Stations.xlsx")
+
+
 @pytest.mark.parametrize("name", ["stationData1.xlsx", "dist_Teil_AllStations.xlsx"])
 def test_no_option_makes_waveforms_of_stations(name):
     with pytest.raises(FormatError, match="a table of stations"):

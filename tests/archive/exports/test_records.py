@@ -232,7 +232,7 @@ def test_requests_past_the_limits_and_mistakes_are_refused(client, run, network,
         assert response.status_code == 400
         return str(response.json())
 
-    assert "Choose from at2" in refusal("") and "Unknown filter" in refusal("format=sac&x=1")
+    assert "one of at2" in refusal("") and "Unknown filter" in refusal("format=sac&x=1")
     monkeypatch.setattr(records, "MOST_RECORDS", 2)
     assert "Over 2 records" in refusal("format=sac")
     monkeypatch.setattr(records, "MOST_SAMPLES", 23_999)

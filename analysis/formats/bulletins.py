@@ -189,7 +189,10 @@ def _read_isf(source: Source) -> Contents:
 
     reader = _Reader("IMS10BULLETIN", mend, "DATA_TYPE BULLETIN IMS1.0:short\nBulletin\n", "STOP\n")
     source.understood("origin", "each event's prime origin; phases and comments are not used")
-    return _note_lines_above(reader.read(source, entries), source, entries[0])
+    contents = reader.read(source, entries)
+    if "DATA_TYPE" in source.head and not re.search(r"(?m)^STOP\b", source.text):
+        contents.notes.append("the bulletin has no line STOP, so its last event may be cut short")
+    return _note_lines_above(contents, source, entries[0])
 
 
 def _author(item: Any) -> str:

@@ -96,6 +96,8 @@ def _doubts(event: Element) -> list[str]:
         doubts.append("only a centroid is given; it stands in for the epicentre, without a depth")
     elif len(origins) > 1 and not any(_is_preferred(event, "origin", item) for item in origins):
         doubts.append("no origin is marked as preferred, so the first is used")
+    elif not origins and event.find("{*}origin") is not None:
+        doubts.append("its agency has rejected every origin, so it has no time or position")
     if event_type(kind := xml_text(event, "type")) is None:
         doubts.append(f"the type {kind[:30]!r} is not known; taken as an earthquake")
     return doubts
@@ -127,7 +129,13 @@ def _magnitudes(event: Element) -> tuple[dict[str, float], str]:
     """By type, and the type of the preferred one."""
     magnitudes: dict[str, float] = {}
     preferred = ""
-    for magnitude in _preferred_first(event, "magnitude"):
+
+    def converted(magnitude: Element) -> bool:
+        """SeisComP's Mw(mB) is estimated from another scale, and yields to a measured Mw."""
+        chosen = _is_preferred(event, "magnitude", magnitude)
+        return "(" in xml_text(magnitude, "type") and not chosen
+
+    for magnitude in sorted(_preferred_first(event, "magnitude"), key=converted):
         if (value := xml_number(magnitude, "mag/value")) is not None:
             kind = magnitude_type(xml_text(magnitude, "type"))
             magnitudes.setdefault(kind, value)

@@ -129,11 +129,20 @@ def read_storey_table(source: Source) -> tuple[list[float], list[float], list[fl
 
 def read_spectrum_table(source: Source) -> tuple[list[float], list[float]]:
     """Periods (s) in rising order, and the spectral acceleration at each in g."""
-    table = _only_table(source, ("^(period|t$|ts$)", "^p?sa"), "period_s and psa_g")
-    seconds = {"s": 1.0, "sec": 1.0, "": 1.0}
-    units = {"g": 1.0, "pctg": 0.01, "ms2": 1 / G, "cms2": 0.01 / G}
-    period = _column(table, {"period": seconds, "t": seconds}, "period_s")
-    psa = _column(table, {"psa": units, "sa": units}, "psa_g or Sa (m/s2)")
+    spectral = ("psa", "sa", "se", "spectralacceleration", "targetpsa", "targetsa")
+    titled = "^(p?sa|se(g|c?ms2)?$|spectralacc|targetp?sa)"
+    table = _only_table(source, ("^(period|t$|ts$)", titled), "period_s and psa_g")
+    seconds = dict.fromkeys(("s", "sec", "seconds", "seg", ""), 1.0)
+    units = {
+        **{"g": 1.0, "pctg": 0.01},
+        **dict.fromkeys(("ms2", "mss", "msec2"), 1 / G),
+        **dict.fromkeys(("cms2", "cmss", "cmsec2", "gal"), 0.01 / G),
+    }
+    period = _column(table, dict.fromkeys(("period", "t", "periodo"), seconds), "period_s")
+    psa = _column(table, dict.fromkeys(spectral, units), "psa_g or Sa (m/s2)")
+    for line, text in table.prose:
+        if re.search(r"(?i)(\bx|×|\*) ?(10|0?\.0*1)|\b(multipl|divid)\w+ .*by", text):
+            raise table.error(f"{text[:60]!r} gives a factor; apply it to the values", line)
     rows = sorted(table.build(lambda row: (_value(row, period, zero=True), _value(row, psa))))
     _account(table)
     periods = [row[0] for row in rows]

@@ -142,7 +142,11 @@ class OriginTimes:
             if stated
         ]
         lines = [*table.prose, (table.line, table.sheet)]
-        return found or [said for line, text in lines for said in stated_zones.in_prose(text, line)]
+        found = found or [said for n, text in lines for said in stated_zones.in_prose(text, n)]
+        # Kandilli's list of recent earthquakes is in Turkish time, and does not say so.
+        if not found and self._clock and self._clock.name == "saat":
+            return [Stated(table.titles[self._clock.index], None, table.line)]
+        return found
 
     def _given(self) -> tzinfo | None:
         given = self.table.source.given("time_zone")

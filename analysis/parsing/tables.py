@@ -102,7 +102,7 @@ class Table:
     def _sorted_lines(self) -> tuple[list["Row"], list[cells.Line]]:
         rows, others = [], []
         for number, row in self.lines:
-            if row == self.written or all(map(_RULE.fullmatch, row)):
+            if row == self.written or all(map(_RULE.fullmatch, " ".join(row).split())):
                 continue
             if is_comment(row) or self._is_prose(row):
                 others.append((number, row))

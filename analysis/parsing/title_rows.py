@@ -75,12 +75,27 @@ def _titles(row: list[str], below: list[cells.Line], delimiter: str) -> list[str
     return row
 
 
+def _with_last_joined(titles: list[str], lines: list[cells.Line]) -> list[str]:
+    """Between blanks, the columns of text that end each row are one, if their words vary."""
+    rows = [row for _, row in lines if not is_comment(row) and sum(map(cells.is_number, row)) > 2]
+    starts = {next((i for i, cell in enumerate(row) if cell[:1].isalpha()), 0) for row in rows}
+    if len(starts) != 1 or all(len(row) == len(titles) for row in rows):
+        return titles
+    start = starts.pop()
+    if not 2 < start < len(titles) or any(
+        cells.is_number(cell) for row in rows for cell in row[start:]
+    ):
+        return titles
+    return [*titles[:start], " ".join(titles[start:])]
+
+
 def _with_names_joined(lines: list[cells.Line], titles: list[str]) -> list[cells.Line]:
     """Between blanks, a last column of names may take several words after a column of numbers."""
     last = len(titles) - 1
     rows = [row for _, row in lines if len(row) > last and not is_comment(row)]
-    if not all(cells.is_number(row[last - 1]) and not cells.is_number(row[last]) for row in rows):
-        return lines
+    for before, name in (row[last - 1 : last + 1] for row in rows):
+        if cells.is_number(name) or not (cells.is_number(before) or not before.strip("-.")):
+            return lines
     return [
         (number, [*row[:last], " ".join(row[last:])] if len(row) > last else row)
         for number, row in lines
@@ -101,6 +116,8 @@ def _table(
         written = _titles(row, lines[at + 1 : at + 1 + _SAMPLE_ROWS], delimiter)
         if written is None:
             continue
+        if delimiter == _BLANKS:
+            written = _with_last_joined(written, lines[at + 1 : at + 1 + _SAMPLE_ROWS])
         titles = written if any(map(cells.is_number, row)) else _renamed(source, written)
         if not wanted({key(text) for title in titles for text in (title, without_brackets(title))}):
             continue

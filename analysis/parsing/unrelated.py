@@ -58,4 +58,11 @@ def refuse(source: Source) -> FormatError:
         and source.path.suffix.lower() in (".csv", ".tsv")
     ):
         return UnrelatedFileError("a table without the column titles of a catalog or a record")
+    for number, line in enumerate(source.lines[:40], 1):
+        if re.search(r"(?i)\blat(itude)?\b.*\s(lon|long|longitude)\b", line) and "," not in line:
+            return FormatError(
+                "these may be the titles of a table, but they do not match its rows; give a title "
+                'for each value of a row, as in --columns "date,time,lat,lon,depth,magnitude"',
+                line=number,
+            )
     return FormatError(f"no known format starts with {''.join(lines[:1])[:50]!r}")

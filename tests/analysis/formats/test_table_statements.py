@@ -7,7 +7,9 @@ import pytest
 
 from analysis import FormatError
 from analysis.files.reading import read_source
+from analysis.parsing.engineering import read_spectrum_table
 from analysis.parsing.source import Hints, Source
+from tests.corpus import ROOT, needs_corpus
 
 ORIGIN = datetime(2020, 1, 21, 21, 0, 5, tzinfo=UTC)
 QUAKE = "time,lat,lon,depth,mag\n2020-01-21 21:00:05,33.5,70.6,500,4\n"
@@ -154,3 +156,73 @@ def test_national_catalogs_give_the_same_earthquake(text):
 def test_a_guessed_century_and_a_lost_time_are_reported(row, note):
     text = f"name,date,time,lat,lon,mag\nb,5/19/1940,04:36:41,32,-115,7\n{row},34,-119,6.8\n"
     assert note in " ".join(read(text).notes)
+
+
+def test_columns_between_blanks_may_end_in_several_of_text():
+    text = (
+        "Tarih      Saat      Enlem(N) Boylam(E) Derinlik(km) MD  ML  Mw  Yer     Çözüm Niteliği\n"
+        "---------- --------  -------- -------   ----------   ----------- ------  ------------\n"
+        "2020.01.22 00:00:05  39.1223  28.2415   15.8         -.- 1.6 -.- KALE (BOLU)  İlksel\n"
+        "2020.01.22 04:27:14  39.1223  28.2415    5.8         -.- 3.6 3.7 EGE DENIZI   İlksel\n"
+    )
+    with pytest.raises(FormatError, match="--time-zone"):
+        read(text)
+    first, second = read(text, time_zone="Europe/Istanbul").events
+    assert (first.time, first.depth_km, first.magnitudes) == (ORIGIN, 15.8, {"ML": 1.6})
+    assert second.magnitudes == {"Mw": 3.7, "ML": 3.6}
+
+
+def test_titles_that_do_not_match_the_rows_are_the_cause_and_can_be_replaced():
+    text = (
+        " DATE        TIME       LAT.  LONG. DEPTH MAGNITUDE\n"
+        " 2020  1 21  21 00 05.0 38.15 23.60 29    5.4\n"
+    )
+    with pytest.raises(FormatError, match="do not match its rows"):
+        read(text)
+    given = "year,month,day,hour,minute,second,lat,lon,depth,mag"
+    assert read(text, columns=given).events[0].time == ORIGIN
+
+
+def quakeml(*parts):
+    return read(
+        '<q:quakeml xmlns:q="http://quakeml.org/xmlns/quakeml/1.2" '
+        'xmlns="http://quakeml.org/xmlns/bed/1.2"><eventParameters>'
+        f'<event publicID="smi:x/event/abc">{"".join(parts)}</event></eventParameters></q:quakeml>'
+    )
+
+
+def test_a_rejected_origin_is_reported_and_a_converted_magnitude_yields():
+    contents = quakeml(
+        "<origin><evaluationStatus>rejected</evaluationStatus></origin>",
+        "<magnitude><mag><value>5.4</value></mag><type>Mw(mB)</type></magnitude>",
+        "<magnitude><mag><value>5.9</value></mag><type>Mww</type></magnitude>",
+    )
+    assert contents.events[0].magnitudes == {"Mw": 5.9}
+    assert "rejected every origin" in contents.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("titles", "value"),
+    [
+        ("Period [sec],Sa [gal]", 490.3325),
+        ("Period (s),Sa (cm/s/s)", 490.3325),
+        ("T (s),Se (m/s2)", 4.903325),
+        ("Period (s),Spectral Acceleration (g)", 0.5),
+        ("Period (sec),Target pSa (g)", 0.5),
+    ],
+)
+def test_a_spectrum_may_have_the_usual_titles(titles, value):
+    source = Source(Path("x.csv"), f"{titles}\n0,{value}\n1,{value}\n".encode())
+    assert read_spectrum_table(source)[1] == pytest.approx([0.5, 0.5])
+
+
+def test_a_factor_above_a_spectrum_is_refused():
+    with pytest.raises(FormatError, match="gives a factor"):
+        read_spectrum_table(Source(Path("x.csv"), b"Values x 0.001\nT,Sa (g)\n0,400\n1,500\n"))
+
+
+@needs_corpus
+def test_a_bulletin_that_is_cut_short_is_reported():
+    whole = (ROOT / "unseen/catalog_isf/19670130012028.isf").read_text()
+    assert "cut short" in " ".join(read(whole[:900]).notes)
+    assert "cut short" not in " ".join(read(whole).notes)

@@ -59,7 +59,7 @@ def _read(source: Source) -> Contents:
         time=_time(header, "EARTHQUAKE DATE") if header.text("EARTHQUAKE DATE") else None,
         latitude=north,
         longitude=east,
-        depth_km=header.number("EARTHQUAKE DEPTH"),
+        depth_km=header.length("EARTHQUAKE DEPTH", "km"),
         magnitudes={magnitude_type(kind): float(value) for value, kind in sizes},
     )
     latitude, longitude = headers.position(header.text("STATION COORDINATES"))
@@ -69,7 +69,7 @@ def _read(source: Source) -> Contents:
         agency="AFAD",
         latitude=latitude,
         longitude=longitude,
-        elevation_m=header.number("STATION ALTITUDE"),
+        elevation_m=header.length("STATION ALTITUDE", "m"),
     )
     peaks = dict(re.findall(rf"\((\w-\w)\)\s*({NUMBER})", header.text("RAW PGA VALUES")))
     stated = header.bracket("RAW PGA VALUES") or "gal"

@@ -113,14 +113,13 @@ def _read(source: Source) -> Contents:
 
 def _site(header: AgencyHeader, key: dict[str, str]) -> Site:
     north, east = headers.located(header.number(key["latitude"]), header.number(key["longitude"]))
-    elevation = re.match(NUMBER, header.text(key["elevation"]))
     return Site(
         code=header.text(key["code"]),
         name=header.text(key["name"]),
         agency="CISMID",
         latitude=north,
         longitude=east,
-        elevation_m=float(elevation[0]) if elevation else None,
+        elevation_m=header.length(key["elevation"], "m", loose=True),
     )
 
 
@@ -161,7 +160,7 @@ def _event_and_start(
         day=day.date(),
         latitude=north,
         longitude=east,
-        depth_km=header.number(key["depth"]),
+        depth_km=header.length(key["depth"], "km"),
         magnitudes=headers.magnitudes(sizes) if sizes[:1].isalpha() else magnitudes,
     )
     return event, start

@@ -122,7 +122,7 @@ def _event(source: Source, header: AgencyHeader) -> tuple[Event | None, list[str
         day=time.date(),
         latitude=north,
         longitude=east,
-        depth_km=header.number("Depth"),
+        depth_km=header.length("Depth", "km"),
         magnitudes={magnitude_type(header.bracket("Magnitude")): magnitude} if magnitude else {},
     )
     return event, [] if zoned else ["Origin Time has no zone, so only its day is used."]

@@ -184,12 +184,12 @@ def _recording(source: Source, header: AgencyHeader, tadas: bool) -> Recording:
         day=time.date() if time else None,
         latitude=north,
         longitude=east,
-        depth_km=header.number("EVENT_DEPTH"),
+        depth_km=header.length("EVENT_DEPTH", "km"),
         magnitudes={kind: value for kind, value in sizes.items() if value},
         mechanism=mechanism_from_words(header.text("FOCAL_MECHANISM")),
     )
     ground = re.match(r"([A-E]|S[12])\b", header.text("SITE_CLASSIFICATION_EC8"))
-    vs30, depth = header.number("VS30"), header.number("SENSOR_DEPTH")
+    vs30, depth = header.number("VS30"), header.length("SENSOR_DEPTH", "m")
     levelled = header.text("STATION_ELEVATION").lower() != "nan"
     north, east = located(header.number("STATION_LATITUDE"), header.number("STATION_LONGITUDE"))
     agency = "AFAD" if tadas else "ESM"
@@ -200,7 +200,7 @@ def _recording(source: Source, header: AgencyHeader, tadas: bool) -> Recording:
         agency=agency,
         latitude=north,
         longitude=east,
-        elevation_m=header.number("STATION_ELEVATION") if levelled else None,
+        elevation_m=header.length("STATION_ELEVATION", "m") if levelled else None,
         vs30_m_s=vs30 or None,
         vs30_source=agency if vs30 else "",
         classes={"ec8": ground[1]} if ground else {},

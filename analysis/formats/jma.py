@@ -48,7 +48,9 @@ def _read(source: Source) -> Contents:
     clock = re.findall(r"\d+\.?\d*", header.require("INITIAL TIME"))
     if len(clock) != 6:
         raise header.error("INITIAL TIME", "year, month, day, hour, minute and second")
-    start = headers.utc(*clock, zone=_JST, line=header.line("INITIAL TIME"))
+    stated = headers.stated_zone(f"{header.bracket('INITIAL TIME')} {header.text('INITIAL TIME')}")
+    zone = _JST if stated is None else stated
+    start = headers.utc(*clock, zone=zone, line=header.line("INITIAL TIME"))
     notes: list[str] = []
     recording = _recording(source, header, notes)
     lines = header.locate(unit="UNIT", interval="SAMPLING", start="INITIAL TIME", position="LAT")

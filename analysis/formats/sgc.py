@@ -17,6 +17,7 @@ from analysis.records.metadata import Event, Recording, Site
 CREDIT = "Servicio Geológico Colombiano, Red Nacional de Acelerógrafos"
 # What the header gives in the place of the geology, for a sensor in a structure.
 _HOUSINGS = {"EDIFICIO": "building", "PUENTE": "bridge", "PRESA": "dam"}
+_COLOMBIA_TIME = -5
 _TITLE = r"^\s*SISMO(?: DEL?\b)?(.*?)(\d{4}[-/]\d\d?[-/]\d\d?\s+\d\d?:[\d:.]+)(.*)"
 
 
@@ -113,13 +114,16 @@ def _event(block: Header, header: AgencyHeader) -> Event | None:
     if not title:
         return None
     north, east = _position(header, "DEL EVENTO")
+    zone = _COLOMBIA_TIME if re.search(r"(?i)hora local", title[3]) else 0
     return Event(
         name=headers.event_name(title[1]),
-        time=headers.year_first(title[2], headers.stated_zone(title[3]) or 0, block.line(_TITLE)),
+        time=headers.year_first(
+            title[2], headers.stated_zone(title[3]) or zone, block.line(_TITLE)
+        ),
         to_minute=title[2].count(":") == 1,
         latitude=north,
         longitude=east,
-        depth_km=header.number("PROFUNDIDAD"),
+        depth_km=header.length("PROFUNDIDAD", "km"),
         magnitudes=headers.magnitudes(title[3]),
     )
 

@@ -9,7 +9,7 @@ from analysis.core.errors import FormatError
 from analysis.core.text import simplified
 from analysis.parsing import contradictions, headers
 from analysis.parsing.accounting import AgencyHeader, accounted
-from analysis.parsing.fortran import NUMBER, Cursor, Header, Layout, checked_count, to_number
+from analysis.parsing.fortran import Cursor, Header, Layout, checked_count, to_number
 from analysis.parsing.remarks import finding_note
 from analysis.parsing.source import Format, Source
 from analysis.parsing.zones import parse_zone
@@ -152,7 +152,6 @@ def _quality(block: Header) -> tuple[list[str], bool]:
 
 def _recording(block: Header, header: AgencyHeader, event: Event | None) -> Recording:
     latitude, longitude = headers.position(header.text("COORDENADAS DE LA ESTACION"))
-    elevation = re.match(NUMBER, header.text("ALTITUD"))
     owner, name = header.text("INSTITUCION RESPONSABLE"), header.text("NOMBRE DE LA ESTACION")
     named = owner or " ".join(block.lines[:6])
     known = (agency for agency, words in _AGENCIES.items() if re.search(words, named, re.I))
@@ -164,7 +163,7 @@ def _recording(block: Header, header: AgencyHeader, event: Event | None) -> Reco
         agency=next(known, owner or "UNAM"),
         latitude=latitude,
         longitude=longitude,
-        elevation_m=float(elevation[0]) if elevation else None,
+        elevation_m=header.length("ALTITUD", "m", loose=True),
     )
     return Recording(
         site,
@@ -243,13 +242,12 @@ def _event_and_start(
     if origin and start:  # The first sample has no date of its own, and midnight may lie between.
         start += timedelta(days=round((origin - start) / timedelta(days=1)))
     north, east = headers.position(header.text("COORDENADAS DEL EPICENTRO"))
-    depth = re.match(NUMBER, header.text("PROFUNDIDAD FOCAL"))
     event = Event(
         time=origin,
         day=day,
         latitude=north,
         longitude=east,
-        depth_km=float(depth[0]) if depth else None,
+        depth_km=header.length("PROFUNDIDAD FOCAL", "km", loose=True),
         magnitudes=headers.magnitudes(header.text("MAGNITUD")),
     )
     return event, start

@@ -8,12 +8,14 @@ from analysis.core.errors import FormatError
 from analysis.core.text import simplified
 from analysis.parsing import contradictions
 from analysis.parsing.contradictions import direction_text, time_text
+from analysis.parsing.fortran import NUMBER
 from analysis.parsing.keyed import KeyedHeader
 from analysis.parsing.source import Source
 from analysis.records.channel import Channel, Correction
 from analysis.records.metadata import Event, Recording
 
 Lines = Mapping[str, int | None]
+_METRES = {"m": 1.0, "msnm": 1.0, "km": 1000.0, "ft": 0.3048}
 
 
 class AgencyHeader(KeyedHeader):
@@ -57,6 +59,19 @@ class AgencyHeader(KeyedHeader):
         """What the key has in brackets, such as the `km` of `Depth(km)`."""
         found = re.search(r"[(\[](.*?)[)\]]", self.spelling(self.line(key)))
         return found[1].strip() if found else ""
+
+    def length(self, key: str, unit: str, *, loose: bool = False) -> float | None:
+        """In `unit`, from the unit that the value or the key has. -999 is no value.
+
+        A `loose` value may have words after its number, or in its place.
+        """
+        found = re.match(rf"({NUMBER})\s*([A-Za-z]*)", self.text(key))
+        value = (float(found[1]) if found else None) if loose else self.number(key)
+        if value is None or value in (-999, -9999, -99999):
+            return None
+        spellings = (found[2] if found else "", self.bracket(key), unit)
+        size = next(_METRES[text.lower()] for text in spellings if text.lower() in _METRES)
+        return value if size == _METRES[unit] else value * size / _METRES[unit]
 
     def locate(self, **keys: str) -> dict[str, int | None]:
         return {name: self.line(key) for name, key in keys.items()}

@@ -75,7 +75,7 @@ class OriginTimes:
         self._digits = max((len(re.split("[.,]", cell)[0]) for cell in clocks), default=0)
         years = sample_numbers(table, self._parts["year"]) if self._parts else []
         self._short_years = all(year < 100 for year in years)
-        days = table.column(self._date.index) if self._date else []
+        days: Sequence[str] = table.column(self._date.index) if self._date else []
         short = r"\d\d?[-/.](\d\d?|[^\W\d]{3})[-/.]\d\d(?![\d:])"
         if (years and self._short_years) or any(re.match(short, cell) for cell in days):
             first, *_, last = sorted(map(full_year, range(100)))

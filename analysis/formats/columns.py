@@ -28,6 +28,7 @@ from analysis.parsing.plain.titles import Title, direction
 from analysis.parsing.plain.words import ideas, known_letters, quoted
 from analysis.parsing.printing import fixed_lines
 from analysis.parsing.source import Format, Source
+from analysis.parsing.unrelated import refuse
 from analysis.processing.baselines import drifts
 from analysis.records.channel import Channel, Correction
 from analysis.records.contents import Contents
@@ -103,6 +104,8 @@ def _read(source: Source) -> Contents:
     if too_wide and (turned := blocks.upright(lines, source)):
         lines, shape = turned, find_shape(turned, source.hints.decimal)
     if shape is None:
+        if isinstance(refusal := refuse(source), UnrelatedFileError):
+            raise refusal
         raise FormatError(
             f"the numbers do not keep to their columns in the first {FIRST_LINES} lines"
         )

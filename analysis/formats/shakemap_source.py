@@ -230,7 +230,8 @@ def _read_fault(source: Source) -> Contents:
                     f"{'latitude' if lat_first else 'longitude'} is taken to come first: the fault "
                     f"then lies {placed.gap_km(*place):.1f} km from the epicentre, not {other:.1f}"
                 )
-            rupture = replace(rupture, strands=placed.strands)
+            # Without an epicentre, the rupture beside it is all that the archive could go by.
+            rupture = placed if event.latitude is None else replace(rupture, strands=placed.strands)
             unknown = False
     if not unknown:
         source.understood("layout", "latitude first" if lat_first else "longitude first")

@@ -221,6 +221,7 @@ def without_response(segment: Segment, source: Source, problem: str) -> Channel:
         samples = samples * hints.unit.si
         notes += (f"The unit, {hints.units}, is the user's.",)
         source.understood("unit", f"{hints.units} (from --units)")
+        notes += _doubt_seismometer(stats.channel, "--units takes the samples")
     elif hints.gain:
         gain = source.given("gain")
         notes += doubt_counts(samples, gain)
@@ -229,12 +230,7 @@ def without_response(segment: Segment, source: Source, problem: str) -> Channel:
         notes += (f"The gain, {gain:g} counts per m/s2, is the user's; no response is removed.",)
         source.understood("unit", "counts", header.line)
         source.understood("scale factor", f"{gain:g} counts per m/s2 (from --gain)")
-        if order_by_code(stats.channel) == 1:
-            reason = (
-                f"The code {stats.channel} is that of a seismometer, which records velocity, but "
-                "--gain takes the counts for acceleration. Give the sensor's response."
-            )
-            notes += (finding_note("response-conflict", reason),)
+        notes += _doubt_seismometer(stats.channel, "--gain takes the counts")
     else:
         named = stats.station and (stats.network or not header.serial)
         naming = "" if named else " and give --station and --component"
@@ -268,3 +264,13 @@ def without_response(segment: Segment, source: Source, problem: str) -> Channel:
         removed_mean=mean,
         notes=(*segment.notes, *notes),
     )
+
+
+def _doubt_seismometer(code: str, taking: str) -> tuple[str, ...]:
+    if order_by_code(code) != 1:
+        return ()
+    reason = (
+        f"The code {code} is that of a seismometer, which records velocity, but "
+        f"{taking} for acceleration. Give the sensor's response."
+    )
+    return (finding_note("response-conflict", reason),)

@@ -28,7 +28,9 @@ def _stored_trace(processing: Processing, waveform: Waveform) -> Trace:
         clocks = (waveform.component.clock_time for waveform in processing.waveforms.all())
         first = min(filter(None, clocks), default=None)
         clock = first and first + timedelta(seconds=motion().offset)
-    findings = processing.findings.get(waveform.direction, ())
+    flags = {f["code"]: f["reason"] for f in processing.findings.get(waveform.direction, ())}
+    if of_record := record.summary.finding:
+        flags[of_record.code] = of_record.reason
     return Trace(
         f"record {record.pk}",
         waveform.direction,
@@ -37,8 +39,7 @@ def _stored_trace(processing: Processing, waveform: Waveform) -> Trace:
         waveform.sample_count,
         clock,
         (_period(waveform.lowpass_hz), processing.longest_usable_period(waveform.direction)),
-        {finding["code"]: finding["reason"] for finding in findings}
-        | (REJECTED if record.review == "rejected" else {}),
+        flags | (REJECTED if record.review == "rejected" else {}),
         record.summary.simulated,
         waveform.sha256,
         motion,

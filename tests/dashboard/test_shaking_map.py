@@ -65,7 +65,7 @@ def test_a_click_reads_what_the_api_gives_for_that_place(page):
 @marked
 def test_switches_periods_and_stations_that_open_their_records(page):
     page.goto(PAGE)
-    page.get_by_label("Period", exact=True).fill("0.75")
+    page.get_by_label("Or PSA, or damage, at a period (s)").fill("0.75")
     page.keyboard.press("Enter")
     expect(page.get_by_role("heading", name="PSA 0.75 s (g)")).to_be_visible()
     page.get_by_role("link", name="Uncertainty").click()

@@ -204,7 +204,7 @@ def test_errors_have_the_form_of_the_specification(client):
     for service, queries in {
         "event": "x=1 minmag=nan minmag=1&minmagnitude=1 limit=0 offset=1e99 eventid=%00 lat=91",
         "station": "level=all level=response&format=text net=%25 start=2001-02-30 nodata=200",
-        "dataselect": "start=2002-01-01&end=2001-01-01 longestonly=1 sta=*a*a*a*a*a format=sac",
+        "dataselect": "start=2002-01-01&end=2001-01-01 longestonly=2 sta=*a*a*a*a*a format=sac",
     }.items():
         for query in queries.split():
             assert ask(service, query, 400).startswith(b"Error 400"), query

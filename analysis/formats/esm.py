@@ -14,6 +14,7 @@ from analysis.parsing.accounting import AgencyHeader, accounted
 from analysis.parsing.contradictions import agreed_unit, mismatch
 from analysis.parsing.fortran import Cursor, checked_count
 from analysis.parsing.headers import event_name, located, orientation, placement, utc, year_first
+from analysis.parsing.peer_prose import scaling
 from analysis.parsing.printing import fixed_lines
 from analysis.parsing.source import Format, Source
 from analysis.records.channel import Channel, Correction
@@ -86,6 +87,8 @@ def _read(source: Source) -> Contents:
     # Our own files carry their findings in their remarks.
     if header.text("LATE/NORMAL").upper() == "LT" and not said:
         notes.append(remarks.finding_note("late-trigger", "The header marks it as triggered late."))
+    comments = [header.find(f"USER{number}") for number in range(1, 5)]
+    notes += scaling(source, [(line, text) for line, text in comments if line and not said])[1]
     correction, corner_line = _correction(header, tadas, notes)
     channel = Channel(
         acceleration=samples * unit.si,

@@ -50,9 +50,16 @@ class KeyedHeader:
         return self.required_number(key) if self.text(key) else None
 
     def required_number(self, key: str) -> float:
-        value = self.require(key)
-        match = re.fullmatch(rf"({NUMBER})\s*[A-Za-z]*", value)
-        return to_number(match[1] if match else value, key, self.find(key)[0])
+        """A rate or a time is in Hz or s, also where its key or value says kHz or ms."""
+        value, line = self.require(key), self.find(key)[0]
+        match = re.fullmatch(rf"({NUMBER})\s*([A-Za-z]*)", value)
+        number = to_number(match[1] if match else value, key, line)
+        name = next(name for name, entry in self.entries.items() if entry[0] == line)
+        unit = match[2] if match and match[2] else name
+        if unit.lower().endswith("khz"):
+            return 1000 * number
+        is_time = re.search("interval|period|duration|length", name)
+        return number / 1000 if is_time and unit.lower().endswith(("ms", "msec")) else number
 
     def error(self, key: str, expected: str) -> FormatError:
         line, value = self.find(key)

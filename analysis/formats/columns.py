@@ -142,7 +142,16 @@ def _read_blocks(lines: list[Text], shape: Shape, source: Source, contents: Cont
             channel = replace(channel, orientation=side)
         read.channels.append(channel)
         read.notes += part.notes
-    named = {(c.orientation.azimuth, c.dip) for c in read.channels if c.dip is not None}
+    sides = [channel.orientation for channel in read.channels if channel.dip is not None]
+    # X and Y differ by their names only.
+    named = {
+        (s.label if s.horizontal and s.azimuth is None else s.azimuth, s.dip) for s in sides if s
+    }
+    if 1 < len(named) < len(found) != given:
+        raise FormatError(
+            f"{len(found)} blocks of samples name only {len(named)} directions; "
+            "give --component with a direction for each block"
+        )
     if not found or len(found) not in (len(named), given):
         return False
     if any(_DRIFTS in channel.notes for channel in read.channels):

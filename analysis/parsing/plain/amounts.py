@@ -18,10 +18,10 @@ AMOUNT = rf"(?:{_POWER}|{NUMBER}(?: ?[x*] ?{_POWER}| ?/ ?{NUMBER})?)"
 # A number that multiplies or divides what is beside it. "x1" is rather a channel's name.
 FACTOR = re.compile(
     r"(?:(?<![a-z])x|(?<=[g2])x|(?<!\*)\*|/|÷|times)[ _]*\(?(?:10|\d*[.,]\d|\de|\d{3})"
-    r"|10 ?(?:\^|\*\*)|(?<![a-z])\d?e[-+]\d|(?<![\w.])1e\d|\d ?(?:\*|x(?![a-z]))"
+    r"|10 ?(?:\^|\*\*)|(?<![a-z])\d?e[-+]\d|(?<![\w.])1e\d|\d ?(?:\*|x(?![a-z])|xac)"
 )
 # After a unit, even `x2` is a factor, unless it starts the title of another column.
-SMALL_FACTOR = r"[ _]*(?:[x*/÷]|times) ?(?!1(?!\d))\d+(?!\d| ?[(\[])"
+SMALL_FACTOR = r"[ _,]*(?:[x*/÷]|times) ?(?!1(?!\d))\d+(?!\d| ?[(\[])"
 
 _SECOND = r"(?:s|se[cgk]s?|se[cg][ou]nd[oie]?s?|sekunden?|sn|saniye|с|сек\w*|秒|δευτ\w*)"
 _TIME_UNITS = {

@@ -12,6 +12,7 @@ from analysis.parsing.plain import shapes
 from analysis.parsing.plain.entries import entries_of
 from analysis.parsing.plain.finding import BLANKS, FEWEST_ROWS, Shape, Text, kind_of, split
 from analysis.parsing.plain.grid import starts_with_lost_cell
+from analysis.parsing.plain.statements import OTHER_MOTIONS
 from analysis.parsing.plain.titles import direction
 from analysis.parsing.plain.words import UNKNOWN, ideas, unbracketed
 from analysis.parsing.source import Source
@@ -49,9 +50,10 @@ def upright(lines: list[Text], source: Source) -> list[Text] | None:
         if "" in row:
             raise FormatError(f"cell {row.index('') + 1} is empty", line=lines[at][0])
     series = list(rows.values())
-    times = np.array([cells.parse_number(c, None, number) or 0 for c in series[0][1:_LONG_ROW]])
+    if len(series) == 1 and len(series[0]) % 2 == 0 and _are_times(series[0][::2], number):
+        series = [series[0][::2], series[0][1::2]]
     titled = all(kind_of(row[0]) == "w" for row in series)
-    if len(series) > 1 and not (titled or shapes.rises_evenly(times)):
+    if len(series) > 1 and not (titled or _are_times(series[0], number)):
         layout = source.given("layout")
         if layout is None:
             raise FormatError(
@@ -68,12 +70,17 @@ def upright(lines: list[Text], source: Source) -> list[Text] | None:
     return [*lines[: min(rows)], *turned, *lines[max(rows) + 1 :]]
 
 
+def _are_times(row: list[str], line: int) -> bool:
+    values = np.array([cells.parse_number(cell, None, line) or 0 for cell in row[1:1000]])
+    return shapes.rises_evenly(values)
+
+
 def named_direction(header: list[Text]) -> Orientation | None:
     """The direction of a line such as `Component: EW`, `EW component (g)` or `# EW`."""
     for entry in entries_of(header):
         if entry.key and "component" not in entry.ideas:
             continue
-        words = re.findall(r"[^\s_,]+", unbracketed(entry.value))
+        words = re.findall(r"[^\s_,]+", unbracketed(entry.value) or entry.value.strip("[()]"))
         rest = [w for w in words if not ideas(w) & {"component", "acceleration", "data"}]
         numbers = "component" in ideas(entry.text)
         if len(rest) == 1 and (found := direction(rest[0], numbers)):
@@ -98,6 +105,10 @@ def find_blocks(lines: list[Text], shape: Shape, directions: int) -> list[Block]
     if len(blocks) == 1 and directions > 1:
         blocks = _unmarked(*blocks[0], shape, directions)
     if len(blocks) < 2 or any(len(rows) < FEWEST_ROWS for _, rows in blocks):
+        return []
+    # A block of velocity must not take the title or the unit of the first.
+    subjects = (ideas(" ".join(text for _, text in own)) for own, _ in blocks[1:])
+    if any(found & OTHER_MOTIONS.keys() and "acceleration" not in found for found in subjects):
         return []
     blocks[-1][1].extend(header)
     return [blocks[0], *((_completed(own, blocks[0][0]), rows) for own, rows in blocks[1:])]

@@ -23,6 +23,8 @@ _EACH = frozenset({"per", "por", "par", "pro", "je", "each", "a", "across", "в"
 _ORDER = re.compile(
     rf"(multiply|divide)\b[^\d]*\bby ({AMOUNT}) (?:to|for) (?:get |obtain |give |convert to )?(.+)"
 )
+# Without a unit, these yield to any other statement of the interval.
+_VAGUE_KEYS = {"delta", "spacing", "increment"}
 # A Fortran format, such as 8F10.5.
 _DESCRIPTOR = r"(?:\dp,?)?(\d+)[fe]\d+\.\d+"
 _COUNT = r"(\d{1,3}(?:[,.]\d{3})+|\d\d? \d{3}|\d+)"
@@ -47,17 +49,19 @@ def gather(entries: list[Entry], mark: str | None) -> Statements:
         if rest is None:
             _count(entry, text, said)
         read_prose(entry, text if rest is None else fold(f"{entry.key}; {rest}"), said)
-    if not any(fold(entry.key) == "npts" for entry in entries):
-        said.intervals = [
-            replace(s, firm=False) if _is_bare_delta(s) else s for s in said.intervals
-        ]
+    # Outside SAC's header, which has NPTS too, delta may be a distance, a drift or a damping.
+    weak = set() if any(fold(entry.key) == "npts" for entry in entries) else {"delta"}
+    if any(s.firm and _bare_key(s.entry) not in _VAGUE_KEYS for s in said.intervals):
+        weak = _VAGUE_KEYS
+    said.intervals = [
+        replace(s, firm=False) if _bare_key(s.entry) in weak else s for s in said.intervals
+    ]
     return said
 
 
-def _is_bare_delta(statement: Statement[float]) -> bool:
-    """Outside SAC's header, which has NPTS too, it may be a distance, a drift or a damping."""
-    entry = statement.entry
-    return fold(entry.key) == "delta" and not re.search(rf"\d\W*{TIMING_UNIT}", fold(entry.value))
+def _bare_key(entry: Entry) -> str:
+    """The key of a number that has no unit of time or rate."""
+    return "" if re.search(rf"\d\W*{TIMING_UNIT}", fold(entry.value)) else fold(entry.key)
 
 
 def _layout(entry: Entry, text: str, said: Statements) -> None:
@@ -181,7 +185,9 @@ def _keyed_interval(entry: Entry, said: Statements) -> str | None:
     if values and re.fullmatch(rf"(?:{AMOUNT}\W*(?:{TIMING_UNIT})?[, ]*)+", fold(rest)):
         values, rest = amounts.intervals(f"{value} {rest}", unit, said.mark), ""
     left_over = any(
-        (text not in units and not ideas(text) <= TIMING) or re.search(r"[02-9]", text)
+        (text not in units and not ideas(text) <= TIMING)
+        or re.search(r"[02-9]", text)
+        or amounts.is_foreign_unit(text)
         for text in entry.brackets
     )
     longest = MAX_DT if has_unit else 0.5 if clear else 0.1

@@ -74,6 +74,8 @@ def _only_title(text: str) -> list[str] | None:
     if len(unbracketed(text).split()) > 4 or "\t" in text or ideas(text) & _STATING:
         return None
     title = understand(text)
+    if text.endswith("(G)") and title.name[1:] and not title.direction and title.ideas <= {"type"}:
+        return None  # Ground (G), Level (G)
     # Among unknown words, a lone letter is no direction.
     directed = title.direction and not re.search(r"(^| )\w( |$)", title.name)
     named = "acceleration" in title.ideas or directed or UNKNOWN not in title.ideas

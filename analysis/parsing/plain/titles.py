@@ -33,6 +33,7 @@ _LEFT_OVER = re.compile(r"\d[.,]\d|\dg\b|(?<![\w.])10{2,}(?!\d)|\bper\b|/s")
 _MULTIPLIED = re.compile(
     rf"(?:[)\]]|(?<![a-z])g|gal|s\^?2){SMALL_FACTOR}(?![^(\[]*[)\]])"
     r"|(?<![a-z])x \d+(?![^(\[]*[)\]])"
+    r"|^\d+x|^[a-z ]+/ ?\d+ *[(\[]|\d ?%$|\b(?:doubled|halved|half)$"
 )
 _NAMES_A_CHANNEL = frozenset({"acceleration", "component", "data", "raw", "processed"})
 
@@ -137,6 +138,9 @@ def understand(text: str, line: int | None = None) -> Title:
     title = Title(text, line, ideas(name), unit)
     named = title.ideas <= _NAMES_A_CHANNEL or direction(name) is not None
     for bracket in BRACKET.findall(folded):
+        if bracket == "ns" and "NS" in text and "time" not in title.ideas:  # Not nanoseconds.
+            name = f"{name} ns".strip()
+            continue
         whole = amounts.sample_unit(bracket)
         for piece in [bracket] if whole else re.split(r", |;|,(?!\d)", bracket):
             title, words = _with_bracket(title, piece, named)
@@ -149,13 +153,11 @@ def understand(text: str, line: int | None = None) -> Title:
         second, title.unit
     )
     left_over = _LEFT_OVER.search(name) and (title.unit or "acceleration" in found)
-    scaled = FACTOR.search(name) or found & {"fraction", "scale", "factor"}
+    scaled = bool(FACTOR.search(name) or found & {"fraction", "scale", "factor"})
     # In `acc 10^-3 g` and `acc g/100`, the factor is part of the unit that was found.
     if title.unit and (unit is None or re.search(r"\d", name)):
-        scaled = (
-            scaled
-            or _MULTIPLIED.search(folded)
-            or re.search(r"[×÷] ?\d|(?<!\*)\* ?\d", unbracketed(text))
+        scaled |= bool(
+            _MULTIPLIED.search(folded) or re.search(r"[×÷] ?\d|(?<!\*)\* ?\d", unbracketed(text))
         )
     side = direction(name)
     return replace(

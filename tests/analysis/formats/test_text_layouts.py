@@ -51,6 +51,7 @@ THREE_SERIES = {
     "wrapped": (HEAD + blocks("# {} component\n", wrapped), {"layout": "series"}),
     "titles": (blocks("Time (s),{} (g)\n", timed), {}),
     "names above titles": (blocks("# {}\nTime (s),Acc (g)\n", timed), {}),
+    "sections": (HEAD + blocks("[{}]\n"), {}),
     "unnamed": (HEAD + blocks("Acceleration\n"), {"component": "N,E,UP"}),
     "empty lines": (HEAD + blocks("\n"), {"component": "N,E,UP"}),
     "times that start again": (blocks("", timed), {"units": "g", "component": "N,E,UP"}),
@@ -69,6 +70,11 @@ def test_components_that_follow_each_other(text, options):
     assert len({channel.correction is None for channel in channels}) == 1
 
 
+def test_blocks_along_a_sensors_own_axes():
+    text = "".join(f"# Component {axis}\n{table(a)}" for axis, a in zip("XYZ", THREE, strict=True))
+    check(read(HEAD + text), THREE)
+
+
 def test_each_block_has_its_own_unit():
     text = f"{HEAD}Component: NS\n{table(A)}Units: mg\nComponent: EW\n{table(1000 * A)}"
     check(read(text), [A, A])
@@ -81,11 +87,15 @@ ONE_SERIES = {
     "a line of times": "Units: g\n" + table(*np.c_[T, A]),
     "titled lines": "Time (s)," + table(*T[:, None]) + "Acc (g)," + table(*A[:, None]),
     "delta beside a rate": "Delta = 0.05\nfs = 100 Hz\nUnits: g\n" + table(A),
+    "a spacing beside dt": HEAD + "Spacing = 0.05\n" + table(A),
+    "pairs on one line": "Units: g\n" + table(*np.c_[T, A].reshape(-1, 1)),
     "delta in seconds": "Delta = 0.01 s\nUnits: g\n" + table(A),
     "SAC's delta": f"NPTS = {COUNT}\nDELTA = 0.01\nUnits: g\n" + table(A),
     "points at an interval": f"El Centro, {COUNT} points at 0.01 sec, in g\n" + table(A),
     "a Fortran format": "dt = 0.01 s, units: g (6F9.6)\n" + wrapped(A),
     "a capital G": "El Centro acceleration time history (G)\n" + timed(A),
+    "NS in a bracket": "Units: g\nTime (s),Kobe (NS)\n" + timed(A),
+    "NS alone": HEAD + "NS\n" + table(A),
     "a channel called X2": "Time (s),Acc X2 (g)\n" + timed(A),
     "a Campbell logger": '"t","Acc_X"\n"TS","g"\n"","Smp"\n' + timed(A),
 }
@@ -98,6 +108,13 @@ def test_one_series(text):
 
 LOG_SPECTRUM = np.log(2 / (1 + np.log((T + 0.01) / 0.1) ** 2))
 REFUSED = [
+    (HEAD + 2 * blocks("# {}\n"), {"layout": "series"}, "6 blocks of samples name only 3"),
+    ("Delta (deg) = 0.05\nUnits: g\n" + table(A), {}, "not clearly their interval"),
+    *(
+        (f"dt = 0.01 s\n{title}\n" + table(A), {}, "not understood")
+        for title in ("Acc (g), x2", "2xAcc (g)", "Acc/2 (g)", "Acc (g) 50%", "Acc (g), doubled")
+    ),
+    (f"{HEAD}Component: NS\n{table(A)}Component: EW\nVelocity\n{table(A)}", {}, "second block"),
     ("Delta = 0.05\nUnits: g\n" + table(A), {}, "not clearly their interval"),
     *(
         (f"Time (s),{title}\n" + timed(A), {}, "not understood")
@@ -112,6 +129,7 @@ REFUSED = [
         for line in (
             "Station: Gilroy (G)",
             "Acceleration at ground level (G)",
+            "Level (G)",
             "Recorded in G block",
             "See figure 3(g)",
             "The values are not in g",

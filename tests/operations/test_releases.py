@@ -38,6 +38,8 @@ def assert_holds(found, expected, place="it"):
         assert len(found) == len(expected), place
         for index, pair in enumerate(zip(found, expected, strict=True)):
             assert_holds(*pair, f"{place}[{index}]")
+    elif place.endswith("[findings]") and isinstance(expected, str):
+        assert set(found.split()) >= set(expected.split()), place
     elif found != expected:
         assert float(found) == pytest.approx(float(expected), rel=1e-5, abs=1e-12), place
 

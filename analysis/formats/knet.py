@@ -24,7 +24,11 @@ _KEY = re.compile(
 
 
 def _detect(source: Source) -> bool:
-    return bool(re.match(r"Origin Time\s.*\n\s*Lat\.", source.head, re.I))
+    # India's PESMOS files start with the same two lines.
+    own = re.search(
+        r"^\s*(Mag\.|Sampling Freq\w*\(|Duration Time|Scale Factor)", source.head, re.I | re.M
+    )
+    return bool(own and re.match(r"Origin Time\s.*\n\s*Lat\.", source.head, re.I))
 
 
 def _read(source: Source) -> Contents:

@@ -140,9 +140,10 @@ def _is_wrapped(
         return _layout(settling, True, told.entry.line)
     total = int(np.isfinite(table).sum())
     counted = {s.value: s.entry.line for s in settling.said.counts}
-    if not across and (
-        rows in counted or ((titled or timed) and settling.source.hints.layout is None)
-    ):
+    # SHAKE numbers the cards of a wrapped series, so row numbers do not show many channels.
+    clocked = bool(grid.stamps) or any(a.role == roles.TIME for c in samples for a in c.axis)
+    side_by_side = titled or clocked or (timed and width <= 3)
+    if not across and (rows in counted or (side_by_side and settling.source.hints.layout is None)):
         return _layout(settling, False, counted.get(rows))
     short = total < table.size and not np.isnan(table[:-1]).any()
     if not (titled or timed or rows in counted):

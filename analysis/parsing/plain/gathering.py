@@ -49,8 +49,8 @@ def gather(entries: list[Entry], mark: str | None) -> Statements:
         if rest is None:
             _count(entry, text, said)
         read_prose(entry, text if rest is None else fold(f"{entry.key}; {rest}"), said)
-    # Outside SAC's header, which has NPTS too, delta may be a distance, a drift or a damping.
-    weak = set() if any(fold(entry.key) == "npts" for entry in entries) else {"delta"}
+    # Without NPTS beside it, as in SAC's header, such a key may be a distance, drift or damping.
+    weak = set() if any(fold(entry.key) == "npts" for entry in entries) else _VAGUE_KEYS
     if any(s.firm and _bare_key(s.entry) not in _VAGUE_KEYS for s in said.intervals):
         weak = _VAGUE_KEYS
     said.intervals = [

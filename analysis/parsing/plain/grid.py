@@ -57,6 +57,8 @@ def read_grid(lines: list[Text], shape: Shape, decimal: str | None) -> Grid:
     counts: list[Text] = []
     while len(counts) < 2 and len(body) > FEWEST_ROWS and _is_count_row(body, shape, counts):
         counts.append(body.pop(0))
+    # It is kept as a remark, so a note lists it.
+    apart = [body.pop(0)] if not counts and _is_lone_interval(body) else []
     spread = body[:20] + body[20 :: len(body) // 50 + 1]
     seen = [cell for _, text in spread for cell in split(text, shape.delimiter)]
     mark = cells.decimal_mark(seen) or decimal
@@ -76,7 +78,7 @@ def read_grid(lines: list[Text], shape: Shape, decimal: str | None) -> Grid:
     else:
         grid.lines = [number for number, _ in body[:-1]]
         grid.table = np.vstack([plain, _rows(body[-1:], grid)])
-    grid.remarks += lines[end:]
+    grid.remarks += [*apart, *lines[end:]]
     _check_holes(grid)
     return grid
 
@@ -111,6 +113,15 @@ def _is_count_row(body: list[Text], shape: Shape, before: list[Text]) -> bool:
     below = (cell for _, text in body[1:50] for cell in split(text, shape.delimiter)[:1])
     sizes = [abs(cells.parse_number(cell, None, 0) or 0) for cell in below]
     return whole[0] > 100 * max(*sizes, 0.5) and any(size % 1 for size in sizes)
+
+
+def _is_lone_interval(body: list[Text]) -> bool:
+    """Such as `0.02` above samples that all have the same, greater number of decimals."""
+    first, *others = (text.strip() for _, text in body[:50])
+    if len(others) < 49 or not re.fullmatch(r"0?\.0(0?[125]|04|25|025)", first):
+        return False
+    found = [re.fullmatch(r"[-+]?\d*\.(\d{5,})([eE][-+]\d+)?", text) for text in others]
+    return all(found) and len({len(match[1]) for match in found if match}) == 1
 
 
 def _joined(header: list[Text]) -> list[Text]:

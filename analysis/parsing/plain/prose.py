@@ -69,7 +69,9 @@ def _prose_units(entry: Entry, clause: str, following: str, said: Statements) ->
             continue
         factor = re.search(rf"(?:[x*] ?)?(?<![\w.]){AMOUNT} ?(?:[x*] ?|of )?$", clause[:start])
         if factor and not _introduces_factor(clause[: factor.start()]):
-            units += [None] if FACTOR.search(factor[0]) else []
+            # `Initial velocity: -.14E-02 m/s` is a measurement.
+            other_motion = entry.ideas & OTHER_MOTIONS.keys() and "acceleration" not in entry.ideas
+            units += [None] if FACTOR.search(factor[0]) and not other_motion else []
         elif _is_declared(
             clause[: factor.start() if factor else start], bare, clause[start:end], clause[end:]
         ):
@@ -159,7 +161,7 @@ def _whole_unit(clause: str, start: int, end: int, following: str) -> SampleUnit
     """The unit between `start` and `end`, unless something around it may be a factor."""
     phrase, after = clause[start:end], clause[end:]
     if bracket := next((b for b in BRACKET.finditer(clause) if b.start() < start < b.end()), None):
-        phrase, after = bracket[1], clause[bracket.end() :]
+        phrase, after = re.sub(r"^units? ?[:=] ?", "", bracket[1]), clause[bracket.end() :]
     glossed = amounts.sample_unit(phrase + after)
     factored = (
         not glossed and FACTOR.search(after) and re.match(r"\s*([(\[x*/÷]|times|10|e-)", after)
@@ -187,7 +189,7 @@ def _prose_intervals(entry: Entry, clause: str, said: Statements) -> None:
         unit = match[2] or _implied_unit(lead)
         about = {"sampling"} if amounts.rate_unit(unit) else {"sampling", "interval", "dt"}
         # `1000 points at 0.01 s`
-        spaced = re.search(r"(\S+) (?:at|@) $", lead)
+        spaced = re.search(r"(\S+) (?:at|@) $", re.sub(r" ?\([^()]*\)", "", lead))
         if spaced and ideas(spaced[1]) == {"samples"} and lead != clause[: match.start()]:
             before |= {"sampling"}
         if unit and ((before | after) & about or re.fullmatch(amounts.PER_SECOND, unit)):

@@ -97,6 +97,15 @@ ONE_SERIES = {
     "NS in a bracket": "Units: g\nTime (s),Kobe (NS)\n" + timed(A),
     "NS alone": HEAD + "NS\n" + table(A),
     "a channel called X2": "Time (s),Acc X2 (g)\n" + timed(A),
+    "pandas' titles 0 and 1": "Units: g\n0,1\n" + timed(A),
+    "a bare interval": HEAD + "0.01\n" + "".join(f"{v:.9e}\n" for v in A),
+    "a keyed unit in a bracket": "Data equally spaced at .010 sec. (UNITS: G)\n" + table(A),
+    "an initial velocity": "Initial Velocity = -.1411E-02 m/s\n"
+    + f"{COUNT} Acceleration data points (in g) at .01 sec\n"
+    + table(A),
+    "PESMOS, which starts like K-NET": "Origin Time  01/02/2003 04:05:06\nLat.  27.6 N\n"
+    + "Long.  88.2 E\nSampling Rate  100. Hz\nAcceleration data in g\n"
+    + table(A),
     "a Campbell logger": '"t","Acc_X"\n"TS","g"\n"","Smp"\n' + timed(A),
 }
 
@@ -116,6 +125,7 @@ REFUSED = [
     ),
     (f"{HEAD}Component: NS\n{table(A)}Component: EW\nVelocity\n{table(A)}", {}, "second block"),
     ("Delta = 0.05\nUnits: g\n" + table(A), {}, "not clearly their interval"),
+    ("Spacing = 0.05\nUnits: g\n" + table(A), {}, "not clearly their interval"),
     *(
         (f"Time (s),{title}\n" + timed(A), {}, "not understood")
         for title in ("Acc (g) x2", "Acc (g)/2", "acc_g_x5", "Acc ×2 (g)", "Acc x 2 (g)", "a*2 (g)")
@@ -168,3 +178,15 @@ def test_a_series_is_judged_after_its_lines_are_joined(decay):
     values = np.tile([1, -2, 3, -4, 5], 40) * np.exp(-decay * np.arange(200))
     text = "# dt = 0.01 s\n" + table(*values.reshape(-1, 5).T, gap=" ")
     check(read(text, units="g", layout="series"), [values])
+
+
+def test_numbered_cards_are_not_taken_for_channels():
+    text = HEAD + table(*A[:120].reshape(-1, 8).T, np.arange(1, 16), gap=" ")
+    with pytest.raises(FormatError, match="8 channels or one series"):
+        read(text)
+    check(read(text, layout="series"), [A[:120]])
+
+
+def test_a_record_may_start_with_time_0_and_sample_1():
+    values = np.cos(2 * np.pi * 5 * T)
+    check(read("Units: g\n" + timed(values)), [values])

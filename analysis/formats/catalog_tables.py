@@ -16,18 +16,21 @@ from analysis.parsing.earthquake_rows import (
     read_earthquakes,
     unknown_flatfile,
 )
-from analysis.parsing.magnitude_columns import magnitude_columns
+from analysis.parsing.magnitude_columns import magnitude_columns, moment_columns
 from analysis.parsing.positions import EARTHQUAKES, LATITUDE, LONGITUDE, STATIONS, position_titles
 from analysis.parsing.source import Format, Source
 from analysis.parsing.station_rows import CODE, STATION, STATION_NAME
 from analysis.parsing.tables import Table
-from analysis.parsing.time_columns import ORIGIN, time_columns
+from analysis.parsing.time_columns import ORIGIN, hour_columns, part_columns, time_columns
 from analysis.parsing.title_rows import find_tables, has_table, table_notes
-from analysis.parsing.titles import key, listed
+from analysis.parsing.titles import key, listed, without_brackets
 from analysis.records.contents import Contents
 
 _SAMPLE_ROWS = 20
 _DISTANCE = re.compile(r"r(rup|jb|epi|hypo?)(km)?|(epi|hypo?|jb|rup)(central)?dist(ance)?(km)?")
+_LABELS = ("id", "name", "place", "region", "location", "agency", "author", "type")
+_SOURCE = re.compile(r"quake|seism|sism|epicent|hypocent|^(m0|moment|rake|mechanism)")
+_LOCATING = re.compile(r"event|rms\w*|\w*gap|er[hz]|e[hxyz]|n(ph|st)\w*|strike|tectonicsetting")
 _SAMPLE = re.compile(r"[-+]?\d*[.,]\d+([eE][-+]?\d+)?")
 _SMALL_NUMBER = re.compile(r"[-+]?\d{0,3}([.,]\d+)?([eE][-+]?\d+)?")
 
@@ -60,6 +63,20 @@ def _is_dated(table: Table) -> bool:
     )
 
 
+def _locates_earthquakes(table: Table) -> bool:
+    """Without magnitudes: nothing but time and place, or a depth and a sign of seismology."""
+    depths = depth_columns(table)
+    known = [*time_columns(table), *depths, *_codes(table, _LABELS)]
+    used = {*(column.index for column in known), *part_columns(table).values()}
+    used |= {*hour_columns(table).values()}
+    others = [title for at, title in enumerate(table.titles) if key(title) and at not in used]
+    if len(others) <= 2 or any(_SOURCE.search(key(title)) for title in others):
+        return True
+    return any(key(column.rest) == "km" for column in depths) or (
+        bool(depths) and any(_LOCATING.fullmatch(key(title)) for title in others)
+    )
+
+
 def _kind(table: Table) -> str | None:
     """ "earthquakes", "stations", "profiles", "flatfile", or "places" that could be anything."""
     keys = [key(title) for title in table.titles]
@@ -74,7 +91,7 @@ def _kind(table: Table) -> str | None:
     ):
         return "profiles"
     stations += _codes(table, STATION_NAME)
-    dated, sized = _is_dated(table), bool(magnitude_columns(table))
+    dated, sized = _is_dated(table), bool(magnitude_columns(table) or moment_columns(table))
     identified = bool(candidates(table, EVENT_ID, None))
     vs30 = bool(candidates(table, VS30, has_unit(SPEEDS)))
     placed, sited = _has_position(table, EARTHQUAKES), _has_position(table, STATIONS)
@@ -85,10 +102,7 @@ def _kind(table: Table) -> str | None:
         return "stations" if sited or vs30 else None
     if dated and (sized or placed) and not vs30:
         named = any(column.name in ORIGIN for column in time_columns(table))
-        bare = len([title for title in keys if title]) <= len(time_columns(table)) + 2 + len(
-            _codes(table, ("id", "name"))
-        )
-        if sized or identified or named or depth_columns(table) or bare:
+        if sized or identified or named or _locates_earthquakes(table):
             return "earthquakes"
     elif identified and sized and placed:
         return "earthquakes"
@@ -100,6 +114,12 @@ def _kind(table: Table) -> str | None:
     both = all(candidates(table, axis.titles, axis.understands) for axis in (LATITUDE, LONGITUDE))
     filled = 2 * sum(len(row.cells) >= len(keys) for row in table.rows) > len(table.rows)
     samples = candidates(table, STATION, None) or (time_columns(table) and not dated)
+    # A line such as `Latitud Sur, Longitud Oeste` has the true titles under it.
+    filled = filled and not any(
+        key(cell) in LATITUDE.titles
+        for row in table.rows[:3]
+        for cell in map(without_brackets, row.cells)
+    )
     return "places" if both and filled and not samples else None
 
 

@@ -138,6 +138,8 @@ def _magnitudes(event: Element) -> tuple[dict[str, float], str]:
     for magnitude in sorted(_preferred_first(event, "magnitude"), key=converted):
         if (value := xml_number(magnitude, "mag/value")) is not None:
             kind = magnitude_type(xml_text(magnitude, "type"))
+            if "(" in kind and converted(magnitude) and "Mw" in magnitudes:
+                continue
             magnitudes.setdefault(kind, value)
             preferred = kind if _is_preferred(event, "magnitude", magnitude) else preferred
     magnitudes = without_placeholders(magnitudes)

@@ -10,7 +10,7 @@ from analysis.parsing.columns import Column, candidates, sample_numbers, take, t
 from analysis.parsing.tables import Row, Table
 from analysis.parsing.time_columns import part_columns
 from analysis.parsing.titles import key, names, words
-from analysis.seismology.magnitudes import magnitude_type, moment_magnitude
+from analysis.seismology.magnitudes import DYNE_CM, magnitude_type, moment_magnitude
 
 _GENERAL = names(
     "magnitude mag magnitud magnitudo xm büyüklük магнитуда マグニチュード 震级 規模 규모 m"
@@ -25,9 +25,14 @@ _SCALES = {
 _TITLES = (*_GENERAL, *(name for name in _SCALES if name.startswith("m") and name != "moment"))
 _REMARKS = names("preferred pref value scale usgs neic gcmt cmt isc emsc ingv afad koeri geonet")
 _TYPE = names(
-    "magnitudetype magtype typeofmagnitude mtype magnitudescale magscale tipomagnitud "
+    "magnitudetype magtype typeofmagnitude mtype magnitudescale magscale tipomagnitud tipomag "
     "preferredmagnitudetype"
 )
+_MOMENTS = {
+    name + unit: size
+    for name in ("moment", "m0", "seismicmoment", "scalarmoment")
+    for unit, size in (("nm", 1.0), ("dynecm", DYNE_CM), ("dyncm", DYNE_CM))
+}
 _WITH_TYPE = re.compile(r"(?i)(m[a-z_]{0,5})? ?=? ?([-\d.,]+) ?\(?(m[a-z_]{0,5})?\)?")
 
 
@@ -40,6 +45,11 @@ def magnitude_columns(table: Table) -> list[Column]:
     """Not an M that is the month or the minute, nor an ms that is milliseconds."""
     parts = part_columns(table).values()
     return [found for found in candidates(table, _TITLES, _understands) if found.index not in parts]
+
+
+def moment_columns(table: Table) -> list[Column]:
+    """Those whose title has the unit."""
+    return candidates(table, _MOMENTS, lambda text: not key(text))
 
 
 @dataclass(frozen=True)
@@ -80,6 +90,8 @@ class Magnitudes:
         for column in found:
             said = [word for word in words(column.rest) if word not in (*_REMARKS, *_GENERAL)]
             kind = _SCALES.get(column.name) or _SCALES.get("".join(said), "")
+            if kind == "Mw" and "(" in (converted := magnitude_type(table.titles[column.index])):
+                kind = converted
             if table.titles[column.index] == "mB" and "mb" in table.titles:
                 continue  # The broadband scale.
             general = column.name in _GENERAL
@@ -97,7 +109,8 @@ class Magnitudes:
         self.preferred = bool(found) and found[0].name in _GENERAL
         if self.preferred:
             self._columns[0] = replace(self._columns[0], types=self._type_column(table))
-        moments = candidates(table, names("momentnm m0nm"), lambda text: not key(text))
+        moments = moment_columns(table)
+        self._moment_unit = _MOMENTS[moments[0].name] if moments else 1.0
         self._moments = take(table, moments[0], "moment_nm").index if moments else None
 
     @staticmethod
@@ -139,5 +152,5 @@ class Magnitudes:
             if row.unless(size, placeholder, column.index) is not None:
                 found.setdefault(kind, size)
         if (moment := row.positive(self._moments)) and "Mw" not in found:
-            found["Mw"] = round(moment_magnitude(moment), 2)
+            found["Mw"] = round(moment_magnitude(moment * self._moment_unit), 2)
         return found

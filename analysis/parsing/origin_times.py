@@ -14,6 +14,7 @@ from analysis.parsing.stated_zones import Stated, about_time, same_zone
 from analysis.parsing.tables import Row, Table
 from analysis.parsing.time_columns import (
     CLOCK,
+    DAY_OF_YEAR,
     PARTS,
     WHEN,
     YEAR,
@@ -113,6 +114,7 @@ class OriginTimes:
             self._parts = part_columns(table)
             for part, index in self._parts.items():
                 named = candidates(table, PARTS.get(part, (YEAR,))[0], about_time)
+                named = [column for column in named if column.index == index]
                 self._use(named[0] if named else Column(index, part, ""), part)
         if clocks and self._date not in dated and "minute" not in self._parts:
             self._clock = self._use(clocks[0], "time of day")
@@ -210,18 +212,26 @@ class OriginTimes:
             return said
         return table.date_order(column.index) or said
 
+    def _month_and_day(self, year: float, day_of_year: float) -> tuple[int, int]:
+        first = utc(full_year(year) if self._short_years else year, 1, 1)
+        day = first + timedelta(days=day_of_year - 1)
+        if day_of_year % 1 or day.year != first.year:
+            raise FormatError(f"{day_of_year:g} is not a whole day of the year {first.year}")
+        return day.month, day.day
+
     def _written_parts(self, row: Row) -> Written | int | None:
         """The year alone, if that is all there is."""
         known: list[float] = []
         for part, index in self._parts.items():
             value = row.number(index, largest=3000)
-            unset = (value or 0) <= 0 if part in ("month", "day") else (value or 0) < 0
-            if (
-                row.unless(value, unset or (value == 99 and len(known) in range(1, 6)), index)
-                is None
-            ):
+            unset = (value or 0) <= 0 if part.startswith(("month", "day")) else (value or 0) < 0
+            unset |= value == 99 and len(known) in range(1, 6) and part != DAY_OF_YEAR
+            if row.unless(value, unset, index) is None:
                 break
-            known.append(value or 0.0)
+            if part == DAY_OF_YEAR:
+                known += self._month_and_day(known[0], value or 0.0)
+            else:
+                known.append(value or 0.0)
         if not known:
             return None
         year = full_year(known[0]) if self._short_years else int(known[0])

@@ -30,12 +30,23 @@ PARTS = {
     "second": (names("second seconds segundo saniye 秒"), names("sec se sc ss s seg")),
     "millisecond": (names("millisecond milliseconds msec"), names("ms")),
 }
+DAY_OF_YEAR = "day of the year"
+_DAYS_OF_YEAR = names("dayofyear doy jday julday julianday yday")
 _ZONE = names("timezone tz utcoffset")
 
 
 def time_columns(table: Table) -> list[Column]:
     """Those that could date a row, best first."""
-    return [*date_columns(table), *candidates(table, (*WHEN, *CLOCK, *YEAR), about_time)]
+    named = candidates(table, (*WHEN, *CLOCK, *YEAR), about_time)
+    return [*date_columns(table), *named, *_lettered_years(table)]
+
+
+def _lettered_years(table: Table) -> list[Column]:
+    """Y is the year only before M and D."""
+    if not (found := candidates(table, ("y", "yy"), None)):
+        return []
+    following = [key(title) for title in table.titles[found[0].index + 1 :][:2]]
+    return found[:1] if following in (["m", "d"], ["mm", "dd"]) else []
 
 
 def date_columns(table: Table) -> list[Column]:
@@ -50,11 +61,13 @@ def date_columns(table: Table) -> list[Column]:
 
 def part_columns(table: Table) -> dict[str, int]:
     """The columns of the year, month and so on, as far as they go."""
-    years = candidates(table, YEAR, about_time)
+    years = candidates(table, YEAR, about_time) or _lettered_years(table)
     found = {"year": years[0].index} if years else {}
     for part, (long, short) in PARTS.items():
         if not found:
             break
+        if part == "day" and DAY_OF_YEAR in found:
+            continue
         after = list(found.values())[-1] + 1
         title = without_brackets(table.titles[after]) if after < len(table.titles) else ""
         # Ms is a magnitude, and so is an M that no day or second follows.
@@ -64,6 +77,8 @@ def part_columns(table: Table) -> dict[str, int]:
             found[part] = named[0].index
         elif key(title) in short and not size:
             found[part] = after
+        elif part == "month" and (days := candidates(table, _DAYS_OF_YEAR, None)):
+            found[DAY_OF_YEAR] = days[0].index
         else:
             break
     if "millisecond" in found:

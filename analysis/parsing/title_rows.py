@@ -17,6 +17,9 @@ HEADER_SEARCH = 40
 _PEEK = 250
 _SAMPLE_ROWS = 40
 _BLANKS = " "
+# A number, a date or an angle.
+_VALUE = re.compile(r"(?=\D*\d)[\W\dTZNSEWe]+")
+_MARKDOWN = re.compile(r"(?m)^(```\w*$|!\[[^\]\n]*\]\()")
 
 # Tests of a line's titles, as `key` spells them, and of a table's first rows.
 Recogniser = Callable[[set[str]], bool]
@@ -183,8 +186,26 @@ def find_tables(
     return []
 
 
+def _has_values(table: Table) -> bool:
+    """Titles that follow other text need a row of values, as prose may name columns too."""
+    if not table.delimiter or table.line == table.source.first_line + 1:
+        return True
+    return not table.rows or any(
+        len(row.cells) >= min(len(table.titles) / 2, 10) and any(map(_VALUE.fullmatch, row.cells))
+        for row in table.rows
+    )
+
+
+def is_markdown(source: Source) -> bool:
+    """Whether it has a block of code or a picture. A table in it is then only quoted."""
+    return not source.binary and bool(_MARKDOWN.search(source.head))
+
+
 def has_table(source: Source, wanted: Recogniser, suits: Check | None = None) -> bool:
-    return bool(find_tables(source, wanted, suits, peek=True))
+    if is_markdown(source):
+        return False
+    tables = find_tables(source, wanted, suits, peek=True)
+    return any(map(_has_values, tables))
 
 
 def table_notes(source: Source, tables: list[Table], names_matter: bool = True) -> list[str]:

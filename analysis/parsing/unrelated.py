@@ -5,6 +5,7 @@ import re
 from analysis.core.errors import FormatError, UnrelatedFileError
 from analysis.parsing.markup import is_json, parse_json, xml_root_name
 from analysis.parsing.source import Source
+from analysis.parsing.title_rows import is_markdown
 
 _IF_VS30 = " (if it holds Vs30, put vs30 in its name)"
 _SIGNATURES = {
@@ -48,7 +49,8 @@ def refuse(source: Source) -> FormatError:
         return UnrelatedFileError("JSON of another kind")
     lines = [line for line in source.head.splitlines() if line.strip()]
     numeric = sum(bool(_NUMBERS.match(line)) for line in lines)
-    if lines and source.path.suffix.lower() in _PROSE_ENDINGS and numeric <= len(lines) / 10:
+    prose = numeric <= len(lines) / 10 or is_markdown(source)
+    if lines and source.path.suffix.lower() in _PROSE_ENDINGS and prose:
         return UnrelatedFileError("a text document")
     titles = re.split(r"[,;\t]", lines[0]) if lines else []
     if (

@@ -1,6 +1,7 @@
 """Magnitude scales and seismic moment."""
 
 import math
+import re
 
 import numpy as np
 
@@ -25,6 +26,9 @@ DYNE_CM = 1e-7
 def magnitude_type(spelling: str) -> str:
     """The usual spelling of a magnitude type; "M" when it is not stated."""
     word = spelling.strip().lower()
+    # Converted from another scale, as in Mw(mB).
+    if converted := re.fullmatch(r"mw ?\((mb|ms|ml|md|mwp)\)", word):
+        return f"Mw({spelling.strip()[converted.start(1) : -1]})"
     if word.startswith("mw") and not word.startswith("mwp"):
         return "Mw"
     if word.startswith(("mlg", "mblg", "mb_lg")):
